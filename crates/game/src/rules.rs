@@ -1,0 +1,131 @@
+//! The trait for a game's rules, and the walk that compiles them.
+
+use std::collections::HashMap;
+
+use foldhash::fast::RandomState;
+
+use crate::{Builder, Game, GameError, Limits, estimate};
+
+/// What happens in a state.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Turn {
+    /// The game ends with a payoff for each player.
+    Terminal(Vec<f64>),
+    /// Chance picks an action with these probabilities.
+    Chance(Vec<f64>),
+    /// A player picks an action.
+    Decision {
+        /// Who moves, from 0.
+        player: usize,
+        /// How many actions there are.
+        actions: usize,
+    },
+}
+
+/// The rules of a finite game with perfect recall. Players and actions count from 0.
+///
+/// ```
+/// use icfr_game::{Limits, Rules, Turn, compile};
+///
+/// struct MatchingPennies;
+///
+/// impl Rules for MatchingPennies {
+///     type State = Vec<usize>;
+///
+///     fn title(&self) -> String { "Matching pennies".into() }
+///     fn players(&self) -> usize { 2 }
+///     fn root(&self) -> Vec<usize> { vec![] }
+///     fn turn(&self, coins: &Vec<usize>) -> Turn {
+///         match coins[..] {
+///             [a, b] if a == b => Turn::Terminal(vec![1.0, -1.0]),
+///             [_, _] => Turn::Terminal(vec![-1.0, 1.0]),
+///             _ => Turn::Decision { player: coins.len(), actions: 2 },
+///         }
+///     }
+///     fn next(&self, coins: &Vec<usize>, action: usize) -> Vec<usize> {
+///         [coins, &[action][..]].concat()
+///     }
+///     fn infoset(&self, _: &Vec<usize>) -> String { "nothing seen".into() }
+/// }
+///
+/// let game = compile(&MatchingPennies, Limits::default())?;
+/// assert_eq!((game.leaves().len(), game.player(1).infosets().len()), (4, 1));
+/// # Ok::<(), icfr_game::GameError>(())
+/// ```
+pub trait Rules {
+    /// A node of the tree.
+    type State;
+
+    /// The game's name.
+    fn title(&self) -> String;
+
+    /// How many players there are, not counting chance.
+    fn players(&self) -> usize;
+
+    /// The state before any move.
+    fn root(&self) -> Self::State;
+
+    /// What happens in `state`.
+    fn turn(&self, state: &Self::State) -> Turn;
+
+    /// The state after a player or chance takes `action`.
+    fn next(&self, state: &Self::State, action: usize) -> Self::State;
+
+    /// All that the player to move knows. A player's states with equal text form one infoset,
+    /// and the text is its label.
+    fn infoset(&self, state: &Self::State) -> String;
+
+    /// The name of a player's or chance's action.
+    fn action_label(&self, _state: &Self::State, action: usize) -> String {
+        (action + 1).to_string()
+    }
+}
+
+/// Checks `rules` and compiles them. Each player's infosets are numbered from 1 in preorder.
+pub fn compile<R: Rules>(rules: &R, limits: Limits) -> Result<Game, GameError> {
+    let players = rules.players();
+    // One name past the limit is enough for the builder to refuse.
+    let names = (1..=players.min(Limits::PLAYERS + 1)).map(|player| format!("Player {player}"));
+    let mut builder = Builder::new(&rules.title(), names.collect(), limits)
+        .map_err(|_| crate::Fault::PlayerCount { players })?;
+    estimate::refuse_if_far_too_large(rules, limits)?;
+
+    let mut numbers = vec![HashMap::<String, u64, RandomState>::default(); players];
+    let mut open = Vec::new();
+    let mut state = rules.root();
+    loop {
+        let label = |action| rules.action_label(&state, action);
+        let actions = match rules.turn(&state) {
+            Turn::Terminal(payoffs) => {
+                builder.leaf(&payoffs, "")?;
+                0
+            }
+            Turn::Chance(probabilities) => {
+                builder.chance(&probabilities, label)?;
+                probabilities.len()
+            }
+            Turn::Decision { player, actions } => {
+                builder.check_player(player)?;
+                let key = rules.infoset(&state);
+                let fresh = numbers[player].len() as u64 + 1;
+                let number = numbers[player].get(&key).copied().unwrap_or(fresh);
+                builder.decision(player, number, &key, actions, label)?;
+                if number == fresh {
+                    numbers[player].insert(key, fresh);
+                }
+                actions
+            }
+        };
+        open.push((state, 0..actions));
+        state = loop {
+            let Some((parent, actions)) = open.last_mut() else {
+                drop(numbers);
+                return builder.finish();
+            };
+            match actions.next() {
+                Some(action) => break rules.next(parent, action),
+                None => open.pop(),
+            };
+        };
+    }
+}

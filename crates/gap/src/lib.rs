@@ -1,0 +1,14 @@
+//! The evaluator: weighted strategy profiles in; gaps, utilities and the best deviations out.
+//!
+//! For a player with reach vector x and counterfactual utility vector v, the [`Evaluator`] adds
+//! x[σ]·v to a [`Ledger`] for every trigger σ, and a best-response pass over the ledger gives the
+//! gaps. Its memory does not grow with the number of profiles. It knows nothing of any learner.
+
+mod best_response;
+mod deviation;
+mod evaluator;
+mod ledger;
+
+pub use deviation::{Concept, Deviation};
+pub use evaluator::Evaluator;
+pub use ledger::{Gaps, Ledger, PlayerSums};

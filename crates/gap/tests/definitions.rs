@@ -1,0 +1,79 @@
+//! The evaluator against the definitions of the gaps.
+
+use icfr_game::{Game, Profile};
+use icfr_gap::{Concept, Deviation, Evaluator};
+use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn random_play(game: &Game, seed: u64, pure: bool) -> (Vec<(f64, Profile)>, Evaluator) {
+    let weighted = |k: u8| {
+        (
+            f64::from(k),
+            random_profile(game, seed ^ u64::from(k), pure),
+        )
+    };
+    let play: Vec<_> = (1..=4).map(weighted).collect();
+    let mut evaluator = Evaluator::new(game);
+    for (weight, profile) in &play {
+        evaluator.observe(game, profile, *weight);
+    }
+    (play, evaluator)
+}
+
+/// The player's utility when they follow `deviation` in pure `play`.
+fn utility_of(game: &Game, play: &[(f64, Profile)], player: usize, deviation: &Deviation) -> f64 {
+    let mut evaluator = Evaluator::new(game);
+    for (weight, profile) in play {
+        let mut profile = profile.clone();
+        let trigger = deviation.infoset.zip(deviation.recommended);
+        if trigger.is_none_or(|(infoset, action)| profile.at(game, player, infoset)[action] == 1.0)
+        {
+            // A deviation hears no more recommendations, even where its plan leaves the choice open.
+            let table = game.player(player);
+            let mut deaf = vec![deviation.infoset.is_none(); table.sequences().len()];
+            for infoset in table.infosets() {
+                if Some(infoset) == deviation.infoset || deaf[table.parent(infoset).index()] {
+                    deaf[table.sequences_at(infoset).indices()].fill(true);
+                    profile.set_action(game, player, infoset, 0);
+                }
+            }
+            for &(infoset, action) in &deviation.plan {
+                profile.set_action(game, player, infoset, action);
+            }
+        }
+        evaluator.observe(game, &profile, *weight);
+    }
+    evaluator.gaps(game)[player].utility
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn gaps_equal_the_best_of_all_trigger_agents(seed: u64, players in 1..=4_usize, pure: bool, exact: bool) {
+        let game = random_game(seed, Shape { exact, ..Shape::small(players) });
+        let (play, evaluator) = random_play(&game, seed, pure);
+        for (player, gaps) in evaluator.gaps(&game).into_iter().enumerate() {
+            let found = [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility];
+            let expected = brute_force_gaps(&game, &play, player);
+            let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12);
+            prop_assert!(close, "{found:?} is not {expected:?}");
+        }
+    }
+
+    #[test]
+    fn playing_the_best_deviation_gains_the_gap(seed: u64, players in 1..=4_usize) {
+        let game = random_game(seed, Shape { depth: 5, ..Shape::small(players) });
+        let (play, evaluator) = random_play(&game, seed, true);
+        for (player, gaps) in evaluator.gaps(&game).into_iter().enumerate() {
+            for &concept in Concept::ALL {
+                let deviation = evaluator.ledger().best_deviation(&game, player, concept);
+                let gain = deviation.map_or(0.0, |it| utility_of(&game, &play, player, &it) - gaps.utility);
+                prop_assert!((gain - gaps.of(concept)).abs() < 1e-12, "{concept}: {gain} against {gaps:?}");
+            }
+        }
+    }
+}

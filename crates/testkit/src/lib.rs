@@ -1,0 +1,7 @@
+//! Seeded random games, and gaps computed from their definitions, for the other crates' tests.
+
+mod brute_force;
+mod random;
+
+pub use brute_force::{Plan, brute_force_gaps, plans};
+pub use random::{Shape, random_game, random_profile};

@@ -33,13 +33,16 @@ impl Shape {
     }
 }
 
+/// The number of an infoset, and an action there.
+type Move = (u64, usize);
+
 struct Grower {
     rng: Rng,
     shape: Shape,
     builder: Builder,
     /// The number and actions of the infoset of each player, own last move and signal.
-    infosets: HashMap<(usize, (u64, usize), u8), (u64, usize)>,
-    last_moves: Vec<(u64, usize)>,
+    infosets: HashMap<(usize, Move, u8), (u64, usize)>,
+    last_moves: Vec<Move>,
 }
 
 impl Grower {

@@ -1,0 +1,19 @@
+//! Users' text, in and out.
+//!
+//! In: [`read`], [`lines`] and [`decode`] take files as people save them, in any common encoding
+//! and with any line ending. Out: [`guard_cell`] and [`printable`] keep a label from acting on a
+//! spreadsheet or a terminal, and [`nearest`] suggests what a misspelt word meant.
+
+mod encoding;
+mod error;
+mod escape;
+mod file;
+mod lines;
+mod suggest;
+
+pub use encoding::decode;
+pub use error::{TextError, TextFault};
+pub use escape::{guard_cell, printable, unguard_cell};
+pub use file::read;
+pub use lines::lines;
+pub use suggest::nearest;

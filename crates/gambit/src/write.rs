@@ -1,0 +1,105 @@
+//! Writes a game as `.efg`.
+
+use std::collections::HashMap;
+use std::io::{self, BufWriter, Write};
+
+use foldhash::fast::RandomState;
+use icfr_game::{Game, InfosetId, LeafId, Node, NodeId};
+
+use crate::fraction::{spell, spell_distribution};
+use crate::names::Names;
+
+/// Writes `game` in the part of the `.efg` format that both Gambit and `OpenSpiel` read. Output is
+/// buffered here.
+///
+/// Infosets keep their [numbers](icfr_game::PlayerTable::number). Payoffs read back to the same
+/// bits, and each chance move's probabilities sum to exactly 1. Labels become unique, non-empty
+/// ASCII, as Gambit demands.
+pub fn write_efg(game: &Game, out: impl Write) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    writeln!(out, "{}\n\"\"\n", header(game))?;
+    let infosets: Vec<_> = (0..game.players())
+        .map(|player| describe_infosets(game, player))
+        .collect();
+    let mut outcomes = Outcomes::default();
+    let mut chance_moves = 0_u64;
+    // Descriptions are repeated in full, because OpenSpiel cannot look up an earlier one.
+    for node in game.nodes() {
+        match game.node(node) {
+            Node::Leaf(leaf) => writeln!(out, "t \"\" {}", outcomes.describe(game, leaf))?,
+            Node::Decision { player, infoset } => {
+                let description = &infosets[player][infoset.index()];
+                writeln!(out, "p \"\" {} {description} 0", player + 1)?;
+            }
+            Node::Chance(probabilities) => {
+                chance_moves += 1;
+                let actions = list_chances(game, node, probabilities);
+                writeln!(
+                    out,
+                    "c \"\" {chance_moves} \"chance {chance_moves}\" {actions} 0"
+                )?;
+            }
+        }
+    }
+    out.flush()
+}
+
+fn header(game: &Game) -> String {
+    let title = Names::default().give(game.title(), || "Untitled".to_owned());
+    let mut names = Names::default();
+    // Gambit keeps this name for itself.
+    names.give("Chance", String::new);
+    let players = (0..game.players()).map(|player| {
+        names.give(game.player_label(player), || {
+            format!("Player {}", player + 1)
+        })
+    });
+    format!("EFG 2 R {title} {}", list(players))
+}
+
+fn describe_infosets(game: &Game, player: usize) -> Vec<String> {
+    let (table, mut names) = (game.player(player), Names::default());
+    let describe = |infoset: InfosetId| {
+        let (number, label) = (table.number(infoset), game.infoset_label(player, infoset));
+        let name = names.give(label, || format!("infoset {number}"));
+        let labels = (0..table.actions(infoset)).map(|a| game.action_label(player, infoset, a));
+        format!("{number} {name} {}", list(name_actions(labels)))
+    };
+    table.infosets().map(describe).collect()
+}
+
+fn list_chances(game: &Game, node: NodeId, probabilities: &[f64]) -> String {
+    let labels = (0..probabilities.len()).map(|action| game.move_label(node, action));
+    let actions = name_actions(labels).zip(spell_distribution(probabilities));
+    list(actions.map(|(name, probability)| format!("{name} {probability}")))
+}
+
+fn name_actions<'a>(labels: impl Iterator<Item = &'a str>) -> impl Iterator<Item = String> {
+    let mut names = Names::default();
+    labels
+        .enumerate()
+        .map(move |(action, label)| names.give(label, || (action + 1).to_string()))
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    items.fold("{ ".to_owned(), |list, item| list + &item + " ") + "}"
+}
+
+/// Leaves with the same label and payoffs share an outcome.
+#[derive(Default)]
+struct Outcomes<'a> {
+    descriptions: HashMap<(&'a str, Vec<u64>), String, RandomState>,
+    names: Names,
+}
+
+impl<'a> Outcomes<'a> {
+    fn describe(&mut self, game: &'a Game, leaf: LeafId) -> &str {
+        let payoffs = (0..game.players()).map(|player| game.payoffs(player)[leaf.index()]);
+        let (label, number) = (game.leaf_label(leaf), self.descriptions.len() + 1);
+        let key = (label, payoffs.clone().map(f64::to_bits).collect());
+        self.descriptions.entry(key).or_insert_with(|| {
+            let name = self.names.give(label, || format!("outcome {number}"));
+            format!("{number} {name} {}", list(payoffs.map(spell)))
+        })
+    }
+}

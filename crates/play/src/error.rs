@@ -1,0 +1,146 @@
+//! Why a play file or a profile is refused.
+
+use std::path::{Path, PathBuf};
+
+use icfr_game::Bytes;
+use icfr_text::{TextError, TextFault, printable};
+
+use crate::HEADER;
+use crate::parse::LARGEST_WEIGHT;
+use crate::read::{SMALLEST_TOTAL, VERSION};
+
+/// A refusal, shown as `path:line: cause` with as much of the place as is known.
+#[derive(Debug, thiserror::Error)]
+#[error("{}{fault}", self.place())]
+#[non_exhaustive]
+pub struct PlayError {
+    /// The file, unless the profile came from memory.
+    pub path: Option<PathBuf>,
+    /// The line, from 1, unless the fault is in the file as a whole.
+    pub line: Option<u64>,
+    /// What is wrong.
+    pub fault: Box<PlayFault>,
+}
+
+impl PlayError {
+    fn place(&self) -> String {
+        let Some(path) = &self.path else {
+            return String::new();
+        };
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        format!("{}{line}: ", printable(&path.to_string_lossy()))
+    }
+}
+
+impl From<TextError> for PlayError {
+    fn from(error: TextError) -> Self {
+        PlayFault::Text(error.fault).at(error.path.as_deref(), error.line)
+    }
+}
+
+/// What is wrong with a play file or a profile. Players count from 1.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum PlayFault {
+    #[error("{0}")]
+    Text(TextFault),
+    #[error("the header is missing; a play file starts with the line {}", HEADER.trim_end())]
+    NoHeader,
+    #[error("the header's {key:?} is {found}; a play file starts with the line {}", HEADER.trim_end())]
+    Header { key: &'static str, found: String },
+    #[error(
+        "the file has format version {version}, and this icfr reads version {VERSION}; update icfr"
+    )]
+    NewerVersion { version: u64 },
+    #[error("this is a second header; when joining play files, keep only the first")]
+    SecondHeader,
+    #[error("the file has no profiles after its header")]
+    NoProfiles,
+    #[error("the line is cut off; a profile takes one whole line, so complete it or remove it")]
+    CutOff,
+    #[error("{cause}")]
+    Json { cause: String },
+    #[error("unknown key {key}; {}", suggest(*nearest))]
+    UnknownKey {
+        key: String,
+        nearest: Option<&'static str>,
+    },
+    #[error("the key {key:?} appears twice")]
+    RepeatedKey { key: &'static str },
+    #[error("the key {key:?} is missing")]
+    MissingKey { key: &'static str },
+    #[error("the weight is {weight:?}, but weights must be positive")]
+    Weight { weight: f64 },
+    #[error(
+        "the weight {weight:e} is above the limit of {LARGEST_WEIGHT:e}; only ratios matter, so scale all weights down"
+    )]
+    WeightTooLarge { weight: f64 },
+    #[error(
+        "the weights total {total:e}, below the limit of {SMALLEST_TOTAL:e}; only ratios matter, so scale all weights up"
+    )]
+    TotalTooSmall { total: f64 },
+    #[error(
+        "\"strategies\" needs one object for each player: the game has {players}, and the list has {found}"
+    )]
+    PlayerCount { found: usize, players: usize },
+    #[error(
+        "player {player} has no infoset {key}; a key is an infoset's number in the game's .efg file"
+    )]
+    UnknownInfoset { player: usize, key: String },
+    #[error("player {player}, {infoset}: the infoset appears twice")]
+    RepeatedInfoset { player: usize, infoset: String },
+    #[error(
+        "player {player}, {infoset}: the choice is missing; only an infoset that the player's own choices rule out may be left out"
+    )]
+    MissingChoice { player: usize, infoset: String },
+    #[error(
+        "player {player}, {infoset}: there is no action {position}; give a position from 1 to {actions}, or a list of probabilities"
+    )]
+    Action {
+        player: usize,
+        infoset: String,
+        position: String,
+        actions: usize,
+    },
+    #[error(
+        "player {player}, {infoset}: the list needs one probability for each action: the infoset has {actions}, and the list has {found}"
+    )]
+    ProbabilityCount {
+        player: usize,
+        infoset: String,
+        found: usize,
+        actions: usize,
+    },
+    #[error("player {player}, {infoset}: the probability {probability:?} is negative")]
+    NegativeProbability {
+        player: usize,
+        infoset: String,
+        probability: f64,
+    },
+    #[error("player {player}, {infoset}: the probabilities sum to {sum:?}, not 1")]
+    ProbabilitySum {
+        player: usize,
+        infoset: String,
+        sum: f64,
+    },
+    #[error("holding the profiles takes more than the memory limit of {}; raise the limit, or draw straight from the file", Bytes(*limit))]
+    Memory { limit: u64 },
+}
+
+impl PlayFault {
+    pub(crate) fn at(self, path: Option<&Path>, line: Option<u64>) -> PlayError {
+        PlayError {
+            path: path.map(Path::to_owned),
+            line,
+            fault: Box::new(self),
+        }
+    }
+}
+
+fn suggest(nearest: Option<&str>) -> String {
+    match nearest {
+        Some(key) => format!("did you mean {key:?}?"),
+        None => "a profile has the keys \"weight\" and \"strategies\"".to_owned(),
+    }
+}

@@ -1,0 +1,26 @@
+//! Distributions over strategy profiles, as users store and read them.
+//!
+//! A play file is [`HEADER`] and then a [`write_line`] for each weighted profile. [`read`] streams
+//! one back, and [`draw`] and [`Mediator`] draw recommendations from it. A [`Digest`] describes a
+//! distribution in the game's own labels, and [`explain`] does the same for a deviation.
+
+mod digest;
+mod draw;
+mod error;
+mod explain;
+mod names;
+mod number;
+mod parse;
+mod read;
+mod render;
+mod support;
+mod write;
+
+pub use digest::{Advice, Digest, Outcome};
+pub use draw::{Mediator, draw};
+pub use error::{PlayError, PlayFault};
+pub use explain::explain;
+pub use number::number;
+pub use parse::parse_profile;
+pub use read::read;
+pub use write::{HEADER, write_line};

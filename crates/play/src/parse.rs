@@ -1,0 +1,391 @@
+//! Checks one line of a play file, straight into a profile.
+//!
+//! No JSON tree is built: it would be slow, and would hide repeated keys.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use icfr_game::{Game, InfosetId, Profile};
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use crate::names::{self, excerpt, quote};
+use crate::support::support;
+use crate::{PlayError, PlayFault};
+
+/// The largest weight, so that its products with the largest payoffs have a finite sum.
+pub(crate) const LARGEST_WEIGHT: f64 = 1e100;
+/// Probabilities whose sum is this close to 1 are kept as they are, so that they round-trip.
+const EXACT: f64 = 1e-12;
+/// Probabilities whose sum is this close to 1 are normalised.
+const ROUNDED: f64 = 1e-5 + EXACT;
+
+const WEIGHT: &str = "weight";
+const STRATEGIES: &str = "strategies";
+
+/// The profile that the `strategies` value of one line describes, under the checks of
+/// [`read`](crate::read).
+pub fn parse_profile(game: &Game, strategies: &serde_json::Value) -> Result<Profile, PlayError> {
+    let mut parser = Parser::new(game);
+    match Any(Strategies(&mut parser)).deserialize(strategies) {
+        Ok(()) => Ok(parser.profile),
+        Err(error) => Err(parser
+            .fault
+            .unwrap_or_else(|| json_fault(&error))
+            .at(None, None)),
+    }
+}
+
+pub(crate) struct Parser<'a> {
+    game: &'a Game,
+    uniform: Profile,
+    profile: Profile,
+    /// Which infosets of the current player the line has given.
+    given: Vec<bool>,
+    /// Why parsing stopped, since serde's errors carry only text.
+    fault: Option<PlayFault>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(game: &'a Game) -> Self {
+        let uniform = Profile::uniform(game);
+        Self {
+            game,
+            profile: uniform.clone(),
+            uniform,
+            given: Vec::new(),
+            fault: None,
+        }
+    }
+
+    /// Parses a line into [`Self::profile`], and returns its weight.
+    pub fn line(&mut self, text: &str) -> Result<f64, PlayFault> {
+        let mut json = serde_json::Deserializer::from_str(text);
+        let weight = Any(Line(self)).deserialize(&mut json);
+        weight
+            .and_then(|weight| json.end().map(|()| weight))
+            .map_err(|error| {
+                let fault = self.fault.take();
+                // A cut inside a number leaves another number, which may be refused before the cut is seen.
+                let syntax = serde_json::from_str::<IgnoredAny>(text);
+                if error.is_eof() || syntax.is_err_and(|error| error.is_eof()) {
+                    PlayFault::CutOff
+                } else {
+                    fault.unwrap_or_else(|| json_fault(&error))
+                }
+            })
+    }
+
+    /// The profile of the last line.
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    #[cold]
+    fn refuse<T, E: de::Error>(&mut self, fault: PlayFault) -> Result<T, E> {
+        self.fault = Some(fault);
+        Err(E::custom("refused"))
+    }
+
+    /// A player and an infoset as faults name them.
+    fn name(&self, player: usize, infoset: InfosetId) -> (usize, String) {
+        (player + 1, names::infoset(self.game, player, infoset))
+    }
+}
+
+fn json_fault(error: &serde_json::Error) -> PlayFault {
+    let message = error.to_string();
+    // serde_json sees one line at a time, so its own line number would mislead.
+    let place = format!(" at line {} column {}", error.line(), error.column());
+    let (message, column) = match message.strip_suffix(&place) {
+        Some(message) => (message, format!(" (column {})", error.column())),
+        None => (message.as_str(), String::new()),
+    };
+    let cause = match message.rsplit_once(", expected ") {
+        Some((found, expected)) if error.is_data() => {
+            let found = found.trim_start_matches("invalid type: ");
+            let found = match found {
+                "map" => "an object",
+                "sequence" => "a list",
+                other => other,
+            };
+            format!("expected {expected}, found {}{column}", excerpt(found))
+        }
+        _ => format!("invalid JSON: {message}{column}"),
+    };
+    PlayFault::Json { cause }
+}
+
+/// Hands the next value, of whatever type, to a visitor.
+struct Any<V>(V);
+
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Any<V> {
+    type Value = V::Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<V::Value, D::Error> {
+        json.deserialize_any(self.0)
+    }
+}
+
+/// An object's key, borrowed unless it has escapes.
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+
+/// A number, with what it stands for.
+struct Number(&'static str);
+
+impl Visitor<'_> for Number {
+    type Value = f64;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a number as {}", self.0)
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<f64, E> {
+        Ok(value)
+    }
+}
+
+/// A whole line, whose value is its weight.
+struct Line<'p, 'a>(&'p mut Parser<'a>);
+
+impl<'de> Visitor<'de> for Line<'_, '_> {
+    type Value = f64;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "an object with {WEIGHT:?} and {STRATEGIES:?}")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<f64, A::Error> {
+        let parser = self.0;
+        let (mut weight, mut strategies) = (None, None);
+        while let Some(Key(key)) = map.next_key()? {
+            match &*key {
+                WEIGHT if weight.is_none() => {
+                    weight = Some(map.next_value_seed(Any(Number("the weight")))?);
+                }
+                STRATEGIES if strategies.is_none() => {
+                    strategies = Some(map.next_value_seed(Any(Strategies(parser)))?);
+                }
+                WEIGHT => return parser.refuse(PlayFault::RepeatedKey { key: WEIGHT }),
+                STRATEGIES => return parser.refuse(PlayFault::RepeatedKey { key: STRATEGIES }),
+                "format" => return parser.refuse(PlayFault::SecondHeader),
+                key => {
+                    let nearest = icfr_text::nearest(key, [WEIGHT, STRATEGIES]);
+                    let key = quote(key);
+                    return parser.refuse(PlayFault::UnknownKey { key, nearest });
+                }
+            }
+        }
+        parser.refuse(match (weight, strategies) {
+            (None, _) => PlayFault::MissingKey { key: WEIGHT },
+            (_, None) => PlayFault::MissingKey { key: STRATEGIES },
+            (Some(weight), _) if weight <= 0.0 => PlayFault::Weight { weight },
+            (Some(weight), _) if weight > LARGEST_WEIGHT => PlayFault::WeightTooLarge { weight },
+            (Some(weight), _) => return Ok(weight),
+        })
+    }
+}
+
+/// The list of the players' strategies.
+struct Strategies<'p, 'a>(&'p mut Parser<'a>);
+
+impl<'de> Visitor<'de> for Strategies<'_, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list with an object for each player")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        let parser = self.0;
+        let players = parser.game.players();
+        for player in 0..players {
+            if list
+                .next_element_seed(Any(Strategy { parser, player }))?
+                .is_none()
+            {
+                let found = player;
+                return parser.refuse(PlayFault::PlayerCount { found, players });
+            }
+        }
+        let found = players + count_rest(list)?;
+        if found > players {
+            return parser.refuse(PlayFault::PlayerCount { found, players });
+        }
+        Ok(())
+    }
+}
+
+fn count_rest<'de, A: SeqAccess<'de>>(mut list: A) -> Result<usize, A::Error> {
+    let mut count = 0;
+    while list.next_element::<IgnoredAny>()?.is_some() {
+        count += 1;
+    }
+    Ok(count)
+}
+
+/// One player's choices, by infoset number.
+struct Strategy<'p, 'a> {
+    parser: &'p mut Parser<'a>,
+    player: usize,
+}
+
+impl<'de> Visitor<'de> for Strategy<'_, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "an object with the choices of player {}",
+            self.player + 1
+        )
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        let Self { parser, player } = self;
+        let table = parser.game.player(player);
+        let uniform = parser.uniform.strategy(player);
+        parser.profile.strategy_mut(player).copy_from_slice(uniform);
+        parser.given.clear();
+        parser.given.resize(table.infosets().len(), false);
+        while let Some(Key(key)) = map.next_key()? {
+            let number = key.parse().ok();
+            let Some(infoset) = number.and_then(|number| table.infoset_numbered(number)) else {
+                let (player, key) = (player + 1, quote(&key));
+                return parser.refuse(PlayFault::UnknownInfoset { player, key });
+            };
+            if std::mem::replace(&mut parser.given[infoset.index()], true) {
+                let (player, infoset) = parser.name(player, infoset);
+                return parser.refuse(PlayFault::RepeatedInfoset { player, infoset });
+            }
+            map.next_value_seed(Any(Choice {
+                parser,
+                player,
+                infoset,
+            }))?;
+        }
+        let missing = support(table, parser.profile.strategy(player))
+            .into_iter()
+            .find(|&infoset| !parser.given[infoset.index()] && table.actions(infoset) > 1);
+        if let Some(infoset) = missing {
+            let (player, infoset) = parser.name(player, infoset);
+            return parser.refuse(PlayFault::MissingChoice { player, infoset });
+        }
+        Ok(())
+    }
+}
+
+/// The position or the probabilities at one infoset.
+struct Choice<'p, 'a> {
+    parser: &'p mut Parser<'a>,
+    player: usize,
+    infoset: InfosetId,
+}
+
+impl Choice<'_, '_> {
+    fn actions(&self) -> usize {
+        self.parser.game.player(self.player).actions(self.infoset)
+    }
+
+    fn refuse<E: de::Error>(self, fault: impl FnOnce(usize, String) -> PlayFault) -> Result<(), E> {
+        let (player, infoset) = self.parser.name(self.player, self.infoset);
+        self.parser.refuse(fault(player, infoset))
+    }
+
+    fn refuse_position<E: de::Error>(self, position: String) -> Result<(), E> {
+        let actions = self.actions();
+        self.refuse(|player, infoset| PlayFault::Action {
+            player,
+            infoset,
+            position,
+            actions,
+        })
+    }
+}
+
+impl<'de> Visitor<'de> for Choice<'_, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = self.parser.game.player(self.player).number(self.infoset);
+        let player = self.player + 1;
+        write!(
+            f,
+            "an action's position or a list of probabilities at infoset {number} of player {player}"
+        )
+    }
+
+    fn visit_u64<E: de::Error>(self, position: u64) -> Result<(), E> {
+        if !(1..=self.actions() as u64).contains(&position) {
+            return self.refuse_position(position.to_string());
+        }
+        let (game, action) = (self.parser.game, position as usize - 1);
+        self.parser
+            .profile
+            .set_action(game, self.player, self.infoset, action);
+        Ok(())
+    }
+
+    fn visit_i64<E: de::Error>(self, position: i64) -> Result<(), E> {
+        self.visit_f64(position as f64)
+    }
+
+    fn visit_f64<E: de::Error>(self, position: f64) -> Result<(), E> {
+        let whole = position as u32;
+        if f64::from(whole) == position {
+            return self.visit_u64(whole.into());
+        }
+        self.refuse_position(format!("{position:?}").trim_end_matches(".0").to_owned())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        let mix = self
+            .parser
+            .profile
+            .at_mut(self.parser.game, self.player, self.infoset);
+        let (actions, mut found) = (mix.len(), 0);
+        while let Some(probability) = list.next_element_seed(Any(Number("a probability")))? {
+            if probability < 0.0 {
+                return self.refuse(|player, infoset| PlayFault::NegativeProbability {
+                    player,
+                    infoset,
+                    probability,
+                });
+            }
+            if let Some(slot) = mix.get_mut(found) {
+                *slot = probability;
+            }
+            found += 1;
+        }
+        if found != actions {
+            return self.refuse(|player, infoset| PlayFault::ProbabilityCount {
+                player,
+                infoset,
+                found,
+                actions,
+            });
+        }
+        let sum: f64 = mix.iter().sum();
+        if (sum - 1.0).abs() > ROUNDED {
+            return self.refuse(|player, infoset| PlayFault::ProbabilitySum {
+                player,
+                infoset,
+                sum,
+            });
+        }
+        if (sum - 1.0).abs() > EXACT {
+            mix.iter_mut().for_each(|probability| *probability /= sum);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! Bounds the memory that reading takes beside the game itself.
+
+use icfr_game::{Fault, Limits};
+
+use crate::error::Refusal;
+
+/// The bytes taken by a file's text and the reader's tables.
+pub(crate) struct Budget {
+    needed: u64,
+    limit: u64,
+}
+
+impl Budget {
+    pub fn new(text: &str, limits: Limits) -> Self {
+        Self {
+            needed: text.len() as u64,
+            limit: limits.memory,
+        }
+    }
+
+    /// Accounts for `count` more entries of a table, before it grows.
+    pub fn reserve<Entry>(&mut self, count: usize, line: u64) -> Result<(), Refusal> {
+        // A growing table has up to twice the room that it uses.
+        let bytes = (count as u64).saturating_mul(2 * size_of::<Entry>() as u64);
+        self.needed = self.needed.saturating_add(bytes);
+        if self.needed > self.limit {
+            return Err(Refusal::at(line, too_large(self.needed, self.limit)));
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn too_large(needed: u64, limit: u64) -> Fault {
+    Fault::Memory {
+        what: "reading the file",
+        needed,
+        limit,
+    }
+}

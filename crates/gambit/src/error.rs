@@ -1,0 +1,122 @@
+//! Why a game file is refused, and where.
+
+use std::fmt::Display;
+
+use icfr_game::{Fault, GameError, Place};
+use icfr_text::{TextFault, printable};
+
+/// A refused game file, shown as `file:line: cause`.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "{}{}: {cause}{}",
+    printable(source_name),
+    line.map(|line| format!(":{line}")).unwrap_or_default(),
+    guess.as_ref().map(|guess| format!(" ({guess})")).unwrap_or_default()
+)]
+#[non_exhaustive]
+pub struct GambitError {
+    /// The file's path, or the name given with the text.
+    pub source_name: String,
+    /// The line, from 1, unless the cause lies in the file as a whole.
+    pub line: Option<u64>,
+    /// What is wrong.
+    pub cause: Box<Cause>,
+    /// The slip that may be behind it.
+    pub(crate) guess: Option<String>,
+}
+
+/// What is wrong with a game file.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Cause {
+    #[error(transparent)]
+    Text(#[from] TextFault),
+    #[error(transparent)]
+    Game(#[from] Fault),
+    #[error("the file is empty")]
+    Empty,
+    #[error("expected {expected}, found {found}")]
+    Expected {
+        expected: &'static str,
+        found: String,
+    },
+    #[error("a quote is never closed")]
+    OpenQuote,
+    #[error("the file ends inside the tree")]
+    CutShort,
+    #[error("text follows the finished tree: {found}")]
+    Trailing { found: String },
+    #[error("the fraction {found} divides by zero")]
+    ZeroDenominator { found: String },
+    #[error(
+        "chance probabilities sum to {sum}, not 1; only rounding within {:e} is forgiven",
+        crate::chance::TOLERANCE
+    )]
+    ProbabilitySum { sum: String },
+    #[error("{what} first appears without its {missing}")]
+    Undescribed { what: String, missing: &'static str },
+    #[error("{what} has two different {differing}: {here} here and {first} on line {first_line}")]
+    Conflict {
+        what: String,
+        differing: &'static str,
+        here: String,
+        first: String,
+        first_line: u64,
+    },
+    #[error("outcome 0 means no outcome and cannot have payoffs; number this one from 1")]
+    NullOutcome,
+    #[error("strategies are given for {lists} players, but the game has {players}")]
+    StrategyLists { lists: usize, players: usize },
+    #[error("{found} {entries} where {needed} are needed")]
+    TableSize {
+        entries: &'static str,
+        found: usize,
+        needed: usize,
+    },
+    #[error("outcome {outcome} is not declared: the game has {outcomes}")]
+    UnknownOutcome { outcome: u64, outcomes: usize },
+}
+
+impl Cause {
+    pub(crate) fn conflict(
+        what: impl Display,
+        differing: &'static str,
+        here: impl Display,
+        first: impl Display,
+        first_line: u64,
+    ) -> Self {
+        Self::Conflict {
+            what: what.to_string(),
+            differing,
+            here: here.to_string(),
+            first: first.to_string(),
+            first_line,
+        }
+    }
+}
+
+/// A [`GambitError`] that does not know its file yet.
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    pub line: Option<u64>,
+    pub cause: Box<Cause>,
+}
+
+impl Refusal {
+    pub fn at(line: u64, cause: impl Into<Cause>) -> Self {
+        let (line, cause) = (Some(line), Box::new(cause.into()));
+        Self { line, cause }
+    }
+}
+
+impl From<GameError> for Refusal {
+    fn from(error: GameError) -> Self {
+        let line = match error.place {
+            Place::Line(line) => Some(line),
+            _ => None,
+        };
+        let cause = Box::new(Cause::Game(*error.fault));
+        Self { line, cause }
+    }
+}

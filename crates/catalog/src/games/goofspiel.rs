@@ -1,0 +1,199 @@
+//! Goofspiel (Ross, 1971), with the limited information of Celli et al. (2020).
+//!
+//! The prizes, and each player's cards, are numbered from 1 to the number of ranks. Each turn a prize
+//! is shown and every player bids a card in secret. A single highest bid wins the prize, and a tie
+//! for highest discards it. Everyone then learns who bid highest, and no card. A player's payoff is
+//! the sum of their prizes. The last bid, though forced, is a move.
+//!
+//! Prizes come in random order, or with `prizes=sorted` from lowest to highest.
+
+use icfr_game::{Rules, Turn};
+
+use super::{PLAYERS, members, uniform};
+use crate::arguments::Arguments;
+use crate::{CatalogError, Family, Parameter};
+
+pub const FAMILY: Family = Family {
+    name: "goofspiel",
+    short: Some("Gp.r"),
+    summary: "Goofspiel: secret bids for a row of prizes, where a tie discards the prize",
+    parameters: &[
+        Parameter::new("players", "2", "number of players"),
+        Parameter::new("ranks", "3", "number of prizes, and of cards in each hand"),
+        Parameter::new(
+            "prizes",
+            "shuffled",
+            "order of the prizes: `shuffled`, or `sorted` with the highest last",
+        ),
+    ],
+    rules: |arguments| Ok(Box::new(Goofspiel::new(arguments)?)),
+};
+
+const RANKS: usize = 16;
+/// The names of cards and players. Labels are most of the cost of compiling, and a look-up is
+/// several times faster than formatting.
+const NUMERALS: [&str; 16] = [
+    "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
+];
+
+struct Goofspiel {
+    title: String,
+    players: usize,
+    ranks: usize,
+    sorted: bool,
+}
+
+/// Cards count from 0.
+#[derive(Clone, Copy, Default)]
+struct State {
+    /// For each player, the card bid in each turn.
+    bids: [[u8; RANKS]; PLAYERS],
+    prizes: [u8; RANKS],
+    /// For each finished turn, the set of highest bidders.
+    highest: [u16; RANKS],
+    turn: usize,
+    /// Who bids next, or `None` until this turn's prize is shown.
+    bidder: Option<usize>,
+}
+
+impl Goofspiel {
+    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+        Ok(Self {
+            players: arguments.count("players", 2..=PLAYERS)?,
+            ranks: arguments.count("ranks", 1..=RANKS)?,
+            sorted: arguments.word("prizes", &["shuffled", "sorted"])? == "sorted",
+            title: arguments.canonical_name(),
+        })
+    }
+
+    /// The card that `action` takes from the bidder's hand, or else from the prizes.
+    fn card(&self, state: &State, action: usize) -> u8 {
+        let played = state
+            .bidder
+            .map_or(&state.prizes, |player| &state.bids[player]);
+        let all = u16::MAX >> (RANKS - self.ranks);
+        let left = played[..state.turn]
+            .iter()
+            .fold(all, |left, card| left & !(1 << card));
+        members(left).nth(action).expect("a card for each action") as u8
+    }
+
+    fn show_prize(&self, state: &mut State, outcome: usize) {
+        state.prizes[state.turn] = self.card(state, outcome);
+        state.bidder = Some(0);
+    }
+
+    /// Shows the prize at once if chance has no choice of it.
+    fn begin_turn(&self, state: &mut State) {
+        state.bidder = None;
+        let left = self.ranks - state.turn;
+        if left == 1 || (self.sorted && left > 0) {
+            self.show_prize(state, 0);
+        }
+    }
+
+    fn end_turn(&self, state: &mut State) {
+        let bids = state.bids[..self.players].iter().map(|of| of[state.turn]);
+        let best = bids.clone().max();
+        let bidders = bids.enumerate().filter(|&(_, bid)| Some(bid) == best);
+        state.highest[state.turn] = bidders.map(|(player, _)| 1 << player).sum();
+        state.turn += 1;
+    }
+
+    fn payoffs(&self, state: &State) -> Vec<f64> {
+        let mut payoffs = vec![0.0; self.players];
+        for (highest, prize) in state.highest.iter().zip(state.prizes) {
+            if highest.is_power_of_two() {
+                payoffs[highest.trailing_zeros() as usize] += f64::from(prize + 1);
+            }
+        }
+        payoffs
+    }
+
+    /// Writes how a turn with these `highest` bidders went for `player`.
+    fn write_result(&self, label: &mut String, player: usize, highest: u16) {
+        let rivals = highest & !(1 << player);
+        let (result, mut joint) = match rivals {
+            0 => (" won", ""),
+            _ if rivals == highest => (" lost", " to P"),
+            _ => (" tied", " with P"),
+        };
+        label.push_str(result);
+        if self.players > 2 {
+            for rival in members(rivals) {
+                label.extend([joint, NUMERALS[rival]]);
+                joint = "+P";
+            }
+        }
+    }
+}
+
+impl Rules for Goofspiel {
+    type State = State;
+
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn players(&self) -> usize {
+        self.players
+    }
+
+    fn root(&self) -> State {
+        let mut state = State::default();
+        self.begin_turn(&mut state);
+        state
+    }
+
+    fn turn(&self, state: &State) -> Turn {
+        let actions = self.ranks - state.turn;
+        match state.bidder {
+            Some(player) => Turn::Decision { player, actions },
+            None if actions > 0 => uniform(actions),
+            None => Turn::Terminal(self.payoffs(state)),
+        }
+    }
+
+    fn next(&self, state: &State, action: usize) -> State {
+        let mut next = *state;
+        let Some(player) = state.bidder else {
+            self.show_prize(&mut next, action);
+            return next;
+        };
+        next.bids[player][state.turn] = self.card(state, action);
+        if player + 1 < self.players {
+            next.bidder = Some(player + 1);
+        } else {
+            self.end_turn(&mut next);
+            self.begin_turn(&mut next);
+        }
+        next
+    }
+
+    fn infoset(&self, state: &State) -> String {
+        let player = state.bidder.expect("a player is to move");
+        let mut label = String::with_capacity(17 * state.turn + 8);
+        for turn in 0..state.turn {
+            label += "bid ";
+            label += numeral(state.bids[player][turn]);
+            label += " on ";
+            label += numeral(state.prizes[turn]);
+            self.write_result(&mut label, player, state.highest[turn]);
+            label += ", ";
+        }
+        label + "prize " + numeral(state.prizes[state.turn])
+    }
+
+    fn action_label(&self, state: &State, action: usize) -> String {
+        let kind = if state.bidder.is_some() {
+            "bid "
+        } else {
+            "prize "
+        };
+        [kind, numeral(self.card(state, action))].concat()
+    }
+}
+
+fn numeral(card: u8) -> &'static str {
+    NUMERALS[usize::from(card)]
+}

@@ -1,0 +1,142 @@
+//! Kuhn poker (Kuhn, 1950), for any number of players as in Celli et al. (2020).
+//!
+//! Each player antes 1 and is dealt one card from a deck with one card of each rank. In turn they
+//! check or bet 1. After a bet, every other player in turn folds or calls. The highest card still in
+//! takes the pot, and payoffs are net of what a player put in.
+
+use icfr_game::{Rules, Turn};
+
+use super::PLAYERS;
+use super::poker::{Deck, RANKS, showdown};
+use crate::arguments::Arguments;
+use crate::{CatalogError, Family, Parameter};
+
+pub const FAMILY: Family = Family {
+    name: "kuhn",
+    short: Some("Kp.r"),
+    summary: "Kuhn poker: one card each and a single bet",
+    parameters: &[
+        Parameter::new("players", "3", "number of players"),
+        Parameter::new("ranks", "3", "cards in the deck, at least one a player"),
+    ],
+    rules: |arguments| Ok(Box::new(Kuhn::new(arguments)?)),
+};
+
+struct Kuhn {
+    title: String,
+    players: usize,
+    deck: Deck,
+}
+
+#[derive(Clone, Copy)]
+struct State {
+    cards: [u16; PLAYERS],
+    dealt: usize,
+    stakes: [u16; PLAYERS],
+    moves: usize,
+    bettor: Option<usize>,
+}
+
+impl Kuhn {
+    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+        let players = arguments.count("players", 2..=PLAYERS)?;
+        let ranks = arguments.count("ranks", 1..=RANKS)?;
+        let deck = Deck { ranks, suits: 1 };
+        if let Some(reason) = deck.shortage(players, 0) {
+            return Err(arguments.conflict(reason));
+        }
+        let title = arguments.canonical_name();
+        Ok(Self {
+            title,
+            players,
+            deck,
+        })
+    }
+}
+
+impl State {
+    fn cards(&self) -> &[u16] {
+        &self.cards[..self.dealt]
+    }
+
+    /// The names of the actions at the move with this index. The second puts in a chip.
+    fn choices(&self, index: usize) -> [&'static str; 2] {
+        if self.bettor.is_some_and(|bettor| bettor < index) {
+            ["fold", "call"]
+        } else {
+            ["check", "bet"]
+        }
+    }
+}
+
+impl Rules for Kuhn {
+    type State = State;
+
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn players(&self) -> usize {
+        self.players
+    }
+
+    fn root(&self) -> State {
+        State {
+            cards: [0; PLAYERS],
+            dealt: 0,
+            stakes: [1; PLAYERS],
+            moves: 0,
+            bettor: None,
+        }
+    }
+
+    fn turn(&self, state: &State) -> Turn {
+        if state.dealt < self.players {
+            return self.deck.deal(state.cards());
+        }
+        if state.moves < self.players + state.bettor.unwrap_or(0) {
+            let player = state.moves % self.players;
+            return Turn::Decision { player, actions: 2 };
+        }
+        let stakes = &state.stakes[..self.players];
+        let is_in = |player: usize| state.bettor.is_none() || stakes[player] > 1;
+        showdown(stakes, |player| {
+            is_in(player).then_some(state.cards[player])
+        })
+    }
+
+    fn next(&self, state: &State, action: usize) -> State {
+        let mut next = *state;
+        if state.dealt < self.players {
+            next.cards[state.dealt] = self.deck.draw(state.cards(), action);
+            next.dealt += 1;
+            return next;
+        }
+        if action == 1 {
+            let player = state.moves % self.players;
+            next.stakes[player] += 1;
+            next.bettor.get_or_insert(player);
+        }
+        next.moves += 1;
+        next
+    }
+
+    fn infoset(&self, state: &State) -> String {
+        let mut label = self.deck.name(state.cards[state.moves % self.players]);
+        for index in 0..state.moves {
+            let since_bet = state.bettor.is_some_and(|bettor| bettor <= index);
+            let paid = since_bet && state.stakes[index % self.players] > 1;
+            label += if index == 0 { ", after " } else { " " };
+            label += state.choices(index)[usize::from(paid)];
+        }
+        label
+    }
+
+    fn action_label(&self, state: &State, action: usize) -> String {
+        if state.dealt < self.players {
+            let card = self.deck.name(self.deck.draw(state.cards(), action));
+            return format!("P{} gets {card}", state.dealt + 1);
+        }
+        state.choices(state.moves)[action].to_owned()
+    }
+}

@@ -1,0 +1,76 @@
+//! Splits a short or long name into a family and the text of its parameters.
+
+use crate::arguments::Arguments;
+use crate::error::excerpt;
+use crate::{CatalogError, Family, families};
+
+pub(crate) fn parse(name: &str) -> Result<Arguments, CatalogError> {
+    let game = excerpt(name.trim());
+    let name = name.trim().to_ascii_lowercase();
+    let (head, tail) = name.split_at(name.find('(').unwrap_or(name.len()));
+    let head = head.trim_end();
+    for family in families() {
+        if head == family.name {
+            return parse_long(Arguments::new(family, game), tail);
+        }
+        if let Some(values) = split_short(family, head) {
+            let mut arguments = Arguments::new(family, game);
+            if !tail.is_empty() {
+                let long = family.name;
+                let problem = format!("a short name takes no parameters: write {long}(...)");
+                return Err(arguments.syntax_error(problem));
+            }
+            for (parameter, value) in family.parameters.iter().zip(values) {
+                arguments.give(parameter.name, value)?;
+            }
+            return Ok(arguments);
+        }
+    }
+    let nearest = nearest_game(head);
+    Err(CatalogError::UnknownGame { game, nearest })
+}
+
+/// The numbers in `name`, if it is a short name of `family`.
+fn split_short<'a>(family: &Family, name: &'a str) -> Option<Vec<&'a str>> {
+    let (letters, count) = family.short_form()?;
+    let numbers = name.strip_prefix(&letters.to_ascii_lowercase())?;
+    if count == 0 {
+        return numbers.is_empty().then(Vec::new);
+    }
+    let numbers: Vec<_> = numbers.splitn(count, '.').map(str::trim).collect();
+    let is_number = |text: &&str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+    (numbers.len() == count && numbers.iter().all(is_number)).then_some(numbers)
+}
+
+/// Reads `(key=value,...)`, or nothing at all.
+fn parse_long(mut arguments: Arguments, tail: &str) -> Result<Arguments, CatalogError> {
+    let Some(list) = tail.strip_prefix('(') else {
+        return Ok(arguments);
+    };
+    let Some(list) = list.strip_suffix(')') else {
+        return Err(arguments.syntax_error("the name must end with \")\"".to_owned()));
+    };
+    let mut in_brackets = false;
+    let separates = |character| {
+        in_brackets = character == '[' || (in_brackets && character != ']');
+        character == ',' && !in_brackets
+    };
+    for item in list.trim().split_terminator(separates) {
+        let Some((key, value)) = item.split_once('=') else {
+            let problem = format!("expected key=value, not \"{}\"", excerpt(item.trim()));
+            return Err(arguments.syntax_error(problem));
+        };
+        arguments.give(key.trim(), value.trim())?;
+    }
+    Ok(arguments)
+}
+
+fn nearest_game(word: &str) -> Option<String> {
+    let short: Vec<_> = families()
+        .iter()
+        .filter_map(Family::default_short_name)
+        .collect();
+    let long = families().iter().map(|family| family.name);
+    let known = long.chain(short.iter().map(String::as_str));
+    icfr_text::nearest(word, known).map(str::to_owned)
+}

@@ -280,12 +280,12 @@ impl<'a> Lexer<'a> {
             Cause::TableSize { found, needed, .. } => {
                 found > needed && self.last_comma_in_digits.is_some()
             }
-            Cause::Expected { .. } | Cause::Undescribed { .. } => {
+            Cause::Expected { .. } | Cause::Undescribed { .. } | Cause::Conflict { .. } => {
                 let label = self.last_multiline_label.as_ref();
                 if let Some(lines) = label.filter(|lines| lines.contains(&line)) {
                     return Some(format!("is a quote missing on line {}?", lines.start()));
                 }
-                comma_here
+                comma_here && matches!(*refusal.cause, Cause::Expected { .. })
             }
             _ => false,
         };

@@ -16,7 +16,7 @@ impl Names {
     /// A quoted name, new to this scope, that is as near as can be to `label`, or to `fallback` if
     /// the label is blank.
     pub fn give(&mut self, label: &str, fallback: impl FnOnce() -> String) -> String {
-        let mut name = plain(label);
+        let mut name = tidy(&deunicode(&tidy(label)));
         if name.is_empty() {
             name = fallback();
         }
@@ -34,10 +34,14 @@ impl Names {
     }
 }
 
-/// `label` in printable ASCII, with single spaces between its words.
-fn plain(label: &str) -> String {
-    let ascii = deunicode(&label.replace(char::is_control, " "));
-    let words = ascii.split(|c: char| !c.is_ascii_graphic());
+/// A game's title, quoted. Unlike a label, it may be empty and need not be ASCII.
+pub(crate) fn quote_title(title: &str) -> String {
+    quote(&tidy(title))
+}
+
+/// `text` on one line, with single spaces between its words.
+fn tidy(text: &str) -> String {
+    let words = text.split(|c: char| c == ' ' || c.is_control());
     let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
     let mut name = words.join(" ");
     // Gambit takes a quote after any number of backslashes to be escaped.

@@ -7,10 +7,9 @@ use foldhash::fast::RandomState;
 use icfr_game::{Game, InfosetId, LeafId, Node, NodeId};
 
 use crate::fraction::{spell, spell_distribution};
-use crate::names::Names;
+use crate::names::{Names, quote_title};
 
-/// Writes `game` in the part of the `.efg` format that both Gambit and `OpenSpiel` read. Output is
-/// buffered here.
+/// Writes `game` as `.efg`, for Gambit or `OpenSpiel`. Output is buffered here.
 ///
 /// Infosets keep their [numbers](icfr_game::PlayerTable::number). Payoffs read back to the same
 /// bits, and each chance move's probabilities sum to exactly 1. Labels become unique, non-empty
@@ -45,7 +44,7 @@ pub fn write_efg(game: &Game, out: impl Write) -> io::Result<()> {
 }
 
 fn header(game: &Game) -> String {
-    let title = Names::default().give(game.title(), || "Untitled".to_owned());
+    let title = quote_title(game.title());
     let mut names = Names::default();
     // Gambit keeps this name for itself.
     names.give("Chance", String::new);

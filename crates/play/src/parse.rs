@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use icfr_game::{Game, InfosetId, Profile};
+use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
@@ -38,6 +38,7 @@ pub fn parse_profile(game: &Game, strategies: &serde_json::Value) -> Result<Prof
 
 pub(crate) struct Parser<'a> {
     game: &'a Game,
+    directories: Vec<Directory<'a>>,
     uniform: Profile,
     profile: Profile,
     /// Which infosets of the current player the line has given.
@@ -49,8 +50,10 @@ pub(crate) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(game: &'a Game) -> Self {
         let uniform = Profile::uniform(game);
+        let directory = |player| Directory::new(game.player(player));
         Self {
             game,
+            directories: (0..game.players()).map(directory).collect(),
             profile: uniform.clone(),
             uniform,
             given: Vec::new(),
@@ -90,6 +93,37 @@ impl<'a> Parser<'a> {
     /// A player and an infoset as faults name them.
     fn name(&self, player: usize, infoset: InfosetId) -> (usize, String) {
         (player + 1, names::infoset(self.game, player, infoset))
+    }
+}
+
+/// Finds a player's infosets by their keys. Numbers usually run from 1, and need no search.
+struct Directory<'a> {
+    table: &'a PlayerTable,
+    by_small_number: Vec<Option<InfosetId>>,
+}
+
+impl<'a> Directory<'a> {
+    fn new(table: &'a PlayerTable) -> Self {
+        let mut by_small_number = vec![None; table.infosets().len() + 1];
+        for infoset in table.infosets() {
+            let number = table.number(infoset);
+            if number < by_small_number.len() as u64 {
+                by_small_number[number as usize] = Some(infoset);
+            }
+        }
+        Self {
+            table,
+            by_small_number,
+        }
+    }
+
+    fn find(&self, key: &str) -> Option<InfosetId> {
+        let number: u64 = key.parse().ok()?;
+        if number < self.by_small_number.len() as u64 {
+            self.by_small_number[number as usize]
+        } else {
+            self.table.infoset_numbered(number)
+        }
     }
 }
 
@@ -259,8 +293,7 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
         parser.given.clear();
         parser.given.resize(table.infosets().len(), false);
         while let Some(Key(key)) = map.next_key()? {
-            let number = key.parse().ok();
-            let Some(infoset) = number.and_then(|number| table.infoset_numbered(number)) else {
+            let Some(infoset) = parser.directories[player].find(&key) else {
                 let (player, key) = (player + 1, quote(&key));
                 return parser.refuse(PlayFault::UnknownInfoset { player, key });
             };

@@ -1,7 +1,6 @@
 //! The outcomes of an `.efg` file, each described once and perhaps again.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 
 use foldhash::fast::RandomState;
 
@@ -11,15 +10,19 @@ use crate::lexer::{Label, Lexer, Token};
 
 struct Outcome<'a> {
     name: Label<'a>,
-    /// Where its payoffs start.
-    start: usize,
     line: u64,
 }
 
 pub(crate) struct Outcomes<'a> {
     players: usize,
-    known: HashMap<u64, Outcome<'a>, RandomState>,
+    known: Vec<Outcome<'a>>,
+    /// A row for each known outcome.
     payoffs: Vec<f64>,
+    /// How many of the first outcomes are numbered 1, 2, 3 and so on. Programs give each leaf its
+    /// own outcome in this way, and hashing those would nearly double the time to read.
+    consecutive: usize,
+    /// Where each later outcome is in `known`.
+    positions: HashMap<u64, usize, RandomState>,
     /// The list being read.
     listed: Vec<f64>,
 }
@@ -28,8 +31,10 @@ impl<'a> Outcomes<'a> {
     pub fn new(players: usize) -> Self {
         Self {
             players,
-            known: HashMap::default(),
+            known: Vec::new(),
             payoffs: Vec::new(),
+            consecutive: 0,
+            positions: HashMap::default(),
             listed: Vec::new(),
         }
     }
@@ -56,21 +61,16 @@ impl<'a> Outcomes<'a> {
             return Ok(None);
         }
         let what = format_args!("outcome {number}");
-        let first = match self.known.entry(number) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(_) if self.listed.is_empty() => {
+        let position = match self.find(number) {
+            Some(position) => position,
+            None if self.listed.is_empty() => {
                 let (what, missing) = (what.to_string(), "payoffs");
                 return Err(Refusal::at(line, Cause::Undescribed { what, missing }));
             }
-            Entry::Vacant(entry) => {
-                budget.reserve::<(u64, Outcome)>(1, line)?;
-                budget.reserve::<f64>(self.players, line)?;
-                let start = self.payoffs.len();
-                self.payoffs.extend(&self.listed);
-                entry.insert(Outcome { name, start, line })
-            }
+            None => self.add(number, Outcome { name, line }, budget)?,
         };
-        let payoffs = &self.payoffs[first.start..][..self.players];
+        let first = &self.known[position];
+        let payoffs = &self.payoffs[position * self.players..][..self.players];
         let conflict =
             if let Some((here, was)) = self.listed.iter().zip(payoffs).find(|(a, b)| a != b) {
                 Cause::conflict(what, "payoffs for a player", here, was, first.line)
@@ -80,5 +80,33 @@ impl<'a> Outcomes<'a> {
                 return Ok(Some((first.name, payoffs)));
             };
         Err(Refusal::at(line, conflict))
+    }
+
+    fn find(&self, number: u64) -> Option<usize> {
+        if number <= self.consecutive as u64 {
+            return Some(number as usize - 1);
+        }
+        self.positions.get(&number).copied()
+    }
+
+    /// Adds an outcome with the payoffs just read, and gives its position.
+    fn add(
+        &mut self,
+        number: u64,
+        outcome: Outcome<'a>,
+        budget: &mut Budget,
+    ) -> Result<usize, Refusal> {
+        let position = self.known.len();
+        budget.reserve::<Outcome>(1, outcome.line)?;
+        budget.reserve::<f64>(self.players, outcome.line)?;
+        if self.consecutive == position && number == position as u64 + 1 {
+            self.consecutive += 1;
+        } else {
+            budget.reserve::<(u64, usize)>(1, outcome.line)?;
+            self.positions.insert(number, position);
+        }
+        self.known.push(outcome);
+        self.payoffs.extend(&self.listed);
+        Ok(position)
     }
 }

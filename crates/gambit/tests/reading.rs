@@ -59,6 +59,15 @@ fn inner_outcomes_count_below_their_node_and_nowhere_else() {
 }
 
 #[test]
+fn outcomes_may_be_numbered_in_any_order() {
+    let body = r#"p "" 1 1 "" { "" "" "" "" "" "" "" "" } 0
+        t "" 1 { 1 0 }  t "" 9 { 9 0 }  t "" 3 { 3 0 }  t "" 2 { 2 0 }
+        t "" 2  t "" 3  t "" 9  t "" 1"#;
+    let game = load(EFG, body).game;
+    assert_eq!(game.payoffs(0), [1.0, 9.0, 3.0, 2.0, 2.0, 3.0, 9.0, 1.0]);
+}
+
+#[test]
 fn a_repeated_chance_infoset_may_leave_out_its_description() {
     let body = r#"
         c "" 7 "coin" { "h" 1/4 "t" 3/4 "edge" 0 } 0

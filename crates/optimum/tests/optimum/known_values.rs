@@ -1,0 +1,69 @@
+//! The built-in games against values from an independent linear program.
+
+use icfr_game::{Game, Limits};
+use icfr_gap::Concept;
+use icfr_optimum::{optimum, payoff_region};
+
+use crate::assert_close;
+
+fn load(name: &str) -> Game {
+    icfr_catalog::load(name, Limits::default()).unwrap()
+}
+
+fn sorted_goofspiel(ranks: usize) -> String {
+    format!("goofspiel(players=2,ranks={ranks},prizes=sorted)")
+}
+
+fn assert_best_welfare(name: &str, expected: [f64; 3]) {
+    let game = load(name);
+    for (concept, expected) in [Concept::Efce, Concept::Efcce, Concept::Nfcce]
+        .into_iter()
+        .zip(expected)
+    {
+        let found = optimum(&game, concept, [1.0, 1.0]).unwrap();
+        assert_close(found.welfare, expected, 1e-5, concept.name());
+    }
+}
+
+#[test]
+fn battleship_has_its_known_best_welfare() {
+    let name = "battleship(width=3,height=1,ships=[1],values=[1],shots=2,loss=2)";
+    assert_best_welfare(name, [-13.0 / 18.0, -13.0 / 18.0, 0.0]);
+}
+
+#[test]
+fn sheriff_has_its_known_best_welfare() {
+    let name = "sheriff(items=10,bribe=2,rounds=2,item_value=5,item_penalty=1,sheriff_penalty=1)";
+    assert_best_welfare(name, [9.077_669_9, 9.565_217_4, 13.636_363_6]);
+}
+
+#[test]
+fn sorted_goofspiel_can_award_every_prize() {
+    assert_best_welfare(&sorted_goofspiel(4), [10.0; 3]);
+}
+
+#[test]
+fn sorted_goofspiel_has_its_known_worst_welfare() {
+    for (ranks, expected) in [(3, 3.309_090_9), (4, 6.579_071_7)] {
+        let name = sorted_goofspiel(ranks);
+        let worst = optimum(&load(&name), Concept::Efce, [-1.0, -1.0]).unwrap();
+        assert_close(worst.welfare, expected, 1e-5, &name);
+    }
+}
+
+#[test]
+fn the_region_of_sorted_goofspiel_is_symmetric_and_spans_its_known_welfare() {
+    let corners = payoff_region(&load(&sorted_goofspiel(3)), Concept::Efce).unwrap();
+    let welfare = || corners.iter().map(|corner| corner[0] + corner[1]);
+    assert_close(
+        welfare().fold(f64::MAX, f64::min),
+        3.309_090_9,
+        1e-5,
+        "worst",
+    );
+    assert_close(welfare().fold(f64::MIN, f64::max), 6.0, 1e-5, "best");
+    // The first corner is on the diagonal, so going round the other way mirrors the rest.
+    for (corner, mirror) in corners[1..].iter().zip(corners.iter().rev()) {
+        assert_close(corner[0], mirror[1], 1e-6, "mirror image");
+    }
+}

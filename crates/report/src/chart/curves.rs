@@ -1,0 +1,262 @@
+//! Log-log panels of means with their bands.
+
+use super::axis::{Log, Tick};
+use super::canvas::{Canvas, INK, Position};
+use super::layout::{Frame, KEY, Sheet};
+use super::style::Style;
+
+/// Pixels from the foot of a panel to its row for 0, to the break in its axis, and to its scale.
+const ZERO_ROW: f64 = 9.0;
+const BREAK: f64 = 20.0;
+const SCALE_FOOT: f64 = 32.0;
+const MARKERS_ON_A_LINE: usize = 5;
+
+pub struct Point {
+    /// Positive.
+    pub x: f64,
+    pub mean: f64,
+    pub deviation: f64,
+}
+
+pub struct Curve {
+    /// The position of its name in the legend.
+    pub series: usize,
+    pub points: Vec<Point>,
+    /// Where single seeds stopped.
+    pub stops: Vec<[f64; 2]>,
+}
+
+/// One panel.
+pub struct Curves {
+    pub title: String,
+    pub labels: [String; 2],
+    pub curves: Vec<Curve>,
+}
+
+impl Curves {
+    fn points(&self) -> impl Iterator<Item = &Point> {
+        self.curves.iter().flat_map(|curve| &curve.points)
+    }
+
+    fn stops(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.curves
+            .iter()
+            .flat_map(|curve| curve.stops.iter().copied())
+    }
+
+    fn drawn(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.points()
+            .map(|point| [point.x, point.mean])
+            .chain(self.stops())
+    }
+
+    /// The heights that the scale must hold. The foot of a band that nearly touches 0 would
+    /// stretch it by many empty decades, and is left out.
+    fn heights(&self) -> impl Iterator<Item = f64> {
+        let edges = self.points().flat_map(|point| {
+            let foot = point.mean - point.deviation;
+            [
+                point.mean + point.deviation,
+                if foot > point.mean / 4.0 {
+                    foot
+                } else {
+                    point.mean
+                },
+            ]
+        });
+        self.drawn().map(|[_, y]| y).chain(edges)
+    }
+}
+
+/// Draws groups of panels, each group on common scales, over one legend.
+pub fn log_log(
+    title: &str,
+    heading: &str,
+    groups: &[Vec<Curves>],
+    legend: &[impl AsRef<str>],
+    notes: &[&str],
+) -> String {
+    let panels = || groups.iter().flatten();
+    let mut sheet = match panels().count() {
+        0 | 1 => Sheet::new(1, [520.0, 340.0]),
+        2 | 4 => Sheet::new(2, [370.0, 260.0]),
+        _ => Sheet::new(3, [240.0, 210.0]),
+    };
+    sheet.heading(heading);
+    let mut frames = sheet
+        .panels(panels().map(|panel| &*panel.title))
+        .into_iter();
+    let (mut zero, mut cut) = (false, false);
+    for group in groups {
+        let scales = Scales::around(group);
+        zero |= scales.zero;
+        for (panel, frame) in group.iter().zip(&mut frames) {
+            cut |= panel.points().any(|point| scales.cuts(point));
+            scales.draw(&mut sheet.canvas, frame, panel);
+        }
+    }
+    for (series, [x, y]) in sheet.legend(legend).into_iter().enumerate() {
+        let style = Style::of(series);
+        sheet.canvas.line(&[[x, y], [x + KEY, y]], style);
+        sheet
+            .canvas
+            .markers(&[[x + KEY / 2.0, y]], style.marker, style.colour, "none");
+    }
+    let banded = panels()
+        .flat_map(Curves::points)
+        .any(|point| point.deviation > 0.0);
+    let stopped = panels().any(|panel| panel.stops().next().is_some());
+    let own = [
+        (
+            banded,
+            "Lines are means over seeds, in bands of one standard deviation.",
+        ),
+        (
+            cut,
+            "A band that reaches below the log scale, or below 0, is cut at the scale's foot.",
+        ),
+        (
+            zero,
+            "Gaps of exactly 0 are drawn on the row marked 0, off the log scale.",
+        ),
+        (
+            stopped,
+            "Seeds stop at the target gap: a line ends at the last round that all of its seeds recorded, and hollow markers show where each seed ended.",
+        ),
+        (
+            panels().all(|panel| panel.drawn().next().is_none()),
+            "There is nothing to draw.",
+        ),
+    ];
+    let own = own
+        .into_iter()
+        .filter_map(|(applies, note)| applies.then_some(note));
+    sheet.finish(title, &own.chain(notes.iter().copied()).collect::<Vec<_>>())
+}
+
+struct Scales {
+    x: Option<Log>,
+    y: Option<Log>,
+    /// Whether there is a row for 0.
+    zero: bool,
+}
+
+impl Scales {
+    fn around(panels: &[Curves]) -> Self {
+        let drawn = || panels.iter().flat_map(Curves::drawn);
+        Self {
+            x: Log::around(drawn().map(|[x, _]| x)),
+            y: Log::around(panels.iter().flat_map(Curves::heights)),
+            zero: drawn().any(|[_, y]| y == 0.0),
+        }
+    }
+
+    fn cuts(&self, point: &Point) -> bool {
+        point.deviation > 0.0
+            && self
+                .y
+                .is_some_and(|y| y.fraction(point.mean - point.deviation) == 0.0)
+    }
+
+    /// From a fraction of the log scale to a fraction of the frame's height.
+    fn lift(&self, frame: Frame, fraction: f64) -> f64 {
+        let foot = if self.zero {
+            SCALE_FOOT / frame.height
+        } else {
+            0.0
+        };
+        foot + fraction * (1.0 - foot)
+    }
+
+    fn on_scale(&self, frame: Frame, [x, y]: [f64; 2]) -> Position {
+        let fraction = |scale: Option<Log>, value| scale.map_or(0.0, |scale| scale.fraction(value));
+        frame.at(fraction(self.x, x), self.lift(frame, fraction(self.y, y)))
+    }
+
+    fn place(&self, frame: Frame, point: [f64; 2]) -> Position {
+        let [x, y] = self.on_scale(frame, point);
+        [
+            x,
+            if point[1] == 0.0 {
+                frame.top + frame.height - ZERO_ROW
+            } else {
+                y
+            },
+        ]
+    }
+
+    fn draw_axes(&self, canvas: &mut Canvas, frame: Frame, labels: &[String; 2]) {
+        let ticks = |scale: Option<Log>, labels: f64| {
+            scale
+                .map(|scale| scale.ticks(labels.floor()))
+                .unwrap_or_default()
+        };
+        let mut up = ticks(self.y, frame.height / 24.0);
+        for tick in &mut up {
+            tick.at = self.lift(frame, tick.at);
+        }
+        up.extend(self.zero.then(|| Tick {
+            at: ZERO_ROW / frame.height,
+            markup: Some("0".into()),
+        }));
+        frame.draw(
+            canvas,
+            [&ticks(self.x, frame.width / 34.0), &up],
+            [&labels[0], &labels[1]],
+        );
+        if self.zero && self.y.is_some() {
+            let [x, y] = frame.at(0.0, BREAK / frame.height);
+            let slash = |y: f64| [[x - 4.0, y + 2.0], [x + 4.0, y - 2.0]];
+            canvas.rules(&[slash(y)], "#fff", 4.0);
+            canvas.rules(&[slash(y - 2.0), slash(y + 2.0)], INK, 0.8);
+        }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, frame: Frame, panel: &Curves) {
+        self.draw_axes(canvas, frame, &panel.labels);
+        for curve in &panel.curves {
+            self.draw_band(canvas, frame, curve);
+        }
+        for curve in &panel.curves {
+            let style = Style::of(curve.series);
+            let stops: Vec<_> = curve
+                .stops
+                .iter()
+                .map(|&stop| self.place(frame, stop))
+                .collect();
+            canvas.markers(&stops, style.marker, "none", style.colour);
+            let line: Vec<_> = curve
+                .points
+                .iter()
+                .map(|point| self.place(frame, [point.x, point.mean]))
+                .collect();
+            canvas.line(&line, style);
+            // Staggered, so that lines that coincide can still be told apart.
+            let stride = line.len().div_ceil(MARKERS_ON_A_LINE).max(1);
+            let marked: Vec<_> = line
+                .into_iter()
+                .skip(curve.series % stride)
+                .step_by(stride)
+                .collect();
+            canvas.markers(&marked, style.marker, style.colour, "none");
+        }
+    }
+
+    fn draw_band(&self, canvas: &mut Canvas, frame: Frame, curve: &Curve) {
+        let colour = Style::of(curve.series).colour;
+        let edge = |point: &Point, side: f64| {
+            self.on_scale(frame, [point.x, point.mean + side * point.deviation])
+        };
+        for stretch in curve.points.split(|point| point.mean == 0.0) {
+            match stretch {
+                _ if stretch.iter().all(|point| point.deviation == 0.0) => {}
+                [point] => canvas.rules(&[[edge(point, 1.0), edge(point, -1.0)]], colour, 1.0),
+                _ => {
+                    let upper = stretch.iter().map(|point| edge(point, 1.0));
+                    let lower = stretch.iter().rev().map(|point| edge(point, -1.0));
+                    canvas.area(&upper.chain(lower).collect::<Vec<_>>(), colour, "none");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! A small SVG layer: grids of log-log or scatter panels, with a legend and notes.
+//!
+//! A general plotting library such as plotters would leave the hard parts still to write: a row
+//! for 0 under a broken log axis, raised exponents, and titles and legends that wrap around users'
+//! long names with no font to measure them in. The SVG has no ids, styles or links, so any number
+//! of charts can share a page.
+
+mod axis;
+mod canvas;
+mod curves;
+mod layout;
+mod scatter;
+mod style;
+mod text;
+
+pub use curves::{Curve, Curves, Point, log_log};
+pub use scatter::{Scatter, scatter};

@@ -1,0 +1,102 @@
+//! Panels of two players' payoffs, over a convex region.
+
+use super::axis::Linear;
+use super::canvas::{Canvas, INK, Position};
+use super::layout::{Frame, KEY, Sheet};
+use super::style::{CIRCLE, COLOURS};
+use super::text::wrap;
+
+const SIDE: f64 = 400.0;
+const REGION: &str = COLOURS[0];
+const BEST: &str = COLOURS[1];
+/// Wide enough to show around a seed on the same spot.
+const RING: &str = "m0-8l8 8-8 8-8-8z";
+
+pub struct Scatter<'a> {
+    pub title: String,
+    pub players: [&'a str; 2],
+    pub seeds: Vec<[f64; 2]>,
+    /// The region's corners, in order; there may be none.
+    pub region: &'a [[f64; 2]],
+    /// The corners of best welfare.
+    pub best: Vec<[f64; 2]>,
+}
+
+pub fn scatter(title: &str, panels: &[Scatter], notes: &[&str]) -> String {
+    let mut sheet = Sheet::new(panels.len().clamp(1, 2), [SIDE, SIDE]);
+    for (panel, frame) in panels
+        .iter()
+        .zip(sheet.panels(panels.iter().map(|panel| &*panel.title)))
+    {
+        draw(&mut sheet.canvas, frame, panel);
+    }
+    let names = ["a seed", "EFCE payoffs", "best welfare"];
+    let has_region = panels.iter().any(|panel| !panel.region.is_empty());
+    let keys = sheet.legend(if has_region { &names } else { &names[..1] });
+    let keys: Vec<_> = keys.into_iter().map(|[x, y]| [x + KEY - 10.0, y]).collect();
+    draw_seeds(&mut sheet.canvas, &keys[..1]);
+    if let [_, [x, y], best] = keys[..] {
+        let swatch = [
+            [x - 9.0, y - 5.0],
+            [x + 9.0, y - 5.0],
+            [x + 9.0, y + 5.0],
+            [x - 9.0, y + 5.0],
+        ];
+        sheet.canvas.area(&swatch, REGION, REGION);
+        draw_best(&mut sheet.canvas, &[best]);
+    }
+    sheet.finish(title, notes)
+}
+
+fn draw(canvas: &mut Canvas, frame: Frame, panel: &Scatter) {
+    let [across, up] = [0, 1].map(|axis| {
+        Linear::around(
+            panel
+                .seeds
+                .iter()
+                .chain(panel.region)
+                .map(|point| point[axis]),
+        )
+    });
+    let labels = [
+        label(panel.players[0], &across),
+        label(panel.players[1], &up),
+    ];
+    frame.draw(
+        canvas,
+        [&across.ticks(), &up.ticks()],
+        [&labels[0], &labels[1]],
+    );
+    let place = |points: &[[f64; 2]]| -> Vec<_> {
+        points
+            .iter()
+            .map(|&[x, y]| frame.at(across.fraction(x), up.fraction(y)))
+            .collect()
+    };
+    canvas.area(&place(panel.region), REGION, REGION);
+    if panel.region.len() == 1 {
+        canvas.markers(&place(panel.region), RING, "#d6e8f3", "none");
+    }
+    draw_best(canvas, &place(&panel.best));
+    draw_seeds(canvas, &place(&panel.seeds));
+}
+
+fn label(player: &str, scale: &Linear) -> String {
+    let lines = wrap(&icfr_text::printable(player), 12.0, SIDE / 2.0);
+    let more = if lines.len() > 1 { "…" } else { "" };
+    format!(
+        "Utility of {}{more}{}",
+        lines.first().map_or("", String::as_str),
+        scale.unit()
+    )
+}
+
+fn draw_best(canvas: &mut Canvas, corners: &[Position]) {
+    let edges: Vec<_> = corners.windows(2).map(|pair| [pair[0], pair[1]]).collect();
+    canvas.rules(&edges, BEST, 3.0);
+    canvas.markers(corners, RING, "none", BEST);
+}
+
+fn draw_seeds(canvas: &mut Canvas, seeds: &[Position]) {
+    canvas.markers(seeds, CIRCLE, INK, "none");
+}

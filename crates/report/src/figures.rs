@@ -1,0 +1,279 @@
+//! Which figures a folder gets, and what is in each.
+
+use crate::chart::{Curve, Curves, Point, Scatter, log_log, scatter};
+use crate::folder::{CONCEPTS, EFCE, Folder, Optimum, Run, Spread};
+use crate::output::Stems;
+use crate::tables::rounded;
+
+const ROUNDS: &str = "Rounds";
+const DELTA: &str = "EFCE gap δ";
+const CFR_NOTE: &str = "cfr minimises only the NFCCE gap, so its EFCE gap need not fall.";
+
+/// The part of the report that a figure or table belongs to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Topic {
+    Convergence,
+    Speed,
+    Welfare,
+    Games,
+    Incentives,
+}
+
+pub struct Figure {
+    /// The file's name, without its extension.
+    pub name: String,
+    pub topic: Topic,
+    pub caption: String,
+    pub svg: String,
+}
+
+impl Figure {
+    fn new(name: &str, topic: Topic, caption: &str, draw: impl FnOnce(&str) -> String) -> Self {
+        Self {
+            name: name.into(),
+            topic,
+            caption: caption.into(),
+            svg: draw(caption),
+        }
+    }
+}
+
+pub fn all(folder: &Folder) -> Vec<Figure> {
+    let mut figures = vec![convergence(folder)];
+    if folder.algorithms().len() > 1 {
+        figures.push(race(folder, Pace::Rounds));
+        figures.push(race(folder, Pace::Seconds));
+    }
+    if !folder.payoffs.is_empty() {
+        figures.push(payoffs(folder));
+    }
+    let mut stems = Stems::default();
+    figures.extend(
+        folder
+            .games()
+            .into_iter()
+            .map(|game| incentives(folder, game, &stems.claim(game))),
+    );
+    figures
+}
+
+/// A panel for each algorithm, with a line for each game.
+pub fn convergence(folder: &Folder) -> Figure {
+    let (games, mut algorithms) = (folder.games(), folder.algorithms());
+    if algorithms.is_empty() {
+        algorithms.push("");
+    }
+    let panel = |algorithm: &str| {
+        let runs = folder.runs.iter().filter(|run| run.algorithm == algorithm);
+        Curves {
+            title: algorithm.into(),
+            labels: [ROUNDS.into(), DELTA.into()],
+            curves: runs
+                .map(|run| delta(run, position(&games, &run.game), Pace::Rounds))
+                .collect(),
+        }
+    };
+    let panels = algorithms.into_iter().map(panel).collect();
+    let caption = "The EFCE gap δ, the most that any player gains by deviating, against rounds.";
+    Figure::new("convergence", Topic::Convergence, caption, |title| {
+        log_log(title, "", &[panels], &games, &notes(folder))
+    })
+}
+
+/// What runs along a horizontal axis.
+#[derive(Clone, Copy, PartialEq)]
+enum Pace {
+    Rounds,
+    Seconds,
+}
+
+impl Pace {
+    fn at(self, run: &Run, iteration: u64) -> Option<f64> {
+        match self {
+            Self::Rounds => Some(iteration as f64),
+            Self::Seconds => run
+                .clock
+                .get(&iteration)
+                .copied()
+                .filter(|&seconds| seconds > 0.0),
+        }
+    }
+}
+
+/// A panel for each game, with a line for each algorithm.
+fn race(folder: &Folder, pace: Pace) -> Figure {
+    let (name, label, caption) = match pace {
+        Pace::Rounds => (
+            "race-rounds",
+            ROUNDS,
+            "Each algorithm's EFCE gap against rounds.",
+        ),
+        Pace::Seconds => (
+            "race-seconds",
+            "Seconds of learning, for one seed",
+            "Each algorithm's EFCE gap against time.",
+        ),
+    };
+    let algorithms = folder.algorithms();
+    let panel = |game: &str| {
+        let runs = folder.runs.iter().filter(|run| run.game == game);
+        vec![Curves {
+            title: game.into(),
+            labels: [label.into(), DELTA.into()],
+            curves: runs
+                .map(|run| delta(run, position(&algorithms, &run.algorithm), pace))
+                .collect(),
+        }]
+    };
+    let panels: Vec<_> = folder.games().into_iter().map(panel).collect();
+    let mut notes = notes(folder);
+    if folder.runs.iter().any(|run| {
+        run.stages
+            .iter()
+            .any(|stage| pace.at(run, stage.iteration).is_none())
+    }) {
+        notes.push("Rounds with no measured time are left out.");
+    }
+    Figure::new(name, Topic::Speed, caption, |title| {
+        log_log(title, "", &panels, &algorithms, &notes)
+    })
+}
+
+fn delta(run: &Run, series: usize, pace: Pace) -> Curve {
+    let points = run
+        .stages
+        .iter()
+        .filter_map(|stage| Some(point(pace.at(run, stage.iteration)?, stage.gaps[EFCE])));
+    let ends = if run.stops_unevenly() {
+        &run.ends[..]
+    } else {
+        &[]
+    };
+    let stops = ends
+        .iter()
+        .filter_map(|end| Some([pace.at(run, end.iteration)?, end.gaps[EFCE]]));
+    Curve {
+        series,
+        points: points.collect(),
+        stops: stops.collect(),
+    }
+}
+
+/// A row of three panels for each algorithm, with a line for each player.
+fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
+    let runs: Vec<_> = folder.runs.iter().filter(|run| run.game == game).collect();
+    let panel = |run: &Run, concept: usize| {
+        let curve = |player: usize| {
+            let rounds = run.incentives.iter();
+            let points =
+                rounds.map(|(&round, gaps)| point(round as f64, gaps[player][concept].spread()));
+            Curve {
+                series: player,
+                points: points.collect(),
+                stops: Vec::new(),
+            }
+        };
+        Curves {
+            title: format!("{}: {}", CONCEPTS[concept], run.algorithm),
+            labels: [
+                ROUNDS.into(),
+                format!("{} incentive to deviate", CONCEPTS[concept]),
+            ],
+            curves: (0..run.players.len()).map(curve).collect(),
+        }
+    };
+    let rows: Vec<_> = runs
+        .iter()
+        .map(|run| {
+            (0..CONCEPTS.len())
+                .map(|concept| panel(run, concept))
+                .collect()
+        })
+        .collect();
+    let mut notes = notes(folder);
+    if runs.iter().any(|run| run.stops_unevenly()) {
+        notes.push(
+            "Seeds stop at the target gap: lines end at the last round that all seeds recorded.",
+        );
+    }
+    let caption = format!("Each player's incentive to deviate in {game}.");
+    Figure::new(
+        &format!("incentives-{stem}"),
+        Topic::Incentives,
+        &caption,
+        |title| log_log(title, game, &rows, &runs[0].players, &notes),
+    )
+}
+
+fn payoffs(folder: &Folder) -> Figure {
+    let mut panels = Vec::new();
+    let mut notes = Vec::new();
+    for run in &folder.payoffs {
+        let optimum = folder.optimum(&run.game);
+        let region = optimum.map(Optimum::region).unwrap_or_default();
+        panels.push(Scatter {
+            title: format!("{}: {}", run.game, run.algorithm),
+            players: [&run.players[0], &run.players[1]],
+            seeds: run.ends.iter().map(|end| end.utilities).collect(),
+            region,
+            best: best_corners(region),
+        });
+        notes.push(format!(
+            "Seeds: {}. Rounds: {}.",
+            run.ends.len(),
+            run.last_round()
+        ));
+        notes.extend(
+            optimum.map(|optimum| format!("The best EFCE has welfare {}.", rounded(optimum.efce))),
+        );
+    }
+    if panels.iter().any(|panel| !panel.region.is_empty()) {
+        notes.push(
+            "The region holds the exact equilibria; a seed with a positive gap can lie outside it."
+                .into(),
+        );
+    }
+    let notes: Vec<_> = notes.iter().map(String::as_str).collect();
+    let caption = "The two players' utilities at the end of each seed.";
+    Figure::new("payoffs", Topic::Welfare, caption, |title| {
+        scatter(title, &panels, &notes)
+    })
+}
+
+/// The corner of best welfare, or both ends of the edge, to within a linear program's accuracy.
+fn best_corners(region: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let best = region.iter().map(|[a, b]| a + b).fold(f64::MIN, f64::max);
+    let size = region
+        .as_flattened()
+        .iter()
+        .map(|utility| utility.abs())
+        .fold(0.0, f64::max);
+    region
+        .iter()
+        .copied()
+        .filter(|[a, b]| a + b >= best - 1e-6 * size)
+        .collect()
+}
+
+fn notes(folder: &Folder) -> Vec<&'static str> {
+    let has_cfr = folder
+        .runs
+        .iter()
+        .any(|run| run.algorithm.split('(').next() == Some("cfr"));
+    let notes = [
+        has_cfr.then_some(CFR_NOTE),
+        folder
+            .manifest
+            .shard
+            .map(|_| "This is one shard of a sweep."),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+fn point(x: f64, Spread { mean, deviation }: Spread) -> Point {
+    Point { x, mean, deviation }
+}
+
+fn position(names: &[&str], name: &str) -> usize {
+    names.iter().take_while(|&&other| other != name).count()
+}

@@ -1,0 +1,61 @@
+//! Result folders in; figures, tables and a report out.
+//!
+//! Only the folder's files are read, so results can be plotted far from the games and the machine
+//! that made them. No font or system library is needed.
+
+mod chart;
+mod error;
+mod figures;
+mod folder;
+mod html;
+mod markup;
+mod output;
+mod tables;
+mod trend;
+
+use std::path::{Path, PathBuf};
+
+pub use error::{ReportError, ReportFault};
+
+use folder::Folder;
+
+/// Writes `figures/*.svg`, `tables/*.{csv,md,tex}` and `report.html` in the result folder `dir`,
+/// and returns their paths, the report's last.
+///
+/// Nothing is written unless all of the folder reads, and each file appears whole or not at all.
+pub fn plot(dir: &Path) -> Result<Vec<PathBuf>, ReportError> {
+    let folder = Folder::read(dir)?;
+    let (figures, tables) = (figures::all(&folder), tables::all(&folder));
+    let mut written = Vec::new();
+    let mut write =
+        |path: PathBuf, text: &str| output::write_whole(&path, text).map(|()| written.push(path));
+    for figure in &figures {
+        write(
+            dir.join("figures").join(format!("{}.svg", figure.name)),
+            &figure.svg,
+        )?;
+    }
+    for table in &tables {
+        for (extension, text) in [
+            ("csv", table.csv()),
+            ("md", table.markdown()),
+            ("tex", table.latex()),
+        ] {
+            write(
+                dir.join("tables")
+                    .join(format!("{}.{extension}", table.name)),
+                &text,
+            )?;
+        }
+    }
+    write(
+        dir.join("report.html"),
+        &html::page(&folder, &figures, &tables),
+    )?;
+    Ok(written)
+}
+
+/// The figure of δ against rounds for the result folder `dir`, as SVG. Nothing is written.
+pub fn convergence_svg(dir: &Path) -> Result<String, ReportError> {
+    Ok(figures::convergence(&Folder::read(dir)?).svg)
+}

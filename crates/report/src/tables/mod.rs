@@ -1,0 +1,307 @@
+//! Which tables a folder gets, and what is in each.
+
+mod format;
+
+pub use format::{Table, rounded};
+
+use crate::figures::Topic;
+use crate::folder::{CONCEPTS, EFCE, Folder, NFCCE, Run, TIMINGS};
+use crate::trend::{first_round_within, fit};
+use format::Cell;
+
+const LEVELS: [f64; 4] = [0.1, 0.01, 1e-3, 1e-4];
+
+/// Celli et al. (2020), "Experimental evaluation": a 0.1-NFCCE of this game in about 9 hours.
+const PAPER_GAME: &str = "L3.3";
+const PAPER_GAP: f64 = 0.1;
+const PAPER_SECONDS: u64 = 9 * 3600;
+
+/// A smaller optimum may be a linear program's rendering of 0.
+const LEAST_OPTIMUM: f64 = 1e-6;
+
+const GAME: (&str, &str) = ("game", "Game");
+const ALGORITHM: (&str, &str) = ("algorithm", "Algorithm");
+const SEEDS: (&str, &str) = ("seeds", "Seeds");
+const ROUNDS: (&str, &str) = ("rounds", "Rounds");
+const SHARE: (&str, &str) = ("percent_of_optimum", "% of best EFCE");
+
+macro_rules! cells {
+    ($($value:expr),* $(,)?) => { vec![$(Cell::from($value)),*] };
+}
+
+/// The tables that have any rows.
+pub fn all(folder: &Folder) -> Vec<Table> {
+    let tables = [
+        sizes, finals, slopes, thresholds, paper_time, timing, payoffs, optima,
+    ];
+    tables
+        .into_iter()
+        .map(|table| table(folder))
+        .filter(|table| !table.rows.is_empty())
+        .collect()
+}
+
+fn sizes(folder: &Folder) -> Table {
+    let mut rows = Vec::new();
+    for game in &folder.manifest.games {
+        for (player, label) in game.players.iter().zip(game.labels()) {
+            rows.push(cells![
+                &*game.name,
+                &*label,
+                player.infosets,
+                player.sequences,
+                game.leaves
+            ]);
+        }
+    }
+    Table {
+        name: "sizes",
+        topic: Topic::Games,
+        caption: "Each player's infosets and sequences (with the empty one), and the leaves of the game's tree.",
+        columns: &[
+            GAME,
+            ("player", "Player"),
+            ("infosets", "Infosets"),
+            ("sequences", "Sequences"),
+            ("leaves", "Leaves"),
+        ],
+        rows,
+    }
+}
+
+fn finals(folder: &Folder) -> Table {
+    let cells = |run: &Run| {
+        let welfare = run.at_end(|end| end.welfare);
+        let gaps = (0..CONCEPTS.len()).map(|concept| run.at_end(|end| end.gaps[concept]));
+        let mut cells = cells![run.ends.len() as u64, run.last_round()];
+        for spread in gaps.chain([welfare]) {
+            cells.extend(cells![
+                spread.mean,
+                (run.ends.len() > 1).then_some(spread.deviation)
+            ]);
+        }
+        cells.push(share(folder, run).into());
+        cells
+    };
+    Table {
+        name: "final",
+        topic: Topic::Convergence,
+        caption: "Gaps (the largest among the players) and welfare at each seed's last round: mean and standard \
+            deviation over seeds. Rounds are those of the longest seed. The share needs a known, positive optimum.",
+        columns: &[
+            GAME,
+            ALGORITHM,
+            SEEDS,
+            ROUNDS,
+            ("efce_mean", "EFCE"),
+            ("efce_std", "s.d."),
+            ("efcce_mean", "EFCCE"),
+            ("efcce_std", "s.d."),
+            ("nfcce_mean", "NFCCE"),
+            ("nfcce_std", "s.d."),
+            ("welfare_mean", "Welfare"),
+            ("welfare_std", "s.d."),
+            SHARE,
+        ],
+        rows: by_run(&folder.runs, cells),
+    }
+}
+
+fn slopes(folder: &Folder) -> Table {
+    let cells = |run: &Run| match fit(run) {
+        Some(fit) => cells![fit.first, fit.last, fit.points as u64, fit.slope],
+        None => (0..4).map(|_| Cell::Missing).collect(),
+    };
+    Table {
+        name: "slopes",
+        topic: Topic::Convergence,
+        caption: "The least-squares slope of the mean EFCE gap against rounds, log-log, over the last two decades \
+            that every seed ran, leaving out gaps of 0. A gap that falls like 1/T has slope -1.",
+        columns: &[
+            GAME,
+            ALGORITHM,
+            ("from_round", "From round"),
+            ("to_round", "To round"),
+            ("points", "Points"),
+            ("slope", "Slope"),
+        ],
+        rows: by_run(&folder.runs, cells),
+    }
+}
+
+fn thresholds(folder: &Folder) -> Table {
+    Table {
+        name: "thresholds",
+        topic: Topic::Speed,
+        caption: "The first recorded round at which the mean EFCE gap is at most each level, and one seed's seconds \
+            of learning until then. A dash: not reached. If a target gap stopped some seeds sooner, the round is \
+            that of the last to stop.",
+        columns: &[
+            GAME,
+            ALGORITHM,
+            ("rounds_to_0.1", "Rounds to 0.1"),
+            ("seconds_to_0.1", "Seconds"),
+            ("rounds_to_0.01", "Rounds to 0.01"),
+            ("seconds_to_0.01", "Seconds"),
+            ("rounds_to_0.001", "Rounds to 0.001"),
+            ("seconds_to_0.001", "Seconds"),
+            ("rounds_to_0.0001", "Rounds to 0.0001"),
+            ("seconds_to_0.0001", "Seconds"),
+        ],
+        rows: by_run(&folder.runs, |run| {
+            LEVELS
+                .iter()
+                .flat_map(|&level| time_to(run, EFCE, level))
+                .collect()
+        }),
+    }
+}
+
+fn paper_time(folder: &Folder) -> Table {
+    let mut rows = Vec::new();
+    for run in folder.runs.iter().filter(|run| run.game == PAPER_GAME) {
+        for concept in [NFCCE, EFCE] {
+            let mut row = cells![&*run.game, &*run.algorithm, CONCEPTS[concept]];
+            row.extend(time_to(run, concept, PAPER_GAP));
+            row.push((concept == NFCCE).then_some(PAPER_SECONDS).into());
+            rows.push(row);
+        }
+    }
+    Table {
+        name: "paper-time",
+        topic: Topic::Speed,
+        caption: "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach a \
+            0.1-NFCCE, with their own program on a 64-core machine. The seconds here are one seed's learning, \
+            without compiling or evaluating.",
+        columns: &[
+            GAME,
+            ALGORITHM,
+            ("gap", "Gap"),
+            ROUNDS,
+            ("seconds", "Seconds"),
+            ("paper_seconds", "Seconds in the paper"),
+        ],
+        rows,
+    }
+}
+
+fn timing(folder: &Folder) -> Table {
+    let cells = |run: &Run| {
+        (0..TIMINGS.len())
+            .map(|column| run.timing.as_ref().map(|timing| timing[column]).into())
+            .collect()
+    };
+    Table {
+        name: "timing",
+        topic: Topic::Speed,
+        caption: "Seconds by phase, and the latency of a round in microseconds.",
+        columns: &[
+            GAME,
+            ALGORITHM,
+            (TIMINGS[0], "Compile"),
+            (TIMINGS[1], "Learn"),
+            (TIMINGS[2], "Evaluate"),
+            (TIMINGS[3], "Median round"),
+            (TIMINGS[4], "99th percentile"),
+            (TIMINGS[5], "Slowest round"),
+        ],
+        rows: by_run(&folder.runs, cells),
+    }
+}
+
+fn payoffs(folder: &Folder) -> Table {
+    let cells = |run: &Run| {
+        let welfares = || run.ends.iter().map(|end| end.welfare);
+        cells![
+            run.ends.len() as u64,
+            run.last_round(),
+            run.at_end(|end| end.gaps[EFCE]).mean,
+            run.at_end(|end| end.utilities[0]).mean,
+            run.at_end(|end| end.utilities[1]).mean,
+            welfares().reduce(f64::min),
+            run.at_end(|end| end.welfare).mean,
+            welfares().reduce(f64::max),
+            share(folder, run),
+        ]
+    };
+    Table {
+        name: "payoffs",
+        topic: Topic::Welfare,
+        caption: "The seeds of the payoffs figure: their mean gap and utilities, their least, mean and greatest \
+            welfare, and the mean as a share of the best EFCE's.",
+        columns: &[
+            GAME,
+            ALGORITHM,
+            SEEDS,
+            ROUNDS,
+            ("efce_mean", "EFCE gap"),
+            ("utility_1_mean", "Utility 1"),
+            ("utility_2_mean", "Utility 2"),
+            ("welfare_min", "Least welfare"),
+            ("welfare_mean", "Mean welfare"),
+            ("welfare_max", "Greatest welfare"),
+            SHARE,
+        ],
+        rows: by_run(&folder.payoffs, cells),
+    }
+}
+
+fn optima(folder: &Folder) -> Table {
+    let optima = folder
+        .manifest
+        .games
+        .iter()
+        .filter_map(|game| folder.optimum(&game.name));
+    let rows = optima.map(|optimum| {
+        let worst = optimum.region().iter().map(|[a, b]| a + b).reduce(f64::min);
+        cells![
+            &*optimum.name,
+            worst,
+            optimum.efce,
+            optimum.efcce,
+            optimum.nfcce
+        ]
+    });
+    Table {
+        name: "optima",
+        topic: Topic::Welfare,
+        caption: "The welfare of exact equilibria, by linear programming.",
+        columns: &[
+            GAME,
+            ("worst_efce", "Worst EFCE"),
+            ("efce", "Best EFCE"),
+            ("efcce", "Best EFCCE"),
+            ("nfcce", "Best NFCCE"),
+        ],
+        rows: rows.collect(),
+    }
+}
+
+/// A row for each run: its game, its algorithm and its `cells`.
+fn by_run(runs: &[Run], cells: impl Fn(&Run) -> Vec<Cell>) -> Vec<Vec<Cell>> {
+    let row = |run: &Run| {
+        cells![&*run.game, &*run.algorithm]
+            .into_iter()
+            .chain(cells(run))
+            .collect()
+    };
+    runs.iter().map(row).collect()
+}
+
+/// Rounds and seconds.
+fn time_to(run: &Run, concept: usize, level: f64) -> Vec<Cell> {
+    let round = first_round_within(run, concept, level);
+    cells![
+        round,
+        round.and_then(|round| run.clock.get(&round).copied())
+    ]
+}
+
+/// Mean welfare as a percentage of the best EFCE's, which means nothing if either is negative.
+fn share(folder: &Folder, run: &Run) -> Option<f64> {
+    let (welfare, best) = (
+        run.at_end(|end| end.welfare).mean,
+        folder.optimum(&run.game)?.efce,
+    );
+    (best > LEAST_OPTIMUM && welfare >= 0.0).then(|| 100.0 * welfare / best)
+}

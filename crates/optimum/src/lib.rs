@@ -36,6 +36,7 @@ use icfr_gap::Concept;
 
 pub use error::OptimumError;
 use program::Program;
+use scale::Estimate;
 use solver::Solver;
 
 /// What the players get in an optimal equilibrium.
@@ -62,11 +63,11 @@ pub fn optimum(game: &Game, concept: Concept, weights: [f64; 2]) -> Result<Optim
     }
     let program = Program::new(game, concept)?;
     let scale = program.scale;
-    let point = Solver::new(&program).maximize(scale.direction(weights))?;
+    let best = Solver::new(&program).maximize(scale.direction(weights))?;
     Ok(Optimum {
-        welfare: scale.weighted_sum(point, [1.0, 1.0]),
-        utilities: scale.utilities(point),
-        objective: scale.weighted_sum(point, weights),
+        welfare: scale.weighted_sum(best, [1.0, 1.0]),
+        utilities: scale.utilities(best),
+        objective: scale.weighted_sum(best, weights),
     })
 }
 
@@ -84,10 +85,17 @@ pub fn payoff_region(game: &Game, concept: Concept) -> Result<Vec<[f64; 2]>, Opt
             return Err(OptimumError::RegionTooLarge { limit });
         }
         solved += 1;
-        solver.maximize(direction)
+        solver.maximize(direction).map(|best| best.point)
     })?;
-    let utilities = |corner| program.scale.utilities(corner);
-    Ok(corners.into_iter().map(utilities).collect())
+    // A direction nearly square to an edge pins a corner down less well than it does the objective.
+    let utilities = |corner| program.scale.utilities(Estimate::rough(corner));
+    let mut corners: Vec<_> = corners.into_iter().map(utilities).collect();
+    // Rounding can merge neighbours.
+    corners.dedup();
+    if corners.len() > 1 && corners.first() == corners.last() {
+        corners.pop();
+    }
+    Ok(corners)
 }
 
 /// The size of the linear program, or the reason why [`optimum`] refuses the game. Nothing is solved.

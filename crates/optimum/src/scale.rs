@@ -2,8 +2,24 @@
 
 use crate::choices::Leaf;
 
-/// The decimal places that the solver resolves in a scaled payoff.
-const PLACES: i32 = 8;
+/// Scaled utilities, and how many of their decimal places the solver resolved.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate {
+    pub point: [f64; 2],
+    places: i32,
+}
+
+impl Estimate {
+    /// From a solver that reached the accuracy it aimed for.
+    pub fn new(point: [f64; 2]) -> Self {
+        Self { point, places: 8 }
+    }
+
+    /// For numbers that are a digit less certain.
+    pub fn rough(point: [f64; 2]) -> Self {
+        Self { point, places: 7 }
+    }
+}
 
 /// A change of each player's origin and unit that brings their payoffs into [-1, 1]. It leaves the
 /// equilibria as they are.
@@ -41,20 +57,20 @@ impl Scale {
         normalized([0, 1].map(|player| weights[player] * self.units[player]))
     }
 
-    /// The game's utilities at a scaled `point`.
-    pub fn utilities(&self, point: [f64; 2]) -> [f64; 2] {
-        [[1.0, 0.0], [0.0, 1.0]].map(|weights| self.weighted_sum(point, weights))
+    /// The game's utilities at `estimate`.
+    pub fn utilities(&self, estimate: Estimate) -> [f64; 2] {
+        [[1.0, 0.0], [0.0, 1.0]].map(|weights| self.weighted_sum(estimate, weights))
     }
 
-    /// A weighted sum of the game's utilities at a scaled `point`, without the digits that are noise.
-    pub fn weighted_sum(&self, point: [f64; 2], weights: [f64; 2]) -> f64 {
+    /// A weighted sum of the game's utilities at `estimate`, without the digits that are noise.
+    pub fn weighted_sum(&self, estimate: Estimate, weights: [f64; 2]) -> f64 {
         let (mut sum, mut unit) = (0.0, 0.0);
         for (player, weight) in weights.into_iter().enumerate() {
-            sum += weight * (self.origins[player] + self.units[player] * point[player]);
+            sum += weight * (self.origins[player] + self.units[player] * estimate.point[player]);
             unit += weight.abs() * self.units[player];
         }
         // Adding zero turns -0 into 0.
-        round_to_resolution(sum, unit) + 0.0
+        round_to_resolution(sum, unit, estimate.places) + 0.0
     }
 }
 
@@ -64,12 +80,12 @@ fn normalized(vector: [f64; 2]) -> [f64; 2] {
     vector.map(|part| if largest > 0.0 { part / largest } else { 0.0 })
 }
 
-/// Rounds to `PLACES` decimal places below the power of ten at or above `unit`.
-fn round_to_resolution(value: f64, unit: f64) -> f64 {
+/// Rounds to `places` decimal places below the power of ten at or above `unit`.
+fn round_to_resolution(value: f64, unit: f64, places: i32) -> f64 {
     if !unit.is_normal() {
         return value;
     }
-    let exponent = unit.log10().ceil() as i32 - PLACES;
+    let exponent = unit.log10().ceil() as i32 - places;
     let steps = (value / 10_f64.powf(exponent.into())).round();
     // Parsing gives the float nearest to the decimal, which prints short; multiplying would not.
     format!("{steps}e{exponent}").parse().unwrap_or(value)

@@ -7,13 +7,17 @@ use clarabel::solver::{
 
 use crate::OptimumError;
 use crate::program::Program;
+use crate::scale::Estimate;
 
 /// The duality gap and residuals that the solver aims for.
 const AIM: f64 = 1e-11;
 /// Those that it must have reached if rounding errors stop it sooner.
 const REQUIRED: f64 = 1e-9;
-/// Most steps.
+/// Most steps for one objective, over all attempts.
 const STEPS: u32 = 100;
+/// What each attempt adds to the diagonal that it factors. The least is the most accurate, but near
+/// a degenerate optimum it can let the factoring break down.
+const REGULARIZATIONS: [f64; 3] = [1e-8, 1e-7, 1e-6];
 
 /// A program made ready for any number of objectives.
 pub(crate) struct Solver {
@@ -30,7 +34,6 @@ impl Solver {
         bounds[0] = 1.0;
         let settings = DefaultSettings {
             verbose: false,
-            max_iter: STEPS,
             tol_gap_abs: AIM,
             tol_gap_rel: AIM,
             tol_feas: AIM,
@@ -60,7 +63,7 @@ impl Solver {
     }
 
     /// The scaled utilities of an equilibrium that is furthest in `direction`.
-    pub fn maximize(&mut self, direction: [f64; 2]) -> Result<[f64; 2], OptimumError> {
+    pub fn maximize(&mut self, direction: [f64; 2]) -> Result<Estimate, OptimumError> {
         let mut costs = vec![0.0; self.variables];
         for (variable, weight) in self.utilities.into_iter().zip(direction) {
             costs[variable] = -weight;
@@ -68,16 +71,29 @@ impl Solver {
         self.clarabel
             .update_q(&costs)
             .expect("a cost for each variable");
-        self.clarabel.solve();
-        let solution = &self.clarabel.solution;
-        match solution.status {
-            SolverStatus::Solved | SolverStatus::AlmostSolved => {
-                Ok(self.utilities.map(|variable| solution.x[variable]))
+        let mut steps = 0;
+        for regularization in REGULARIZATIONS {
+            let settings = DefaultSettings {
+                static_regularization_constant: regularization,
+                max_iter: STEPS - steps,
+                ..self.clarabel.settings().clone()
+            };
+            self.clarabel
+                .update_settings(settings)
+                .expect("settings that may change");
+            self.clarabel.solve();
+            let solution = &self.clarabel.solution;
+            let point = self.utilities.map(|variable| solution.x[variable]);
+            match solution.status {
+                SolverStatus::Solved => return Ok(Estimate::new(point)),
+                SolverStatus::AlmostSolved => return Ok(Estimate::rough(point)),
+                _ => steps += solution.iterations,
             }
-            status => Err(OptimumError::NotConverged {
-                status: status.to_string(),
-                steps: solution.iterations,
-            }),
+            if steps >= STEPS {
+                break;
+            }
         }
+        let status = self.clarabel.solution.status.to_string();
+        Err(OptimumError::NotConverged { status, steps })
     }
 }

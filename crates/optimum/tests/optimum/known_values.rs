@@ -67,3 +67,9 @@ fn the_region_of_sorted_goofspiel_is_symmetric_and_spans_its_known_welfare() {
         assert_close(corner[0], mirror[1], 1e-6, "mirror image");
     }
 }
+
+#[test]
+fn corners_on_an_axis_carry_no_noise() {
+    let corners = payoff_region(&load("sheriff"), Concept::Efcce).unwrap();
+    assert_eq!([corners[0][1], corners[1][1]], [0.0; 2], "{corners:?}");
+}

@@ -28,9 +28,16 @@ fn tiny_huge_and_shifted_payoffs_are_as_accurate() {
             assert_close(found.objective - 2.0 * origin, best, 1e-6, &case);
             let corners = payoff_region(&changed, Concept::Efce).unwrap();
             assert_eq!(corners.len(), region.len(), "{case}");
+            // Corners are rounded to 1e-6 here, and a float near `origin` holds them only so well.
+            let tolerance = 1e-6 + origin * f64::EPSILON;
             for (found, expected) in corners.iter().zip(&region) {
                 (0..2).for_each(|i| {
-                    assert_close((found[i] - origin) / units[i], expected[i], 1e-6, &case);
+                    assert_close(
+                        (found[i] - origin) / units[i],
+                        expected[i],
+                        tolerance,
+                        &case,
+                    );
                 });
             }
         }

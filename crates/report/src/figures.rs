@@ -1,6 +1,6 @@
 //! Which figures a folder gets, and what is in each.
 
-use crate::chart::{Curve, Curves, Point, Scatter, log_log, scatter};
+use crate::chart::{Curve, Panel, Point, Scatter, log_log, scatter};
 use crate::folder::{CONCEPTS, EFCE, Folder, Optimum, Run, Spread};
 use crate::output::Stems;
 use crate::tables::rounded;
@@ -65,7 +65,7 @@ pub fn convergence(folder: &Folder) -> Figure {
     }
     let panel = |algorithm: &str| {
         let runs = folder.runs.iter().filter(|run| run.algorithm == algorithm);
-        Curves {
+        Panel {
             title: algorithm.into(),
             labels: [ROUNDS.into(), DELTA.into()],
             curves: runs
@@ -117,7 +117,7 @@ fn race(folder: &Folder, pace: Pace) -> Figure {
     let algorithms = folder.algorithms();
     let panel = |game: &str| {
         let runs = folder.runs.iter().filter(|run| run.game == game);
-        vec![Curves {
+        vec![Panel {
             title: game.into(),
             labels: [label.into(), DELTA.into()],
             curves: runs
@@ -173,7 +173,7 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
                 stops: Vec::new(),
             }
         };
-        Curves {
+        Panel {
             title: format!("{}: {}", CONCEPTS[concept], run.algorithm),
             labels: [
                 ROUNDS.into(),

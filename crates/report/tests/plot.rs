@@ -55,7 +55,8 @@ fn plotted(dir: TempDir) -> TempDir {
                     let side: f64 = svg.attribute(side).unwrap().parse().unwrap();
                     assert!(
                         (0.0..=side).contains(&value.parse().unwrap()),
-                        "{point} in {path:?}"
+                        "{point} in {}",
+                        path.display()
                     );
                 }
             }

@@ -17,6 +17,9 @@ impl Log {
     /// The fewest decades that hold the positive values, if there are any.
     pub fn around(values: impl Iterator<Item = f64>) -> Option<Self> {
         let (low, high) = extent(values.map(f64::log10))?;
+        // A lone power of ten would otherwise lie on the frame.
+        let margin = if low == high { 1e-6 } else { 0.0 };
+        let (low, high) = (low - margin, high + margin);
         let low = (low + 1e-9).floor() as i32;
         Some(Self {
             low,

@@ -56,11 +56,11 @@ impl Canvas {
         }
     }
 
-    pub fn area(&mut self, corners: &[Position], colour: &str, outline: &str) {
+    pub fn area(&mut self, corners: &[Position], colour: &str, opacity: f64, outline: &str) {
         if !corners.is_empty() {
             put!(
                 self.0,
-                "<path d=\"{}z\" fill=\"{colour}\" fill-opacity=\".16\" stroke=\"{outline}\" stroke-width=\"1.5\"/>\n",
+                "<path d=\"{}z\" fill=\"{colour}\" fill-opacity=\"{opacity:.3}\" stroke=\"{outline}\" stroke-width=\"1.5\"/>\n",
                 path(corners)
             );
         }

@@ -26,14 +26,14 @@ pub struct Curve {
     pub stops: Vec<[f64; 2]>,
 }
 
-/// One panel.
-pub struct Curves {
+/// One set of axes.
+pub struct Panel {
     pub title: String,
     pub labels: [String; 2],
     pub curves: Vec<Curve>,
 }
 
-impl Curves {
+impl Panel {
     fn points(&self) -> impl Iterator<Item = &Point> {
         self.curves.iter().flat_map(|curve| &curve.points)
     }
@@ -72,7 +72,7 @@ impl Curves {
 pub fn log_log(
     title: &str,
     heading: &str,
-    groups: &[Vec<Curves>],
+    groups: &[Vec<Panel>],
     legend: &[impl AsRef<str>],
     notes: &[&str],
 ) -> String {
@@ -103,7 +103,7 @@ pub fn log_log(
             .markers(&[[x + KEY / 2.0, y]], style.marker, style.colour, "none");
     }
     let banded = panels()
-        .flat_map(Curves::points)
+        .flat_map(Panel::points)
         .any(|point| point.deviation > 0.0);
     let stopped = panels().any(|panel| panel.stops().next().is_some());
     let own = [
@@ -142,11 +142,11 @@ struct Scales {
 }
 
 impl Scales {
-    fn around(panels: &[Curves]) -> Self {
-        let drawn = || panels.iter().flat_map(Curves::drawn);
+    fn around(panels: &[Panel]) -> Self {
+        let drawn = || panels.iter().flat_map(Panel::drawn);
         Self {
             x: Log::around(drawn().map(|[x, _]| x)),
-            y: Log::around(panels.iter().flat_map(Curves::heights)),
+            y: Log::around(panels.iter().flat_map(Panel::heights)),
             zero: drawn().any(|[_, y]| y == 0.0),
         }
     }
@@ -212,10 +212,12 @@ impl Scales {
         }
     }
 
-    fn draw(&self, canvas: &mut Canvas, frame: Frame, panel: &Curves) {
+    fn draw(&self, canvas: &mut Canvas, frame: Frame, panel: &Panel) {
         self.draw_axes(canvas, frame, &panel.labels);
+        // Many bands on one spot would otherwise add up to hide the lines.
+        let opacity = (0.4 / (panel.curves.len() as f64).sqrt()).min(0.16);
         for curve in &panel.curves {
-            self.draw_band(canvas, frame, curve);
+            self.draw_band(canvas, frame, curve, opacity);
         }
         for curve in &panel.curves {
             let style = Style::of(curve.series);
@@ -242,7 +244,7 @@ impl Scales {
         }
     }
 
-    fn draw_band(&self, canvas: &mut Canvas, frame: Frame, curve: &Curve) {
+    fn draw_band(&self, canvas: &mut Canvas, frame: Frame, curve: &Curve, opacity: f64) {
         let colour = Style::of(curve.series).colour;
         let edge = |point: &Point, side: f64| {
             self.on_scale(frame, [point.x, point.mean + side * point.deviation])
@@ -254,7 +256,12 @@ impl Scales {
                 _ => {
                     let upper = stretch.iter().map(|point| edge(point, 1.0));
                     let lower = stretch.iter().rev().map(|point| edge(point, -1.0));
-                    canvas.area(&upper.chain(lower).collect::<Vec<_>>(), colour, "none");
+                    canvas.area(
+                        &upper.chain(lower).collect::<Vec<_>>(),
+                        colour,
+                        opacity,
+                        "none",
+                    );
                 }
             }
         }

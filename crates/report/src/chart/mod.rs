@@ -13,5 +13,5 @@ mod scatter;
 mod style;
 mod text;
 
-pub use curves::{Curve, Curves, Point, log_log};
+pub use curves::{Curve, Panel, Point, log_log};
 pub use scatter::{Scatter, scatter};

@@ -8,6 +8,7 @@ use super::text::wrap;
 
 const SIDE: f64 = 400.0;
 const REGION: &str = COLOURS[0];
+const OPACITY: f64 = 0.16;
 const BEST: &str = COLOURS[1];
 /// Wide enough to show around a seed on the same spot.
 const RING: &str = "m0-8l8 8-8 8-8-8z";
@@ -42,7 +43,7 @@ pub fn scatter(title: &str, panels: &[Scatter], notes: &[&str]) -> String {
             [x + 9.0, y + 5.0],
             [x - 9.0, y + 5.0],
         ];
-        sheet.canvas.area(&swatch, REGION, REGION);
+        sheet.canvas.area(&swatch, REGION, OPACITY, REGION);
         draw_best(&mut sheet.canvas, &[best]);
     }
     sheet.finish(title, notes)
@@ -73,7 +74,7 @@ fn draw(canvas: &mut Canvas, frame: Frame, panel: &Scatter) {
             .map(|&[x, y]| frame.at(across.fraction(x), up.fraction(y)))
             .collect()
     };
-    canvas.area(&place(panel.region), REGION, REGION);
+    canvas.area(&place(panel.region), REGION, OPACITY, REGION);
     if panel.region.len() == 1 {
         canvas.markers(&place(panel.region), RING, "#d6e8f3", "none");
     }

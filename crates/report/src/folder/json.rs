@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use icfr_text::printable;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer};
 
 use crate::{ReportError, ReportFault};
 
@@ -24,6 +24,7 @@ pub struct Manifest {
 
 #[derive(Deserialize)]
 pub struct Game {
+    #[serde(deserialize_with = "name_in_cells")]
     pub name: String,
     pub leaves: u64,
     pub players: Vec<Player>,
@@ -66,6 +67,7 @@ pub struct Settings {
 /// The best welfare of each concept, and the corners of the polygon of EFCE payoffs.
 #[derive(Deserialize)]
 pub struct Optimum {
+    #[serde(deserialize_with = "name_in_cells")]
     pub name: String,
     pub efce: f64,
     pub efcce: f64,
@@ -77,6 +79,11 @@ impl Optimum {
     pub fn region(&self) -> &[[f64; 2]] {
         self.region.as_deref().unwrap_or_default()
     }
+}
+
+/// A game's name as the CSV files spell it, with control characters escaped.
+fn name_in_cells<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    String::deserialize(deserializer).map(|name| printable(&name).into_owned())
 }
 
 pub fn manifest(path: &Path) -> Result<Manifest, ReportError> {

@@ -153,25 +153,11 @@ fn read_clock(path: &Path, runs: &mut [Run]) -> Result<(), ReportError> {
 }
 
 fn read_timing(path: &Path, runs: &mut [Run]) -> Result<(), ReportError> {
-    // The file may also time the seeds of the payoffs game, which are no part of `runs`.
-    records::read(
-        path,
-        &[&["game", "algorithm"], &TIMINGS[..]].concat(),
-        |row| {
-            let timing = TIMINGS
-                .iter()
-                .map(|column| row.size(column))
-                .collect::<Result<_, _>>()?;
-            let (game, algorithm) = (row.text("game"), row.text("algorithm"));
-            if let Some(run) = runs
-                .iter_mut()
-                .find(|run| run.game == game && run.algorithm == algorithm)
-            {
-                run.timing.get_or_insert(timing);
-            }
-            Ok(())
-        },
-    )
+    for_each_run_row(path, &TIMINGS, runs, |run, row| {
+        let timing = TIMINGS.iter().map(|column| row.size(column));
+        run.timing = Some(timing.collect::<Result<_, _>>()?);
+        Ok(())
+    })
 }
 
 fn read_payoffs(path: &Path, manifest: &Manifest) -> Result<Vec<Run>, ReportError> {

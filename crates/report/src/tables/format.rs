@@ -166,7 +166,11 @@ impl Table {
             }
             line + "</tr>\n"
         };
-        let breakable = |text: &str| markup::xml(text).replace(',', ",<wbr/>");
+        let breakable = |text: &str| {
+            let escaped = markup::xml(text);
+            let parts: Vec<_> = escaped.split_inclusive([',', '/', '(']).collect();
+            parts.join("<wbr/>")
+        };
         let mut out = format!(
             "<table>\n<thead>{}</thead>\n<tbody>\n",
             line("th", self.headings(markup::xml))

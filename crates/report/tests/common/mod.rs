@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use icfr_text::guard_cell;
+use icfr_text::{guard_cell, printable};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -50,7 +50,7 @@ impl Sweep {
                 writer
                     .write_record(
                         run.iter()
-                            .map(|name| guard_cell(name).into_owned())
+                            .map(|name| guard_cell(&printable(name)).into_owned())
                             .chain(numbers),
                     )
                     .unwrap();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 
 use crate::game::{CHANCE, LEAF, StoredNode, Tree};
-use crate::labels::{Labels, name_action, name_infoset};
+use crate::labels::{LabelId, Labels, name_action, name_infoset};
 use crate::limits::cost;
 use crate::player::{Draft, DraftInfoset};
 use crate::{Fault, Game, GameError, Limits, Place};
@@ -122,7 +122,7 @@ impl Builder {
         self.check_player(player)?;
         self.check_move(actions, Limits::ACTIONS)?;
         let parent = self.sequences[player];
-        let index = if let Some(&index) = self.by_number[player].get(&number) {
+        let index = if let Some(index) = self.find(player, number) {
             self.reserve(0)?;
             self.check_repeat(player, index, actions)?;
             index
@@ -140,7 +140,9 @@ impl Builder {
             });
             let labels = (0..actions).map(|a| self.labels.intern(action_label(a).as_ref()));
             draft.action_labels.extend(labels);
-            self.by_number[player].insert(number, index);
+            if number != u64::from(index) + 1 {
+                self.by_number[player].insert(number, index);
+            }
             index
         };
         self.open_move(player as u32, index, actions, parent);
@@ -211,6 +213,19 @@ impl Builder {
             self.drafts,
             bytes,
         ))
+    }
+
+    pub(crate) fn intern(&mut self, label: &str) -> LabelId {
+        self.labels.intern(label)
+    }
+
+    /// Infosets are mostly numbered from 1 as they appear, and only the others need the hash table.
+    fn find(&self, player: usize, number: u64) -> Option<u32> {
+        let index = number.wrapping_sub(1) as usize;
+        match self.drafts[player].infosets.get(index) {
+            Some(infoset) if infoset.number == number => Some(index as u32),
+            _ => self.by_number[player].get(&number).copied(),
+        }
     }
 
     pub(crate) fn check_player(&self, player: usize) -> Result<(), GameError> {

@@ -90,7 +90,7 @@ pub fn compile<R: Rules>(rules: &R, limits: Limits) -> Result<Game, GameError> {
         .map_err(|_| crate::Fault::PlayerCount { players })?;
     estimate::refuse_if_far_too_large(rules, limits)?;
 
-    let mut numbers = vec![HashMap::<String, u64, RandomState>::default(); players];
+    let mut numbers = vec![HashMap::<_, u32, RandomState>::default(); players];
     let mut open = Vec::new();
     let mut state = rules.root();
     loop {
@@ -107,12 +107,9 @@ pub fn compile<R: Rules>(rules: &R, limits: Limits) -> Result<Game, GameError> {
             Turn::Decision { player, actions } => {
                 builder.check_player(player)?;
                 let key = rules.infoset(&state);
-                let fresh = numbers[player].len() as u64 + 1;
-                let number = numbers[player].get(&key).copied().unwrap_or(fresh);
-                builder.decision(player, number, &key, actions, label)?;
-                if number == fresh {
-                    numbers[player].insert(key, fresh);
-                }
+                let fresh = numbers[player].len() as u32 + 1;
+                let number = *numbers[player].entry(builder.intern(&key)).or_insert(fresh);
+                builder.decision(player, number.into(), &key, actions, label)?;
                 actions
             }
         };

@@ -33,6 +33,19 @@ impl Concept {
     }
 }
 
+impl std::str::FromStr for Concept {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::ALL
+            .iter()
+            .find(|concept| concept.name().eq_ignore_ascii_case(name));
+        found
+            .copied()
+            .ok_or_else(|| format!("unknown concept {name:?}; choose efce, efcce or nfcce"))
+    }
+}
+
 impl fmt::Display for Concept {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.name().to_uppercase())

@@ -1,0 +1,123 @@
+//! How far a distribution is from each kind of equilibrium, and who gains by leaving it.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use icfr_game::Game;
+use icfr_gap::{Concept, Deviation, Evaluator, Gaps};
+use icfr_play::{PlayError, explain, number};
+use serde_json::{Value, json};
+
+/// Gains below this share of a player's largest payoff are rounding, and are not put in words.
+const ROUNDING: f64 = 1e-13;
+
+/// The gaps of a distribution over profiles, with the deviations that attain them.
+#[derive(Clone, Debug)]
+pub struct Certificate<'a> {
+    game: &'a Game,
+    evaluator: Evaluator,
+    gaps: Vec<Gaps>,
+}
+
+/// Evaluates the play file at `path` from scratch.
+pub fn verify<'a>(game: &'a Game, path: &Path) -> Result<Certificate<'a>, PlayError> {
+    let mut evaluator = Evaluator::new(game);
+    icfr_play::read(game, path, |profile, weight| {
+        evaluator.observe(game, profile, weight);
+        ControlFlow::Continue(())
+    })?;
+    Ok(Certificate::new(game, evaluator))
+}
+
+impl<'a> Certificate<'a> {
+    /// The certificate of the profiles that `evaluator` has seen.
+    pub fn new(game: &'a Game, evaluator: Evaluator) -> Self {
+        Self {
+            game,
+            gaps: evaluator.gaps(game),
+            evaluator,
+        }
+    }
+
+    /// Each player's gaps and utility.
+    pub fn gaps(&self) -> &[Gaps] {
+        &self.gaps
+    }
+
+    /// The deviation that attains `player`'s gap of `concept`, unless it gains no more than rounding.
+    pub fn deviation(&self, player: usize, concept: Concept) -> Option<Deviation> {
+        let largest = self
+            .game
+            .payoffs(player)
+            .iter()
+            .fold(0.0, |most, payoff| payoff.abs().max(most));
+        let deviation = self
+            .evaluator
+            .ledger()
+            .best_deviation(self.game, player, concept)?;
+        (deviation.gain > ROUNDING * largest).then_some(deviation)
+    }
+
+    /// In the game's own labels: who gains most by deviating, where, on which recommendation, by
+    /// doing what, and how much; then the same for the other players.
+    pub fn describe(&self) -> String {
+        let found = |player| Some((player, self.deviation(player, Concept::Efce)?));
+        let mut deviations: Vec<_> = (0..self.game.players()).filter_map(found).collect();
+        deviations.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
+        let Some((_, best)) = deviations.first() else {
+            return "Nobody gains by deviating from a recommendation: this is an EFCE.".to_owned();
+        };
+        let mut lines = vec![format!(
+            "The EFCE gap is {}. The best deviations, the largest first:",
+            number(best.gain)
+        )];
+        let sentence = |(player, deviation): &(usize, _)| {
+            explain(self.game, *player, Concept::Efce, deviation)
+        };
+        lines.extend(
+            deviations
+                .iter()
+                .map(|found| format!("- {}", sentence(found))),
+        );
+        if deviations.len() < self.game.players() {
+            lines.push("- Nobody else gains by deviating.".to_owned());
+        }
+        lines.join("\n")
+    }
+
+    /// What `icfr verify --json` prints. Infosets have their numbers in the `.efg`, and actions count from 1.
+    pub fn to_json(&self) -> String {
+        let player = |(player, gaps): (usize, &Gaps)| {
+            let deviations = Concept::ALL
+                .iter()
+                .map(|&concept| (concept.name(), self.deviation_json(player, concept)));
+            json!({
+                "efce": gaps.efce,
+                "efcce": gaps.efcce,
+                "nfcce": gaps.nfcce,
+                "utility": gaps.utility,
+                "deviations": deviations.collect::<Value>(),
+            })
+        };
+        json!({ "players": self.gaps.iter().enumerate().map(player).collect::<Vec<_>>() })
+            .to_string()
+    }
+
+    fn deviation_json(&self, player: usize, concept: Concept) -> Value {
+        let table = self.game.player(player);
+        self.deviation(player, concept)
+            .map_or(Value::Null, |deviation| {
+                let plan = deviation
+                    .plan
+                    .iter()
+                    .map(|&(infoset, action)| (table.number(infoset).to_string(), action + 1));
+                json!({
+                    "infoset": deviation.infoset.map(|infoset| table.number(infoset)),
+                    "recommended": deviation.recommended.map(|action| action + 1),
+                    "plan": plan.collect::<Value>(),
+                    "gain": deviation.gain,
+                    "text": explain(self.game, player, concept, &deviation),
+                })
+            })
+    }
+}

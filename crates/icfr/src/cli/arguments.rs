@@ -1,0 +1,250 @@
+//! The commands and their flags.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+use icfr::{Algorithm, Concept, Existing, Options, Settings, Shard};
+
+use crate::failure::Failure;
+
+const GAME: &str =
+    "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg or .nfg file";
+
+/// Learns and certifies extensive-form correlated equilibria (EFCE).
+#[derive(Parser)]
+#[command(name = "icfr", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The memory for games and seeds in progress, such as 16GB [default: 4GB]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = icfr_sweep::parse_memory, display_order = 100)]
+    pub max_memory: Option<u64>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the built-in games and their parameters
+    Games,
+    /// Show a game's size, and the memory that a seed needs
+    Info {
+        #[arg(help = GAME)]
+        game: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a game as an .efg file, for Gambit or other tools
+    Export {
+        #[arg(help = GAME)]
+        game: PathBuf,
+        /// The file to write [default: standard output]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Learn an equilibrium of one game, and print its gaps and utilities
+    Solve(Solve),
+    /// Run the sweep of games, algorithms and seeds in a config file
+    Run {
+        /// A TOML file
+        config: PathBuf,
+        /// Run only part I of N, counting from 1; `icfr merge` joins the parts
+        #[arg(long, value_name = "I/N")]
+        shard: Option<Shard>,
+        #[command(flatten)]
+        size: Size,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Run the paper's experiments, and draw its tables and figures
+    Reproduce {
+        /// Use this config in place of the built-in one
+        #[arg(long, value_name = "FILE")]
+        config: Option<PathBuf>,
+        #[command(flatten)]
+        size: Size,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Compute the gaps of a play file from scratch, and say who gains by deviating
+    Verify {
+        #[arg(help = GAME)]
+        game: PathBuf,
+        /// A play file, such as `solve --save-play` writes
+        #[arg(required_unless_present = "uniform")]
+        play: Option<PathBuf>,
+        /// Check uniform play in place of a file
+        #[arg(long, conflicts_with = "play")]
+        uniform: bool,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Find the best equilibrium of a two-player game without chance
+    Optimum {
+        #[arg(help = GAME)]
+        game: PathBuf,
+        /// efce, efcce or nfcce
+        #[arg(long, default_value = "efce")]
+        concept: Concept,
+        /// The weights of the two players' utilities; -1,-1 gives the worst welfare
+        #[arg(long, value_name = "A,B", default_value = "1,1", allow_hyphen_values = true, value_parser = weights)]
+        weights: [f64; 2],
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Join the shards of a sweep
+    Merge {
+        /// The shards' result folders
+        #[arg(required = true, value_name = "DIR")]
+        dirs: Vec<PathBuf>,
+        /// The result folder to write
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Replace the results that the folder holds
+        #[arg(long)]
+        overwrite: bool,
+    },
+    /// Draw figures, tables and a report from a result folder
+    Plot {
+        /// A result folder
+        dir: PathBuf,
+    },
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Solve {
+    #[arg(help = GAME)]
+    pub game: PathBuf,
+    /// icfr, icfr-mixed (the most exact), trigger, cfr or icfr-dense
+    #[arg(long, default_value = "icfr", value_name = "NAME")]
+    algorithm: Algorithm,
+    /// The local minimizer: rm, rm+, prm+ or hedge [default: prm+ for icfr-mixed, else rm]
+    #[arg(long, value_name = "NAME")]
+    minimizer: Option<String>,
+    /// Give round t the weight t^P [default: 2 for icfr-mixed, else 0]
+    #[arg(long, value_name = "P")]
+    weight_power: Option<u32>,
+    /// The most rounds of a seed
+    #[arg(long, default_value = "10000", value_name = "N", value_parser = count)]
+    iterations: u64,
+    /// How many seeds; an algorithm that samples nothing runs once
+    #[arg(long, default_value = "1", value_name = "N", value_parser = count)]
+    seeds: u64,
+    /// The seeds count up from this one
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    first_seed: u64,
+    /// Stop a seed once its EFCE gap (for cfr, its NFCCE gap) is at most this
+    #[arg(long, value_name = "E")]
+    target_gap: Option<f64>,
+    /// Write each seed's equilibrium to play-SEED.jsonl
+    #[arg(long)]
+    save_play: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+impl Solve {
+    pub fn settings(&self) -> Result<Settings, Failure> {
+        let mut algorithm = self.algorithm;
+        if let Some(name) = &self.minimizer {
+            algorithm = algorithm.with_minimizer(name).map_err(Failure::input)?;
+        }
+        if let Some(power) = self.weight_power {
+            algorithm = algorithm.with_weight_power(power).map_err(Failure::input)?;
+        }
+        let mut settings = Settings::default();
+        settings.algorithms = vec![algorithm];
+        settings.iterations = self.iterations;
+        settings.seeds = self.seeds;
+        settings.first_seed = self.first_seed;
+        settings.target_gap = self.target_gap;
+        settings.save_play = self.save_play;
+        settings.check()?;
+        Ok(settings)
+    }
+}
+
+/// Changes to a config's size.
+#[derive(Args)]
+pub struct Size {
+    /// The most rounds of a seed, in place of the config's
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub iterations: Option<u64>,
+    /// How many seeds, in place of the config's
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub seeds: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The result folder [default: a new one under runs/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How many threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Go on with the folder's unfinished run, or add seeds to a finished one
+    #[arg(long)]
+    resume: bool,
+    /// Replace the results that the folder holds
+    #[arg(long, conflicts_with = "resume")]
+    overwrite: bool,
+    /// Show no progress
+    #[arg(long)]
+    pub quiet: bool,
+    /// How often a seed in progress is saved
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    checkpoint_every: Duration,
+    /// portable, avx2 or avx512; results are the same [default: the widest this processor has]
+    #[arg(long, value_name = "NAME", env = "ICFR_VECTORS")]
+    vectors: Option<String>,
+}
+
+impl Output {
+    /// `name` names the folder if the user does not.
+    pub fn options(&self, name: &str) -> Options {
+        let existing = match (self.resume, self.overwrite) {
+            (true, _) => Existing::Resume,
+            (_, true) => Existing::Overwrite,
+            _ => Existing::Refuse,
+        };
+        let mut options = self.out.as_ref().map_or_else(
+            || Options::numbered(Path::new("runs"), name, existing),
+            Options::new,
+        );
+        options.existing = existing;
+        options.threads = self.threads;
+        options.checkpoint_every = self.checkpoint_every;
+        options.vectors.clone_from(&self.vectors);
+        options
+    }
+}
+
+/// A whole number, which may be written `1e6` or `1_000_000`.
+fn count(text: &str) -> Result<u64, &'static str> {
+    let number = text
+        .replace('_', "")
+        .parse::<f64>()
+        .ok()
+        .filter(|it| it.fract() == 0.0 && *it >= 0.0);
+    number
+        .map(|number| number as u64)
+        .ok_or("expected a whole number, such as 10000 or 1e6")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected seconds, at least 0")
+}
+
+fn weights(text: &str) -> Result<[f64; 2], &'static str> {
+    let pair = text
+        .split_once(',')
+        .and_then(|(a, b)| Some([a.trim().parse().ok()?, b.trim().parse().ok()?]));
+    pair.ok_or("expected two numbers, such as 1,0")
+}

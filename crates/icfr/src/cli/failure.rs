@@ -1,0 +1,52 @@
+//! Messages and exit codes.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use icfr::SweepError;
+
+use crate::console;
+
+pub const INTERRUPTED: u8 = 130;
+
+/// Why a command did not finish.
+pub struct Failure {
+    code: u8,
+    message: String,
+}
+
+impl Failure {
+    /// The user's names, flags or files are at fault.
+    pub fn input(cause: impl Display) -> Self {
+        Self {
+            code: 2,
+            message: format!("error: {cause}"),
+        }
+    }
+
+    /// The machine is at fault, as with a full disk.
+    pub fn system(cause: impl Display) -> Self {
+        Self {
+            code: 1,
+            ..Self::input(cause)
+        }
+    }
+
+    pub fn report(self) -> ExitCode {
+        console::tell(&self.message);
+        self.code.into()
+    }
+}
+
+impl From<SweepError> for Failure {
+    fn from(error: SweepError) -> Self {
+        match error {
+            SweepError::Interrupted(_) => Self {
+                code: INTERRUPTED,
+                message: error.to_string(),
+            },
+            SweepError::Write { .. } | SweepError::Threads(_) => Self::system(error),
+            _ => Self::input(error),
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The commands that learn nothing: `games`, `info`, `export`, `verify` and `optimum`.
+
+use std::fs::OpenOptions;
+use std::path::Path;
+
+use icfr::{Algorithm, Certificate, Concept, Evaluator, NamedGame, Profile};
+use icfr_game::Bytes;
+use icfr_learn::{Engine, Vectors};
+use icfr_text::printable;
+use serde_json::json;
+
+use crate::console::{check_output, show};
+use crate::failure::Failure;
+use crate::summary;
+use crate::table::table;
+
+pub fn games() -> Result<(), Failure> {
+    for family in icfr_catalog::families() {
+        let short = family
+            .short
+            .map_or(String::new(), |short| format!(" (short name: {short})"));
+        let row = |it: &icfr_catalog::Parameter| {
+            [it.name, it.default, it.meaning]
+                .map(str::to_owned)
+                .to_vec()
+        };
+        let parameters = table(
+            &["parameter", "default", "meaning"],
+            3,
+            family.parameters.iter().map(row),
+        );
+        show(&format!(
+            "{}{short}\n  {}\n  {}\n",
+            family.name,
+            family.summary,
+            parameters.replace('\n', "\n  ")
+        ))?;
+    }
+    show(
+        "Write a game as 'kuhn(players=3,ranks=4)' or K3.4, or give the path of an .efg or .nfg file.",
+    )
+}
+
+pub fn info(NamedGame { name, game, .. }: &NamedGame, json: bool) -> Result<(), Failure> {
+    let seed_bytes = Engine::new(game, Algorithm::default(), Vectors::widest()).seed_bytes();
+    let (leaves, nodes) = (game.leaves().len(), game.nodes().len());
+    if json {
+        let player = |player| {
+            let own = game.player(player);
+            json!({ "infosets": own.infosets().len(), "sequences": own.sequences().len() })
+        };
+        let players: Vec<_> = (0..game.players()).map(player).collect();
+        let info = json!({
+            "name": name,
+            "hash": format!("{:032x}", game.fingerprint()),
+            "leaves": leaves,
+            "nodes": nodes,
+            "players": players,
+            "table_bytes": game.table_bytes(),
+            "seed_bytes": seed_bytes,
+        });
+        return show(&info.to_string());
+    }
+    show(&format!(
+        "{}: {leaves} leaves, {nodes} nodes\n\n{}\n\nMemory: about {} for the game, and {} for each seed of icfr in progress.",
+        printable(name),
+        summary::player_sizes(game),
+        Bytes(game.table_bytes()),
+        Bytes(seed_bytes),
+    ))
+}
+
+pub fn export(named: &NamedGame, source: &Path, out: Option<&Path>) -> Result<(), Failure> {
+    let write = |out: &mut dyn std::io::Write| icfr_gambit::write_efg(&named.game, out);
+    let Some(out) = out else {
+        return check_output(write(&mut std::io::stdout().lock()));
+    };
+    if out.is_dir() {
+        return Err(Failure::input(format!(
+            "{} is a folder; --out names the file to write",
+            out.display()
+        )));
+    }
+    // A pipe or a device is written in place: renaming a file onto it would replace it.
+    if out.exists() && !out.is_file() {
+        return check_output(
+            OpenOptions::new()
+                .write(true)
+                .open(out)
+                .and_then(|mut file| write(&mut file)),
+        );
+    }
+    let target = out.canonicalize().unwrap_or(out.to_owned());
+    if NamedGame::is_file(source) && source.canonicalize().is_ok_and(|source| source == target) {
+        return Err(Failure::input(format!(
+            "{} is the game's own file; choose another --out",
+            out.display()
+        )));
+    }
+    Ok(icfr_sweep::write_whole(&target, write)?)
+}
+
+pub fn verify(
+    NamedGame { game, .. }: &NamedGame,
+    play: Option<&Path>,
+    json: bool,
+) -> Result<(), Failure> {
+    let certificate = if let Some(path) = play {
+        icfr::verify(game, path).map_err(Failure::input)?
+    } else {
+        let mut evaluator = Evaluator::new(game);
+        evaluator.observe(game, &Profile::uniform(game), 1.0);
+        Certificate::new(game, evaluator)
+    };
+    if json {
+        return show(&certificate.to_json());
+    }
+    show(&format!(
+        "{}\n\n{}",
+        summary::gaps(game, certificate.gaps()),
+        certificate.describe()
+    ))
+}
+
+pub fn optimum(
+    NamedGame { name, game, .. }: &NamedGame,
+    concept: Concept,
+    weights: [f64; 2],
+    json: bool,
+) -> Result<(), Failure> {
+    let name = printable(name);
+    let best = icfr::optimum(game, concept, weights)
+        .map_err(|error| Failure::input(format!("{name}: {error}")))?;
+    if json {
+        let (welfare, utilities, objective) = (best.welfare, best.utilities, best.objective);
+        let concept = concept.name();
+        let all = json!({ "concept": concept, "weights": weights, "welfare": welfare, "utilities": utilities, "objective": objective });
+        return show(&all.to_string());
+    }
+    let ([a, b], [first, second]) = (weights, best.utilities);
+    let goal = if weights == [1.0; 2] {
+        String::new()
+    } else {
+        format!(" for the weights {a} and {b}")
+    };
+    show(&format!(
+        "The best {concept} of {name}{goal} has welfare {}: the players get {first} and {second}.",
+        best.welfare
+    ))
+}

@@ -1,0 +1,175 @@
+//! The commands that work on result folders: `solve`, `run`, `reproduce`, `merge` and `plot`.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use icfr::{Config, Existing, Final, Limits, NamedGame, Options, Profile, Results, Shard, Sweep};
+use icfr_learn::{Engine, Vectors};
+use icfr_play::Digest;
+
+use crate::arguments::{Output, Size, Solve};
+use crate::console::{self, Meter, show};
+use crate::failure::Failure;
+use crate::{interrupt, summary};
+
+const PAPER: &str = include_str!("../../paper.toml");
+/// Describing an equilibrium plays its rounds again and visits every leaf in each. This many visits
+/// take some seconds.
+const MOST_VISITS: u64 = 1_000_000_000;
+
+fn execute(sweep: &Sweep, options: &Options, output: &Output) -> Result<Results, Failure> {
+    let mut meter = Meter::new(output.quiet);
+    let observe = |progress| {
+        meter.update(progress);
+        if interrupt::requested() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
+    Ok(interrupt::deferred(|| sweep.run(options, observe))?)
+}
+
+fn show_folder(results: &Results) -> Result<(), Failure> {
+    show(&format!("\nResults are in {}", results.dir().display()))
+}
+
+pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
+    let named = &sweep.games[0];
+    let results = execute(sweep, &solve.output.options(&named.name), &solve.output)?;
+    let finals = results.finals()?;
+    show(&format!(
+        "{}\n\n{}",
+        summary::finals(&finals),
+        summary::gaps(&named.game, &finals[0].players)
+    ))?;
+    // Many seeds of a benchmark are a study of the algorithm, and each has its own equilibrium.
+    if Digest::is_small(&named.game) && (finals[0].seeds == 1 || NamedGame::is_file(&solve.game)) {
+        show(&describe(sweep, &results, &finals[0])?)?;
+    }
+    show_folder(&results)
+}
+
+/// The first seed's equilibrium in the game's own labels. The rounds are not stored, but they can be
+/// played again.
+fn describe(sweep: &Sweep, results: &Results, end: &Final) -> Result<String, Failure> {
+    let (game, seed) = (&*sweep.games[0].game, sweep.settings.first_seed);
+    let mut rounds = 0;
+    results.rows(|row| {
+        rounds = if row.seed == seed {
+            row.iteration
+        } else {
+            rounds
+        }
+    })?;
+    if rounds.saturating_mul(100 + game.leaves().len() as u64) > MOST_VISITS {
+        return Ok(
+            "\nThe likeliest outcomes and the recommendations are shown for shorter runs."
+                .to_owned(),
+        );
+    }
+    let engine = Engine::new(game, sweep.settings.algorithms[0], Vectors::widest());
+    let (mut batch, mut profile, mut digest) = (
+        engine.start(&[seed]),
+        Profile::uniform(game),
+        Digest::new(game),
+    );
+    for _ in 0..rounds {
+        let weight = batch.next_profile(0, &mut profile);
+        digest.observe(game, &profile, weight);
+        batch.step();
+    }
+    let heading = if end.seeds > 1 {
+        format!("\nEach seed has its own equilibrium. This is that of seed {seed}.\n")
+    } else {
+        String::new()
+    };
+    Ok(format!("{heading}\n{}", digest.render(game).trim_end()))
+}
+
+fn load(mut config: Config, size: &Size, limits: Option<Limits>) -> Result<Sweep, Failure> {
+    config.limits = limits.unwrap_or(config.limits);
+    config.settings.seeds = size.seeds.unwrap_or(config.settings.seeds);
+    config.settings.iterations = size.iterations.unwrap_or(config.settings.iterations);
+    let sweep = config.load()?;
+    sweep
+        .games
+        .iter()
+        .chain(sweep.payoffs.iter().map(|payoffs| &payoffs.game))
+        .for_each(console::notes);
+    Ok(sweep)
+}
+
+pub fn run(
+    config: &Path,
+    shard: Option<Shard>,
+    size: &Size,
+    output: &Output,
+    limits: Option<Limits>,
+) -> Result<(), Failure> {
+    let sweep = load(Config::read(config)?, size, limits)?;
+    let part = shard.map_or(String::new(), |shard| {
+        format!("-{shard}").replace('/', "-of-")
+    });
+    let stem: String = config
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .chars()
+        .take(22)
+        .collect();
+    let mut options = output.options(&format!("{stem}{part}"));
+    options.shard = shard;
+    let results = execute(&sweep, &options, output)?;
+    show(&summary::finals(&results.finals()?))?;
+    show_folder(&results)
+}
+
+pub fn reproduce(
+    config: Option<&Path>,
+    size: &Size,
+    output: &Output,
+    limits: Option<Limits>,
+) -> Result<(), Failure> {
+    let config = config.map_or_else(
+        || Config::parse(PAPER, Path::new("paper.toml")),
+        Config::read,
+    )?;
+    let sweep = load(config, size, limits)?;
+    let results = execute(&sweep, &output.options("paper"), output)?;
+    show(&format!(
+        "{}\n\n{}",
+        summary::sizes(&sweep.games),
+        summary::finals(&results.finals()?)
+    ))?;
+    show_folder(&results)?;
+    plot(results.dir())
+}
+
+pub fn merge(dirs: &[PathBuf], out: &Path, overwrite: bool) -> Result<(), Failure> {
+    let results = icfr::merge(
+        dirs,
+        out,
+        if overwrite {
+            Existing::Overwrite
+        } else {
+            Existing::Refuse
+        },
+    )?;
+    show(&summary::finals(&results.finals()?))?;
+    show_folder(&results)
+}
+
+pub fn plot(dir: &Path) -> Result<(), Failure> {
+    icfr::plot(dir).map_err(|error| {
+        if matches!(error.fault, icfr_report::ReportFault::Write(_)) {
+            Failure::system(error)
+        } else {
+            Failure::input(error)
+        }
+    })?;
+    show(&format!(
+        "The report is {}; figures/ and tables/ are beside it.",
+        dir.join("report.html").display()
+    ))
+}

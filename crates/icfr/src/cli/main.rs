@@ -1,0 +1,76 @@
+//! The `icfr` program.
+
+mod arguments;
+mod console;
+mod failure;
+mod inspect;
+mod interrupt;
+mod learn;
+mod summary;
+mod table;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use failure::Failure;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    let Arguments {
+        command,
+        max_memory,
+    } = Arguments::parse();
+    interrupt::listen();
+    match execute(command, max_memory.map(icfr::Limits::with_memory)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}
+
+fn execute(command: Command, limits: Option<icfr::Limits>) -> Result<(), Failure> {
+    let load = |game| {
+        let named = icfr::NamedGame::load(game, limits.unwrap_or_default())?;
+        console::notes(&named);
+        Ok::<_, Failure>(named)
+    };
+    match command {
+        Command::Games => inspect::games(),
+        Command::Info { game, json } => inspect::info(&load(&game)?, json),
+        Command::Export { game, out } => inspect::export(&load(&game)?, &game, out.as_deref()),
+        Command::Verify {
+            game, play, json, ..
+        } => inspect::verify(&load(&game)?, play.as_deref(), json),
+        Command::Optimum {
+            game,
+            concept,
+            weights,
+            json,
+        } => inspect::optimum(&load(&game)?, concept, weights, json),
+        Command::Solve(solve) => {
+            let settings = solve.settings()?;
+            let mut sweep = icfr::Sweep::new(vec![load(&solve.game)?], settings);
+            sweep.limits = limits.unwrap_or_default();
+            learn::solve(&sweep, &solve)
+        }
+        Command::Run {
+            config,
+            shard,
+            size,
+            output,
+        } => learn::run(&config, shard, &size, &output, limits),
+        Command::Reproduce {
+            config,
+            size,
+            output,
+        } => learn::reproduce(config.as_deref(), &size, &output, limits),
+        Command::Merge {
+            dirs,
+            out,
+            overwrite,
+        } => learn::merge(&dirs, &out, overwrite),
+        Command::Plot { dir } => learn::plot(&dir),
+    }
+}

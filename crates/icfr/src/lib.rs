@@ -1,0 +1,45 @@
+//! Learns and certifies extensive-form correlated equilibria (EFCE) in n-player general-sum games,
+//! with ICFR (Celli, Marchesi, Farina and Gatti, 2020) and its relatives.
+//!
+//! | To | Use |
+//! |---|---|
+//! | get a game | [`NamedGame::load`] for a name or a file; [`compile`] for your own [`Rules`] |
+//! | learn an equilibrium | [`Sweep::run`], from [`Settings`] or a [`Config`]; [`merge`] for shards |
+//! | check one | [`verify`] for a play file; [`Evaluator`] for your own profiles |
+//! | try your own dynamics | [`Learner`] and [`evaluate`] |
+//! | find the best equilibrium | [`optimum`] and [`payoff_region`] |
+//! | draw results | [`plot`] |
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//! use icfr::{Limits, NamedGame, Options, Settings, Sweep};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let mut settings = Settings::default();
+//! settings.algorithms = vec!["icfr-mixed".parse()?];
+//! settings.target_gap = Some(1e-4);
+//! let sweep = Sweep::new(vec![NamedGame::load("K3.3", Limits::default())?], settings);
+//! let results = sweep.run(&Options::new(folder.path()), |_| ControlFlow::Continue(()))?;
+//! assert!(results.finals()?[0].efce.mean <= 1e-4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! What this crate exports keeps working from one release to the next. The `icfr-*` crates under it
+//! make no such promise.
+
+mod certificate;
+
+pub use certificate::{Certificate, verify};
+pub use icfr_game::{
+    Builder, Game, GameError, IdRange, InfosetId, LeafId, Limits, Node, NodeId, PlayerTable,
+    Profile, Rules, SequenceId, Turn, compile,
+};
+pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps};
+pub use icfr_learn::{Algorithm, AlgorithmError, Learner, evaluate};
+pub use icfr_optimum::{Optimum, OptimumError, optimum, payoff_region};
+pub use icfr_play::PlayError;
+pub use icfr_report::{ReportError, plot};
+pub use icfr_sweep::{
+    Config, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row, Settings, Shard,
+    Spread, Sweep, SweepError, merge,
+};

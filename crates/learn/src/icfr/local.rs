@@ -1,0 +1,60 @@
+//! The work at one infoset, for any number of lanes.
+//!
+//! The internal-regret minimizer is Blum and Mansour's: an external-regret minimizer for each of
+//! the n actions, whose recommendations are the rows of a Markov chain. It plays the chain's
+//! stationary distribution p, and the minimizer of action a observes p[a] times the utilities.
+
+use crate::minimizer::Minimizer;
+use crate::number::{Real, Word};
+use crate::stationary::stationary;
+
+/// The action in whose share of the `weights` the `point` falls. `zero` vouches for the instruction set.
+#[inline(always)]
+pub(crate) fn pick<W: Word>(zero: W, weights: &[W::Real], point: W::Real) -> W {
+    let (mut action, mut below) = (zero, weights[0]);
+    for next in 1..weights.len() {
+        action = action.plus(W::select(below.exceeds(point), zero, zero.constant(1)));
+        below = below + weights[next];
+    }
+    action
+}
+
+/// Writes to `mix` the recommendation of the internal minimizer whose rows start `rows`.
+#[inline(always)]
+pub(crate) fn recommend_internal<M: Minimizer, R: Real>(
+    n: usize,
+    rows: &[R],
+    scratch: &mut [R],
+    mix: &mut [R],
+) {
+    for from in 0..n {
+        M::strategy(
+            &rows[from * n * M::PLANES..][..n * M::PLANES],
+            &mut scratch[from * n..][..n],
+        );
+    }
+    stationary(n, scratch, mix);
+}
+
+/// Shows `utilities` to the internal minimizer that recommended `mix`, in the `active` lanes.
+#[inline(always)]
+pub(crate) fn observe_internal<M: Minimizer, R: Real>(
+    n: usize,
+    rows: &mut [R],
+    mix: &[R],
+    utilities: &[R],
+    active: R::Mask,
+    scratch: &mut [R],
+) {
+    let (weights, copy) = scratch.split_at_mut(n);
+    let copy = &mut copy[..n * M::PLANES];
+    for from in 0..n {
+        let row = &mut rows[from * n * M::PLANES..][..n * M::PLANES];
+        copy.copy_from_slice(row);
+        let total = M::recommend(copy, weights);
+        M::learn(copy, weights, total, utilities, mix[from]);
+        for cell in 0..n * M::PLANES {
+            row[cell] = R::select(active, copy[cell], row[cell]);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! ICFR: Algorithm 1 of Celli, Marchesi, Farina and Gatti (2020).
+//!
+//! [`Dense`] reads like the paper. [`Sparse`] and [`Lanes`] play the same rounds faster: one visits
+//! only what a single player's deviation can reach, and the other plays a seed in each vector lane.
+//! All three do the work at an infoset with the functions of [`local`].
+
+mod dense;
+mod draw;
+mod lanes;
+mod layout;
+mod local;
+mod sparse;
+mod update;
+mod walk;
+
+use std::time::{Duration, Instant};
+
+pub(crate) use dense::Dense;
+pub(crate) use lanes::Lanes;
+pub(crate) use layout::Layout;
+pub(crate) use sparse::Sparse;
+
+use crate::Batch;
+
+/// How many rounds of `single` take as long as one of `batch`, and at least 2.
+pub(crate) fn break_even(single: &mut dyn Batch, batch: &mut dyn Batch) -> usize {
+    // The first rounds fault pages in and update every regret. Of the later ones, the median is
+    // safe from a spell when the thread is not running.
+    const ROUNDS: usize = 96;
+    const BUDGET: Duration = Duration::from_millis(5);
+    let median = |batch: &mut dyn Batch| {
+        let (start, mut times) = (Instant::now(), Vec::with_capacity(ROUNDS));
+        while times.len() < 6 || (times.len() < ROUNDS && start.elapsed() < BUDGET) {
+            let before = Instant::now();
+            batch.step();
+            times.push(before.elapsed());
+        }
+        let mut later = times.split_off(times.len() / 2);
+        later.sort_unstable();
+        later[later.len() / 2].as_secs_f64()
+    };
+    ((median(batch) / median(single)).ceil() as usize).max(2)
+}

@@ -1,0 +1,180 @@
+//! ICFR without sampling: its regret rows, with a behavioural strategy that balances all of an
+//! infoset's rows at once.
+//!
+//! This is regret matching with time selection (Blum and Mansour, 2007), in the family of Morrill
+//! et al.'s extensive-form regret minimization (2021). Each row's trigger weighs its regrets by its
+//! probability x[σ]. Players move at once: alternating updates would lose the guarantee.
+
+mod block;
+mod layout;
+mod player;
+mod walk;
+
+use icfr_game::{Game, Profile};
+use icfr_gap::Ledger;
+use pulp::Simd;
+use rayon::prelude::*;
+
+pub(crate) use block::drop_trace;
+pub(crate) use layout::padded_cells;
+use player::Player;
+use walk::Walk;
+
+use crate::minimizer::Minimizer;
+use crate::schedule::Schedule;
+use crate::units::Units;
+use crate::view::View;
+use crate::{Batch, Phase, Snapshot};
+
+/// With fewer cells than this, handing players to other threads costs more than it saves.
+const FEWEST_TO_SHARE: usize = 30_000;
+
+pub(crate) struct Mixed<'a, S: Simd, M> {
+    game: &'a Game,
+    schedule: Schedule,
+    rounds: u64,
+    players: Vec<(Player<S, M>, Walk)>,
+    /// This round's strategies, one player's slots after another's.
+    strategies: Vec<f64>,
+    shared: bool,
+    /// Its cells are filled in when it is asked for.
+    ledger: Ledger,
+}
+
+impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
+    pub fn new(
+        simd: S,
+        game: &'a Game,
+        units: &[Units],
+        schedule: Schedule,
+        snapshot: Snapshot,
+    ) -> Self {
+        let Snapshot {
+            rounds,
+            ledger,
+            regrets,
+        } = snapshot;
+        let saved = regrets.into_iter().zip(&ledger.players).enumerate();
+        let players: Vec<Player<S, M>> = saved
+            .map(|(at, (regrets, sums))| Player::new(simd, game.player(at), &regrets, sums))
+            .collect();
+        let mut starts = vec![0];
+        for player in &players {
+            starts.push(starts[starts.len() - 1] + player.strategy().len());
+        }
+        let strategy = |player: usize, infoset| {
+            let slot = players[player].slots()[game.player(player).sequence(infoset, 0).index()];
+            starts[player] as u32 + slot
+        };
+        let walk = |player: usize| {
+            Walk::new(View::new(
+                game,
+                player,
+                units[player],
+                players[player].slots(),
+                strategy,
+            ))
+        };
+        let walks: Vec<_> = (0..game.players()).map(walk).collect();
+        Self {
+            game,
+            schedule,
+            rounds,
+            strategies: Vec::with_capacity(starts[game.players()]),
+            players: players.into_iter().zip(walks).collect(),
+            shared: ledger
+                .players
+                .iter()
+                .map(|sums| sums.cells.len())
+                .sum::<usize>()
+                >= FEWEST_TO_SHARE,
+            ledger,
+        }
+    }
+
+    /// Publishes the strategies that the last update worked out.
+    fn begin_round(&mut self) {
+        self.rounds += 1;
+        self.ledger.weight += self.schedule.weight(self.rounds);
+        self.strategies.clear();
+        for (player, _) in &self.players {
+            self.strategies.extend_from_slice(player.strategy());
+        }
+    }
+
+    /// Once the strategies are published, no player's work depends on another's.
+    fn for_each_player(&mut self, utilities: bool, update: bool) {
+        let weights = (
+            self.schedule.weight(self.rounds),
+            self.schedule.regret_weight::<M>(self.rounds),
+        );
+        let work = |(player, walk): &mut (Player<S, M>, Walk)| {
+            if utilities {
+                walk.run(&self.strategies, S::F64_LANES, player.values_mut());
+            }
+            if update {
+                player.learn(weights);
+                player.recommend();
+            }
+        };
+        if self.shared {
+            self.players.par_iter_mut().for_each(work);
+        } else {
+            self.players.iter_mut().for_each(work);
+        }
+    }
+}
+
+impl<S: Simd, M: Minimizer> Batch for Mixed<'_, S, M> {
+    fn phase(&mut self, phase: Phase) {
+        match phase {
+            Phase::Sample => self.begin_round(),
+            Phase::Utilities => self.for_each_player(true, false),
+            Phase::Update => self.for_each_player(false, true),
+        }
+    }
+
+    fn step(&mut self) {
+        self.begin_round();
+        self.for_each_player(true, true);
+    }
+
+    fn next_profile(&mut self, _: usize, profile: &mut Profile) -> f64 {
+        for (index, (player, _)) in self.players.iter().enumerate() {
+            let (table, strategy) = (self.game.player(index), profile.strategy_mut(index));
+            for infoset in table
+                .infosets()
+                .filter(|&infoset| table.actions(infoset) > 1)
+            {
+                for sequence in table.sequences_at(infoset).indices() {
+                    strategy[sequence] = player.strategy()[player.slots()[sequence] as usize];
+                }
+            }
+        }
+        self.schedule.weight(self.rounds + 1)
+    }
+
+    fn ledger(&mut self, _: usize) -> &Ledger {
+        for (index, ((player, _), sums)) in self
+            .players
+            .iter()
+            .zip(&mut self.ledger.players)
+            .enumerate()
+        {
+            player.write_sums(self.game.player(index), sums);
+        }
+        &self.ledger
+    }
+
+    fn snapshot(&mut self, _: usize) -> Snapshot {
+        let players = self.players.iter().enumerate();
+        let regrets = players
+            .map(|(index, (player, _))| player.regrets(self.game.player(index)))
+            .collect();
+        Snapshot {
+            rounds: self.rounds,
+            ledger: self.ledger(0).clone(),
+            regrets,
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The game as it pays one player: a tree of the *other* players' choices.
+//!
+//! A player's utilities depend on which leaves the others play towards, so chance and the player's
+//! own moves need no nodes here. All the nodes of one of the others' infosets that the same choices
+//! lead to merge into one *fork*, and each action at a fork opens a *branch*: some payoffs, and some
+//! more forks. Moves with one action and leaves that pay nothing are left out. Branches, forks and
+//! payoffs are stored in the breadth-first order in which a walk visits them.
+
+use std::collections::VecDeque;
+
+use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable};
+
+use crate::units::Units;
+
+/// Where a branch's forks and payoffs start; they end where those of the next branch start.
+#[derive(Clone, Copy)]
+pub(crate) struct Branch {
+    pub forks: u32,
+    pub payoffs: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fork {
+    /// Where the kernel keeps the strategy of the fork's infoset.
+    pub strategy: u32,
+    /// The branch of its first action.
+    pub branches: u32,
+}
+
+/// The sum of `p_c(z)·u(z)` over a branch's leaves that follow one sequence of the player.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Payoff {
+    pub units: f64,
+    /// Where the kernel keeps the utility of that sequence.
+    pub slot: u32,
+}
+
+pub(crate) struct View {
+    /// The root first; the last only marks the end.
+    pub branches: Vec<Branch>,
+    /// The last only marks the end.
+    pub forks: Vec<Fork>,
+    pub payoffs: Vec<Payoff>,
+}
+
+impl View {
+    /// `slots` says where each of the player's sequences is kept, and `strategy` where each of the
+    /// others' infosets is.
+    pub fn new(
+        game: &Game,
+        player: usize,
+        units: Units,
+        slots: &[u32],
+        strategy: impl Fn(usize, InfosetId) -> u32,
+    ) -> Self {
+        let (chances, payoffs) = (game.leaf_chances(), game.payoffs(player));
+        // How many leaves before each node pay something.
+        let mut paying = vec![0_u32];
+        for node in game.nodes() {
+            let pays = matches!(game.node(node), Node::Leaf(z) if chances[z.index()] * payoffs[z.index()] != 0.0);
+            paying.push(paying[node.index()] + u32::from(pays));
+        }
+
+        let mut view = Self {
+            branches: Vec::new(),
+            forks: Vec::new(),
+            payoffs: Vec::new(),
+        };
+        // The nodes of the waiting branches, and how many each has.
+        let (mut waiting, mut sizes) = (VecDeque::from([NodeId::ROOT]), VecDeque::from([1]));
+        let (mut moves, mut leaves, mut cursors) = (Vec::new(), Vec::new(), Vec::new());
+        let mut branches = 1;
+        while let Some(size) = sizes.pop_front() {
+            view.start_branch();
+            for top in waiting.drain(..size) {
+                let below = game.subtree(top).indices();
+                let mut at = below.start;
+                while at < below.end {
+                    let node = NodeId::from(at as u32);
+                    let end = game.subtree(node).indices().end;
+                    at = match game.node(node) {
+                        _ if paying[end] == paying[at] => end,
+                        Node::Decision {
+                            player: other,
+                            infoset,
+                        } if other != player && game.player(other).actions(infoset) > 1 => {
+                            moves.push((other, infoset, node));
+                            end
+                        }
+                        Node::Leaf(z) => {
+                            let slot = slots[game.leaf_sequences(player)[z.index()].index()];
+                            leaves.push((
+                                slot,
+                                units.measure(chances[z.index()], payoffs[z.index()]),
+                            ));
+                            end
+                        }
+                        _ => at + 1,
+                    };
+                }
+            }
+            leaves.sort_by_key(|&(slot, _)| slot);
+            for alike in leaves.chunk_by(|a, b| a.0 == b.0) {
+                let (slot, units) = (alike[0].0, alike.iter().map(|leaf| leaf.1).sum());
+                if units != 0.0 {
+                    view.payoffs.push(Payoff { units, slot });
+                }
+            }
+            moves.sort_unstable();
+            for alike in moves.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+                let (other, infoset, _) = alike[0];
+                view.forks.push(Fork {
+                    strategy: strategy(other, infoset),
+                    branches,
+                });
+                cursors.clear();
+                cursors.extend(alike.iter().map(|&(.., node)| game.children(node)));
+                for _ in 0..game.player(other).actions(infoset) {
+                    waiting.extend(cursors.iter_mut().filter_map(Iterator::next));
+                    sizes.push_back(alike.len());
+                    branches += 1;
+                }
+            }
+            leaves.clear();
+            moves.clear();
+        }
+        view.start_branch();
+        view.forks.push(Fork {
+            strategy: 0,
+            branches,
+        });
+        view
+    }
+
+    fn start_branch(&mut self) {
+        let (forks, payoffs) = (self.forks.len() as u32, self.payoffs.len() as u32);
+        self.branches.push(Branch { forks, payoffs });
+    }
+}
+
+/// Gives each sequence that ends at an infoset with one action the slot of the sequence before it.
+/// `slot` places the others, and the empty sequence has slot 0.
+pub(crate) fn slots_by_sequence(
+    table: &PlayerTable,
+    slot: impl Fn(InfosetId, usize) -> u32,
+) -> Vec<u32> {
+    let mut slots = vec![0; table.sequences().len()];
+    for infoset in table.infosets() {
+        let parent = table.parent(infoset);
+        for (action, sequence) in table.sequences_at(infoset).enumerate() {
+            let forced = table.actions(infoset) == 1;
+            slots[sequence.index()] = if forced {
+                slots[parent.index()]
+            } else {
+                slot(infoset, action)
+            };
+        }
+    }
+    slots
+}
+
+/// For each infoset, the most choices that the player can still have after the one there.
+pub(crate) fn heights(table: &PlayerTable) -> Vec<u32> {
+    let mut heights = vec![0; table.infosets().len()];
+    for infoset in table.infosets().rev() {
+        if let Some((above, _)) = table.action_of(table.parent(infoset)) {
+            let through = heights[infoset.index()] + u32::from(table.actions(infoset) > 1);
+            heights[above.index()] = through.max(heights[above.index()]);
+        }
+    }
+    heights
+}

@@ -1,0 +1,268 @@
+//! Every algorithm against the evaluator, the definitions, and its other kernels.
+
+use icfr_game::{Game, InfosetId, Limits, PlayerTable, Profile};
+use icfr_gap::{Evaluator, Gaps};
+use icfr_learn::{Algorithm, Batch, Dynamics, Engine, MinimizerKind, Snapshot, Vectors};
+use icfr_testkit::{Shape, plans, random_game};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn engine<'a>(game: &'a Game, algorithm: &str) -> Engine<'a> {
+    Engine::new(game, algorithm.parse().unwrap(), Vectors::widest())
+}
+
+fn play<'a>(mut batch: Box<dyn Batch + 'a>, rounds: u64) -> Box<dyn Batch + 'a> {
+    (0..rounds).for_each(|_| batch.step());
+    batch
+}
+
+fn load(name: &str) -> Game {
+    icfr_catalog::load(name, Limits::default()).unwrap()
+}
+
+fn every_algorithm() -> Vec<Algorithm> {
+    let with_each = |&(dynamics, _): &(Dynamics, &str)| {
+        let names = MinimizerKind::NAMES.iter();
+        names.filter_map(move |(_, name)| Algorithm::new(dynamics).with_minimizer(name).ok())
+    };
+    Dynamics::NAMES.iter().flat_map(with_each).collect()
+}
+
+/// Deep enough for several blocking sequences, and at times wide enough for the general loops.
+fn rich_game(seed: u64, players: usize, exact: bool) -> Game {
+    let (depth, actions) = if seed.is_multiple_of(3) {
+        (4, 9)
+    } else {
+        (6, 4)
+    };
+    random_game(
+        seed,
+        Shape {
+            depth,
+            actions,
+            exact,
+            ..Shape::small(players)
+        },
+    )
+}
+
+fn largest_gap(gaps: &[Gaps], algorithm: Algorithm) -> f64 {
+    gaps.iter()
+        .map(|gaps| gaps.of(algorithm.concept()))
+        .fold(0.0, f64::max)
+}
+
+/// `V_I` of the paper: the utility from `infoset` on, taking the action that `plan` gives.
+fn value(
+    table: &PlayerTable,
+    utilities: &[f64],
+    infoset: InfosetId,
+    plan: &dyn Fn(InfosetId) -> usize,
+) -> f64 {
+    let sequence = table.sequence(infoset, plan(infoset));
+    utilities[sequence.index()]
+        + table
+            .children(sequence)
+            .map(|next| value(table, utilities, next, plan))
+            .sum::<f64>()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_sparse_walk_plays_the_rounds_of_the_dense_version(seed: u64, players in 1..=4_usize) {
+        let game = rich_game(seed, players, true);
+        for (_, minimizer) in MinimizerKind::NAMES {
+            let run = |name| play(engine(&game, &format!("{name}(minimizer={minimizer})")).start(&[seed]), 100).snapshot(0);
+            prop_assert!(run("icfr") == run("icfr-dense"), "{minimizer}");
+        }
+    }
+
+    #[test]
+    fn each_lane_of_each_width_plays_the_rounds_of_the_sparse_walk(seed: u64, players in 1..=4_usize) {
+        let game = rich_game(seed, players, true);
+            for vectors in Vectors::available() {
+                let engine = Engine::new(&game, Algorithm::default(), vectors);
+                prop_assert_eq!(engine.lanes(), vectors.lanes());
+                let seeds: Vec<_> = (1..engine.lanes() as u64).map(|lane| seed ^ lane).collect();
+                let mut batch = play(engine.start(&seeds), 60);
+                for (member, &seed) in seeds.iter().enumerate() {
+                    let mut alone = play(engine.start(&[seed]), 60);
+                    prop_assert!(batch.snapshot(member) == alone.snapshot(0), "{vectors}");
+                    let (mut left, mut right) = (Profile::uniform(&game), Profile::uniform(&game));
+                    batch.next_profile(member, &mut left);
+                    alone.next_profile(0, &mut right);
+                    let (mut a, mut b) = (Vec::new(), Vec::new());
+                    left.write_reach(&game, 0, &mut a);
+                    right.write_reach(&game, 0, &mut b);
+                    prop_assert_eq!(a, b);
+                }
+            }
+    }
+
+    #[test]
+    fn mixed_rounds_are_the_same_at_every_width(seed: u64, players in 1..=4_usize) {
+        let game = rich_game(seed, players, false);
+        let run = |vectors| play(Engine::new(&game, Algorithm::new(Dynamics::IcfrMixed), vectors).start(&[0]), 100).snapshot(0);
+        let runs: Vec<Snapshot> = Vectors::available().into_iter().map(run).collect();
+        prop_assert!(runs.iter().all(|run| *run == runs[0]));
+    }
+
+    #[test]
+    fn reported_gaps_are_those_of_the_profiles_played(seed: u64, players in 1..=4_usize, exact: bool) {
+        let game = rich_game(seed, players, exact);
+        for algorithm in every_algorithm() {
+            let engine = Engine::new(&game, algorithm, Vectors::widest());
+            let (mut batch, mut evaluator, mut profile) = (engine.start(&[seed]), Evaluator::new(&game), Profile::uniform(&game));
+            for _ in 0..40 {
+                let weight = batch.next_profile(0, &mut profile);
+                evaluator.observe(&game, &profile, weight);
+                batch.step();
+            }
+            for (a, b) in batch.ledger(0).gaps(&game).into_iter().zip(evaluator.gaps(&game)) {
+                let differences = [a.efce - b.efce, a.efcce - b.efcce, a.nfcce - b.nfcce, a.utility - b.utility];
+                prop_assert!(differences.iter().all(|difference| difference.abs() < 1e-12), "{algorithm}: {a:?} {b:?}");
+            }
+        }
+    }
+
+    /// Theorem 1, with the trigger regret of Definition 3 taken over every continuation plan.
+    #[test]
+    fn trigger_regret_equals_max_deviation(seed: u64, players in 1..=4_usize) {
+        const ROUNDS: u32 = 64;
+        let game = random_game(seed, Shape::small(players));
+        let engine = engine(&game, "icfr");
+        let (mut batch, mut profile, mut rounds) = (engine.start(&[seed]), Profile::uniform(&game), Vec::new());
+        for _ in 0..ROUNDS {
+            batch.next_profile(0, &mut profile);
+            let mut feedback = Evaluator::new(&game);
+            feedback.observe(&game, &profile, 1.0);
+            rounds.push((profile.clone(), feedback));
+            batch.step();
+        }
+        for (player, gaps) in batch.ledger(0).gaps(&game).into_iter().enumerate() {
+            let (table, mut largest) = (game.player(player), 0.0_f64);
+            for infoset in table.infosets() {
+                for plan in plans(table, [infoset].into_iter()) {
+                    let deviating = |at| plan.iter().find(|step| step.0 == at).unwrap().1;
+                    for trigger in table.sequences_at(infoset) {
+                        let fired = rounds.iter().filter(|(_, round)| round.reach(player)[trigger.index()] == 1.0);
+                        largest = largest.max(fired.map(|(profile, round)| {
+                            let obeying = |at| profile.at(&game, player, at).iter().position(|&p| p == 1.0).unwrap();
+                            let utilities = round.utilities(player);
+                            value(table, utilities, infoset, &deviating) - value(table, utilities, infoset, &obeying)
+                        }).sum());
+                    }
+                }
+            }
+            prop_assert_eq!(gaps.efce, largest / f64::from(ROUNDS));
+        }
+    }
+
+    #[test]
+    fn the_gap_that_each_algorithm_minimises_goes_to_zero(seed: u64, players in 1..=4_usize) {
+        let game = random_game(seed, Shape { depth: 5, exact: false, ..Shape::small(players) });
+        for algorithm in every_algorithm().into_iter().filter(|it| it.dynamics() != Dynamics::IcfrDense) {
+            // Payoffs lie within ±2, and a regret falls at least like the root of the rounds.
+            let (rounds, bound) = if algorithm.is_sampled() { (40_000, 0.01) } else { (4_000, 0.01) };
+            let gaps = play(Engine::new(&game, algorithm, Vectors::widest()).start(&[seed]), rounds).ledger(0).gaps(&game);
+            prop_assert!(largest_gap(&gaps, algorithm) < bound, "{algorithm}: {gaps:?}");
+        }
+    }
+
+    #[test]
+    fn a_restored_snapshot_goes_on_as_if_unbroken(seed: u64, players in 1..=3_usize, exact: bool) {
+        let game = rich_game(seed, players, exact);
+        for algorithm in every_algorithm() {
+            let engine = Engine::new(&game, algorithm, Vectors::widest());
+            let halfway = play(engine.start(&[seed]), 15).snapshot(0);
+            // Lanes take over from the sparse walk where they can.
+            let width = engine.lanes().min(2);
+            let resumed = engine.resume(&vec![seed; width], vec![halfway; width]).unwrap();
+            prop_assert!(play(resumed, 15).snapshot(0) == play(engine.start(&[seed]), 30).snapshot(0), "{algorithm}");
+        }
+    }
+}
+
+#[test]
+fn lanes_equal_the_sparse_walk_where_probabilities_are_not_exact_in_binary() {
+    for name in ["K3.4", "G2.3", "leduc(players=2,ranks=3,suits=2,raises=2)"] {
+        let game = load(name);
+        let engine = engine(&game, "icfr");
+        let together = play(engine.start(&[3, 4]), 2_000).snapshot(1);
+        assert!(
+            together == play(engine.start(&[4]), 2_000).snapshot(0),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn lanes_flush_their_sums_before_they_overflow() {
+    let mut builder = icfr_game::Builder::new("", vec![String::new()], Limits::default()).unwrap();
+    builder.decision(0, 1, "", 2, |_| "").unwrap();
+    builder.leaf(&[16_777_216.0], "").unwrap();
+    builder.leaf(&[-16_777_216.0], "").unwrap();
+    let game = builder.finish().unwrap();
+    let engine = engine(&game, "icfr");
+    assert!(
+        play(engine.start(&[0, 1]), 1_000).snapshot(0)
+            == play(engine.start(&[0]), 1_000).snapshot(0)
+    );
+}
+
+#[test]
+fn threads_within_a_seed_change_nothing() {
+    let game = load("goofspiel(players=3,ranks=4)");
+    for algorithm in ["icfr", "icfr-mixed"] {
+        let engine = engine(&game, algorithm);
+        let run = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
+            pool.install(|| play(engine.start(&[1]), 12).snapshot(0))
+        };
+        assert!(run(1) == run(4), "{algorithm}");
+    }
+}
+
+#[test]
+fn cfr_finds_the_value_of_kuhn_poker() {
+    let game = load("K2.3");
+    let error = |rounds| {
+        (play(engine(&game, "cfr").start(&[0]), rounds)
+            .ledger(0)
+            .gaps(&game)[0]
+            .utility
+            + 1.0 / 18.0)
+            .abs()
+    };
+    assert!(error(100_000) < 2e-4 && error(100_000) < error(1_000) / 5.0);
+}
+
+#[test]
+fn a_snapshot_of_another_game_is_refused() {
+    let (small, large) = (load("K2.3"), load("K2.4"));
+    let snapshot = engine(&small, "icfr").start(&[0]).snapshot(0);
+    assert!(engine(&large, "icfr").resume(&[0], vec![snapshot]).is_err());
+}
+
+#[test]
+fn bad_algorithms_are_refused_with_the_cause() {
+    for (name, cause) in [
+        ("icfr-mxed", "the nearest is \"icfr-mixed\""),
+        ("cfr(minimiser=rm)", "the nearest is \"minimizer\""),
+        ("cfr(minimizer=rm,minimizer=rm)", "given twice"),
+        ("cfr(weight_power=9)", "from 0 to 4"),
+        ("cfr(rm", "cannot read"),
+        ("icfr(weight_power=1)", "counts every round alike"),
+        ("icfr-mixed(minimizer=hedge)", "choose rm, rm+ or prm+"),
+    ] {
+        let message = name.parse::<Algorithm>().unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}

@@ -1,0 +1,91 @@
+//! Why a sweep does not run, or stops.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why a sweep does not run, or stops.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum SweepError {
+    #[error(transparent)]
+    Catalog(#[from] icfr_catalog::CatalogError),
+    #[error(transparent)]
+    Gambit(#[from] icfr_gambit::GambitError),
+    #[error(transparent)]
+    Text(#[from] icfr_text::TextError),
+    #[error(transparent)]
+    Vectors(#[from] icfr_learn::VectorsError),
+    /// A config, or a file of a result folder, with its line if that is known.
+    #[error("{place}: {cause}")]
+    File { place: String, cause: String },
+    #[error("{key} {problem}")]
+    Setting { key: &'static str, problem: String },
+    #[error("{game}: {fault}")]
+    TooLarge {
+        game: String,
+        fault: icfr_game::Fault,
+    },
+    #[error(
+        "{} already holds results. Add --resume to go on with them, --overwrite to replace them, or \
+         choose another --out",
+        .0.display()
+    )]
+    Occupied(PathBuf),
+    #[error("{} holds other files and is not a result folder; choose a new or empty one", .0.display())]
+    Foreign(PathBuf),
+    #[error("another process is writing {}; wait for it to end, or choose another --out", .0.display())]
+    Locked(PathBuf),
+    #[error("cannot resume {}: it was made {difference}", dir.display())]
+    Mismatch { dir: PathBuf, difference: String },
+    #[error("{}: damaged checkpoint: {cause}. Delete this file, and --resume will redo what it held", path.display())]
+    Damaged { path: PathBuf, cause: String },
+    #[error("{} is not finished; finish it with --resume", .0.display())]
+    Unfinished(PathBuf),
+    #[error("cannot merge: {0}")]
+    Merge(String),
+    #[error("cannot write {}: {source}", path.display())]
+    Write { path: PathBuf, source: io::Error },
+    #[error("cannot start the threads: {0}")]
+    Threads(String),
+    #[error("interrupted; what was done is kept in {}, and --resume goes on from there", .0.display())]
+    Interrupted(PathBuf),
+}
+
+impl SweepError {
+    pub(crate) fn setting(key: &'static str, problem: impl Into<String>) -> Self {
+        Self::Setting {
+            key,
+            problem: problem.into(),
+        }
+    }
+
+    pub(crate) fn file(path: &Path, line: Option<u64>, cause: impl std::fmt::Display) -> Self {
+        let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+        Self::File {
+            place: format!("{}{line}", path.display()),
+            cause: cause.to_string(),
+        }
+    }
+
+    pub(crate) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self::Damaged {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+}
+
+/// Names the file in a failed write.
+pub(crate) trait Writing<T> {
+    fn writing(self, path: &Path) -> Result<T, SweepError>;
+}
+
+impl<T> Writing<T> for io::Result<T> {
+    fn writing(self, path: &Path) -> Result<T, SweepError> {
+        self.map_err(|source| SweepError::Write {
+            path: path.to_owned(),
+            source,
+        })
+    }
+}

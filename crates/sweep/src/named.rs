@@ -1,0 +1,71 @@
+//! A game from a name or a path.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use icfr_game::{Game, Limits};
+
+use crate::SweepError;
+
+/// A compiled game, with the name that results give it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NamedGame {
+    /// A built-in game's canonical name, or a file's name without its folder.
+    pub name: String,
+    /// The game.
+    pub game: Arc<Game>,
+    /// What was adjusted in reading its file, for the user to see.
+    pub notes: Vec<String>,
+    pub(crate) compile_time: Duration,
+}
+
+impl NamedGame {
+    /// Gives `game` a name.
+    pub fn new(name: &str, game: impl Into<Arc<Game>>) -> Self {
+        Self {
+            name: name.to_owned(),
+            game: game.into(),
+            notes: Vec::new(),
+            compile_time: Duration::ZERO,
+        }
+    }
+
+    /// Compiles the built-in game of this name, or reads the `.efg` or `.nfg` file at this path.
+    pub fn load(name_or_path: impl AsRef<Path>, limits: Limits) -> Result<Self, SweepError> {
+        let (path, start) = (name_or_path.as_ref(), Instant::now());
+        let mut named = if Self::is_file(path) {
+            let loaded = icfr_gambit::read(path, limits)?;
+            let name = path
+                .file_name()
+                .unwrap_or(path.as_os_str())
+                .to_string_lossy();
+            Self {
+                notes: loaded.notes,
+                ..Self::new(&name, loaded.game)
+            }
+        } else {
+            let game = icfr_catalog::load(&path.to_string_lossy(), limits)?;
+            Self::new(&game.title().to_owned(), game)
+        };
+        named.compile_time = start.elapsed();
+        Ok(named)
+    }
+
+    /// Whether [`Self::load`] takes this for a path. A built-in game wins over a file of its name.
+    pub fn is_file(name_or_path: impl AsRef<Path>) -> bool {
+        let path = name_or_path.as_ref();
+        let known = |extension: &str| {
+            path.extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case(extension))
+        };
+        known("efg")
+            || known("nfg")
+            || matches!(
+                icfr_catalog::canonical_name(&path.to_string_lossy()),
+                Err(icfr_catalog::CatalogError::UnknownGame { .. }) if path.is_file() || path.components().count() > 1
+            )
+            || path.is_file() && path.components().count() > 1
+    }
+}

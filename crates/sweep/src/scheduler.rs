@@ -1,0 +1,254 @@
+//! Keeps every core busy until a sweep's last seed.
+//!
+//! Each thread takes tasks from one queue, the longest first, so the short ones fill the end. A
+//! thread that finds the queue empty returns to the pool, where it helps with the players of the
+//! seeds still running. The calling thread alone writes the journal.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
+use std::time::{Duration, Instant};
+
+use icfr_game::Fault;
+use icfr_learn::{Engine, Vectors};
+use rayon::prelude::*;
+
+use crate::plan::Job;
+use crate::runner::Runner;
+use crate::store::checkpoint::Checkpoints;
+use crate::store::folder::Folder;
+use crate::store::record::Record;
+use crate::{NamedGame, Sweep, SweepError};
+
+pub(crate) const TICK: Duration = Duration::from_millis(100);
+
+/// How far a sweep has come in this call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The estimated share of the work that is done, from 0 to 1.
+    pub fraction: f64,
+    /// How many runs of a seed are finished, those of earlier calls included.
+    pub finished: usize,
+    /// How many there are in all.
+    pub runs: usize,
+}
+
+/// A job with its engine.
+pub(crate) struct Prepared<'a> {
+    pub job: &'a Job,
+    pub named: &'a NamedGame,
+    pub engine: Engine<'a>,
+    /// Rounds played in this call, summed over seeds.
+    pub rounds: AtomicU64,
+}
+
+impl Prepared<'_> {
+    /// The time of a round in arbitrary units, good to a factor of two or so on the built-in games.
+    fn round_cost(&self) -> f64 {
+        let leaves = self.named.game.leaves().len() as f64;
+        if self.job.algorithm == icfr_learn::Algorithm::default() {
+            leaves.powf(0.85)
+        } else {
+            leaves
+        }
+    }
+}
+
+/// Seeds of one job that have all played `played` rounds, and go on together.
+pub(crate) struct Task<'a> {
+    pub of: &'a Prepared<'a>,
+    pub seeds: Vec<u64>,
+    pub played: u64,
+}
+
+impl Task<'_> {
+    fn cost(&self) -> f64 {
+        let rounds = self.of.job.iterations.saturating_sub(self.played);
+        self.of.round_cost() * rounds as f64 * self.seeds.len() as f64
+    }
+}
+
+/// Makes an engine for each job, and refuses a job of which not even one seed fits in memory.
+pub(crate) fn prepare<'a>(
+    sweep: &'a Sweep,
+    jobs: &'a [Job],
+    vectors: Vectors,
+) -> Result<Vec<Prepared<'a>>, SweepError> {
+    let (spare, limit) = (sweep.spare_memory()?, sweep.limits.memory);
+    let prepare = |job: &'a Job| {
+        let named = sweep
+            .all_games()
+            .find(|named| named.name == job.game)
+            .expect("jobs are made from the games");
+        let engine = Engine::new(&named.game, job.algorithm, vectors);
+        if engine.seed_bytes() > spare {
+            let (what, needed) = (
+                "its tables and one seed",
+                limit - spare + engine.seed_bytes(),
+            );
+            let game = format!("{} with {}", job.game, job.algorithm);
+            return Err(SweepError::TooLarge {
+                game,
+                fault: Fault::Memory {
+                    what,
+                    needed,
+                    limit,
+                },
+            });
+        }
+        Ok(Prepared {
+            job,
+            named,
+            engine,
+            rounds: AtomicU64::new(0),
+        })
+    };
+    jobs.iter().map(prepare).collect()
+}
+
+/// Splits the unfinished seeds of a job into batches where those are faster, and single seeds.
+fn tasks<'a>(
+    of: &'a Prepared<'a>,
+    folder: &Folder,
+    checkpoints: &Checkpoints,
+    threads: usize,
+) -> Result<Vec<Task<'a>>, SweepError> {
+    let mut waiting = Vec::new();
+    for &seed in of
+        .job
+        .seeds
+        .iter()
+        .filter(|&&seed| !folder.holds(of.job, seed))
+    {
+        waiting.push((checkpoints.rounds(of.job, seed)?, seed));
+    }
+    waiting.sort_unstable();
+    // A batch holds a play file open for each of its seeds, and writing those outweighs the rounds.
+    let fewest = if waiting.len() > threads && of.job.play_dir.is_none() {
+        of.engine.fewest_worth_batching()
+    } else {
+        usize::MAX
+    };
+    let lanes = if waiting.len().div_ceil(threads) >= fewest {
+        of.engine.lanes()
+    } else {
+        1
+    };
+    let mut tasks = Vec::new();
+    for batch in waiting
+        .chunk_by(|a, b| a.0 == b.0)
+        .flat_map(|level| level.chunks(lanes))
+    {
+        for together in batch.chunks(if batch.len() >= fewest { lanes } else { 1 }) {
+            tasks.push(Task {
+                of,
+                seeds: together.iter().map(|&(_, seed)| seed).collect(),
+                played: together[0].0,
+            });
+        }
+    }
+    Ok(tasks)
+}
+
+enum Message {
+    Finished(Box<Record>),
+    Failed(SweepError),
+}
+
+pub(crate) fn run_jobs(
+    sweep: &Sweep,
+    prepared: &[Prepared],
+    folder: &mut Folder,
+    (threads, checkpoint_every): (usize, Duration),
+    observe: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Result<(), SweepError> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| SweepError::Threads(error.to_string()))?;
+    let checkpoints = folder.checkpoints();
+    let planned = pool.install(|| {
+        prepared
+            .par_iter()
+            .map(|of| tasks(of, folder, &checkpoints, threads))
+            .collect::<Result<Vec<_>, _>>()
+    });
+    let mut queue: Vec<_> = planned?.into_iter().flatten().collect();
+    queue.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
+
+    let seed_bytes: Vec<_> = prepared.iter().map(|of| of.engine.seed_bytes()).collect();
+    let largest = queue
+        .iter()
+        .map(|task| seed_bytes[task.of.job.index] * task.seeds.len() as u64)
+        .max();
+    let workers = (sweep.spare_memory()? / largest.unwrap_or(1).max(1)).max(1);
+    let total: f64 = queue.iter().map(Task::cost).sum();
+    let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
+    let mut finished = runs - queue.iter().map(|task| task.seeds.len()).sum::<usize>();
+
+    let (stop, next) = (AtomicBool::new(false), AtomicUsize::new(0));
+    let runner = Runner {
+        checkpoints: &checkpoints,
+        checkpoint_every,
+        points_per_decade: sweep.settings.points_per_decade,
+        stop: &stop,
+    };
+    let work = |sender: &SyncSender<Message>| {
+        // The receiver outlives every sender, so sending cannot fail.
+        let send = |message| drop(sender.send(message));
+        while !stop.load(Relaxed)
+            && let Some(task) = queue.get(next.fetch_add(1, Relaxed))
+        {
+            if let Err(error) =
+                runner.run(task, &|record| send(Message::Finished(Box::new(record))))
+            {
+                send(Message::Failed(error));
+            }
+        }
+    };
+
+    let (mut failure, mut ticked) = (None, Instant::now());
+    pool.in_place_scope(|scope| {
+        let (sender, receiver) = sync_channel(64 * threads);
+        scope.spawn_broadcast(move |_, thread| {
+            if (thread.index() as u64) < workers {
+                work(&sender);
+            }
+        });
+        loop {
+            let outcome = match receiver.recv_timeout(TICK) {
+                Ok(Message::Finished(record)) => folder.add(&record).map(|()| finished += 1),
+                Ok(Message::Failed(error)) => Err(error),
+                Err(RecvTimeoutError::Timeout) => Ok(()),
+                Err(RecvTimeoutError::Disconnected) => break,
+            };
+            if let Err(error) = outcome {
+                failure.get_or_insert(error);
+                stop.store(true, Relaxed);
+            }
+            if ticked.elapsed() >= TICK {
+                ticked = Instant::now();
+                let done: f64 = prepared
+                    .iter()
+                    .map(|of| of.round_cost() * of.rounds.load(Relaxed) as f64)
+                    .sum();
+                if observe(Progress {
+                    fraction: (done / total.max(1.0)).min(1.0),
+                    finished,
+                    runs,
+                })
+                .is_break()
+                {
+                    stop.store(true, Relaxed);
+                }
+            }
+        }
+    });
+    let synced = folder.sync();
+    match failure {
+        Some(error) => Err(error),
+        None if stop.into_inner() => {
+            synced.and(Err(SweepError::Interrupted(folder.dir().to_owned())))
+        }
+        None => synced,
+    }
+}

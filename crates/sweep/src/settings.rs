@@ -1,0 +1,129 @@
+//! What decides a sweep's results, besides its games.
+
+use icfr_learn::Algorithm;
+
+use crate::SweepError;
+
+pub(crate) const MOST_SEEDS: u64 = 1_000_000;
+const MOST_ITERATIONS: u64 = 1_000_000_000_000;
+
+/// What decides a sweep's results, besides its games. Start from the default and change fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Each runs on each game.
+    pub algorithms: Vec<Algorithm>,
+    /// Most rounds of one run.
+    pub iterations: u64,
+    /// How many seeds. An algorithm that samples nothing runs once, as the first seed.
+    pub seeds: u64,
+    /// The seeds count up from this one.
+    pub first_seed: u64,
+    /// A run stops once the gap that its algorithm minimises is at most this.
+    pub target_gap: Option<f64>,
+    /// Whether each run's equilibrium is written as a play file.
+    pub save_play: bool,
+    /// How many log-spaced iterations are recorded from one power of ten to the next.
+    pub points_per_decade: u32,
+    /// Whether to add the best welfare of each game whose linear program is small.
+    pub optima: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            algorithms: vec![Algorithm::default()],
+            iterations: 10_000,
+            seeds: 1,
+            first_seed: 0,
+            target_gap: None,
+            save_play: false,
+            points_per_decade: 5,
+            optima: false,
+        }
+    }
+}
+
+impl Settings {
+    /// Refuses values that are out of range.
+    pub fn check(&self) -> Result<(), SweepError> {
+        check_size(
+            ("seeds", self.seeds),
+            ("iterations", self.iterations),
+            self.first_seed,
+        )?;
+        check_range("points_per_decade", self.points_per_decade.into(), 100)?;
+        if let Some(gap) = self
+            .target_gap
+            .filter(|gap| !(gap.is_finite() && *gap >= 0.0))
+        {
+            return Err(SweepError::setting(
+                "target_gap",
+                format!("must be a finite number of at least 0, not {gap}"),
+            ));
+        }
+        if self.algorithms.is_empty() {
+            return Err(SweepError::setting(
+                "algorithms",
+                "must name at least one algorithm",
+            ));
+        }
+        let repeated = (1..self.algorithms.len())
+            .find(|&at| self.algorithms[..at].contains(&self.algorithms[at]));
+        match repeated {
+            Some(at) => Err(SweepError::setting(
+                "algorithms",
+                format!("names {} twice", self.algorithms[at]),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The paper's second experiment: where ICFR's seeds end among a two-player game's equilibria.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Payoffs<G> {
+    /// The game.
+    pub game: G,
+    /// How many seeds.
+    pub seeds: u64,
+    /// Rounds of each.
+    pub iterations: u64,
+}
+
+impl<G> Payoffs<G> {
+    pub(crate) fn check(&self, first_seed: u64) -> Result<(), SweepError> {
+        check_size(
+            ("payoffs.seeds", self.seeds),
+            ("payoffs.iterations", self.iterations),
+            first_seed,
+        )
+    }
+}
+
+fn check_size(
+    seeds: (&'static str, u64),
+    iterations: (&'static str, u64),
+    first_seed: u64,
+) -> Result<(), SweepError> {
+    check_range(seeds.0, seeds.1, MOST_SEEDS)?;
+    check_range(iterations.0, iterations.1, MOST_ITERATIONS)?;
+    match first_seed.checked_add(seeds.1 - 1) {
+        Some(_) => Ok(()),
+        None => Err(SweepError::setting(
+            "first_seed",
+            "is too large: the last seed must fit in 64 bits",
+        )),
+    }
+}
+
+fn check_range(key: &'static str, value: u64, most: u64) -> Result<(), SweepError> {
+    if (1..=most).contains(&value) {
+        return Ok(());
+    }
+    Err(SweepError::setting(
+        key,
+        format!("must be from 1 to {most}, not {value}"),
+    ))
+}

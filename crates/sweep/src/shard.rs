@@ -1,0 +1,70 @@
+//! One machine's part of a sweep.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::SweepError;
+
+const MOST_SHARDS: u64 = 100_000;
+
+/// Part I of N of a sweep, written `I/N`. Shards count from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "[u64; 2]", into = "[u64; 2]")]
+pub struct Shard {
+    pub(crate) index: u64,
+    pub(crate) count: u64,
+}
+
+impl Shard {
+    /// Whether the shard runs the seed that is `offset` after the first, of the `job`th pair of a
+    /// game and an algorithm. Seeds are dealt round, so that every shard gets its share of the slow
+    /// games, and adding seeds moves none.
+    pub(crate) fn holds(self, job: usize, offset: u64) -> bool {
+        (job as u64 + offset) % self.count + 1 == self.index
+    }
+}
+
+impl TryFrom<[u64; 2]> for Shard {
+    type Error = SweepError;
+
+    fn try_from([index, count]: [u64; 2]) -> Result<Self, SweepError> {
+        if (1..=count).contains(&index) && count <= MOST_SHARDS {
+            return Ok(Self { index, count });
+        }
+        let problem = format!(
+            "{index}/{count} does not exist: I counts from 1 to N, and N is at most {MOST_SHARDS}"
+        );
+        Err(SweepError::setting("shard", problem))
+    }
+}
+
+impl From<Shard> for [u64; 2] {
+    fn from(shard: Shard) -> Self {
+        [shard.index, shard.count]
+    }
+}
+
+impl FromStr for Shard {
+    type Err = SweepError;
+
+    fn from_str(text: &str) -> Result<Self, SweepError> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(i, n)| Some([i.trim().parse().ok()?, n.trim().parse().ok()?]));
+        let problem = || {
+            SweepError::setting(
+                "shard",
+                format!("must be written I/N, such as 2/8, not {text:?}"),
+            )
+        };
+        numbers.ok_or_else(problem)?.try_into()
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}

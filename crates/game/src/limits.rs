@@ -22,7 +22,7 @@ impl Limits {
     /// Most nodes in the tree.
     pub const NODES: u64 = 1_000_000_000;
     /// Most regrets of one player, so that 32 bits index them with room for a minimizer's extra rows.
-    pub const CELLS: u64 = 1_000_000_000;
+    pub const CELLS: u64 = 500_000_000;
     /// Largest magnitude of a payoff, so that weighted sums and their squares stay finite.
     pub const PAYOFF: f64 = 1e100;
 
@@ -44,8 +44,8 @@ pub(crate) mod cost {
     pub const INFOSET: u64 = 128;
     pub const SEQUENCE: u64 = 48;
     pub const LABEL: u64 = 48;
-    /// One seed's regret and evaluator sum, and the copy that a measurement takes.
-    pub const CELL: u64 = 24;
+    /// One seed's regret and evaluator sum, and the copies that measuring and saving take.
+    pub const CELL: u64 = 36;
 
     pub fn leaf(players: usize) -> u64 {
         12 + 36 * players as u64

@@ -37,7 +37,7 @@ fn time_phase(batch: &mut dyn Batch, timed: Phase, rounds: u64) -> Duration {
 fn compiling(criterion: &mut Criterion) {
     for name in GAMES {
         criterion.bench_function(&format!("compile/{name}"), |bencher| {
-            bencher.iter(|| load(name))
+            bencher.iter(|| load(name));
         });
     }
 }
@@ -64,7 +64,7 @@ fn rounds(criterion: &mut Criterion) {
             let mut batch = engine.start(&seeds);
             (0..WARM_ROUNDS).for_each(|_| batch.step());
             criterion.bench_function(&format!("round/{kernel}/{name}"), |bencher| {
-                bencher.iter(|| batch.step())
+                bencher.iter(|| batch.step());
             });
             // The sparse and mixed kernels do their sampling inside the other two phases.
             for (phase, label) in &PHASES[usize::from(matches!(kernel, "sparse" | "mixed"))..] {
@@ -81,10 +81,10 @@ fn evaluating(criterion: &mut Criterion) {
         let game = load(name);
         let (mut evaluator, profile) = (Evaluator::new(&game), Profile::uniform(&game));
         criterion.bench_function(&format!("evaluate/observe/{name}"), |bencher| {
-            bencher.iter(|| evaluator.observe(&game, &profile, 1.0))
+            bencher.iter(|| evaluator.observe(&game, &profile, 1.0));
         });
         criterion.bench_function(&format!("evaluate/gaps/{name}"), |bencher| {
-            bencher.iter(|| evaluator.gaps(&game))
+            bencher.iter(|| evaluator.gaps(&game));
         });
     }
 }

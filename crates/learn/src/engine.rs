@@ -8,7 +8,6 @@ use icfr_gap::Ledger;
 use crate::cfr::Cfr;
 use crate::icfr::{self, Dense, Lanes, Sparse};
 use crate::learner::Evaluated;
-use crate::minimizer::matching::Rm;
 use crate::minimizer::{Minimizer, with_minimizer};
 use crate::schedule::Schedule;
 use crate::trigger::{self, Trigger};
@@ -17,7 +16,7 @@ use crate::vectors::with_simd;
 use crate::{Algorithm, Batch, Dynamics, Snapshot, SnapshotError, Vectors, mixed};
 
 /// Lanes visit every cell each round, so they lose to the sparse walk once the cells leave the cache.
-const MOST_LANE_BYTES: usize = 16 << 20;
+const MOST_LANE_BYTES: usize = 8 << 20;
 
 /// The tables that all seeds of one algorithm on one game share.
 pub struct Engine<'a> {
@@ -48,7 +47,7 @@ impl<'a> Engine<'a> {
         let of_player = |player| {
             let (table, regrets) = (self.game.player(player), self.regrets_len(player));
             let state = match self.algorithm.dynamics() {
-                Dynamics::Icfr | Dynamics::IcfrDense => 4 * regrets,
+                Dynamics::Icfr | Dynamics::IcfrDense => 4 * regrets + 8 * table.cells(),
                 Dynamics::IcfrMixed => {
                     let planes = with_minimizer!(self.algorithm.minimizer(), |M| M::PLANES);
                     8 * (planes + 2) * mixed::padded_cells(table, self.vectors.lanes() / 2)
@@ -58,7 +57,7 @@ impl<'a> Engine<'a> {
             };
             let choices = table.sequences().len() - table.infosets().len();
             let scratch = match self.algorithm.dynamics() {
-                Dynamics::Icfr => 96 * choices,
+                Dynamics::Icfr => 160 * choices,
                 _ => 64 * table.sequences().len(),
             };
             (state + 8 * regrets + 16 * table.cells() + scratch) as u64
@@ -156,13 +155,7 @@ impl<'a> Engine<'a> {
         );
         if seeds.len() > 1 {
             return with_simd!(self.vectors, |simd| {
-                Box::new(Lanes::<_, Rm>::new(
-                    simd,
-                    self.game,
-                    self.layout(),
-                    seeds,
-                    snapshots,
-                ))
+                Box::new(Lanes::new(simd, self.game, self.layout(), seeds, snapshots))
             });
         }
         let snapshot = snapshots.swap_remove(0);

@@ -67,7 +67,7 @@ impl<L: Saved> Batch for Evaluated<'_, L> {
             Phase::Sample => self.learner.recommend(game, round, &mut self.profile),
             Phase::Utilities => {
                 self.evaluator
-                    .observe(game, &self.profile, self.learner.weight(round))
+                    .observe(game, &self.profile, self.learner.weight(round));
             }
             Phase::Update => {
                 self.learner

@@ -15,6 +15,7 @@ mod algorithm;
 mod batch;
 mod cfr;
 mod engine;
+mod flat;
 mod icfr;
 mod learner;
 mod minimizer;

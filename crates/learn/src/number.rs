@@ -245,8 +245,7 @@ impl<S: Simd> Not for Mask<S> {
 impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn any(self) -> bool {
-        let none: S::m32s = bytemuck::Zeroable::zeroed();
-        bytemuck::bytes_of(&self.1) != bytemuck::bytes_of(&none)
+        !self.to_words().is_zero()
     }
 
     /// All ones in the flagged lanes, and zero in the others.
@@ -272,7 +271,23 @@ impl<S: Simd> Doubles<S> {
     }
 }
 
+impl<S: Simd> Singles<S> {
+    /// Zero outside `mask`. A select could become a masked store, which some processors do slowly.
+    #[inline(always)]
+    pub fn keep(self, mask: Mask<S>) -> Self {
+        Self(
+            self.0,
+            self.0.and_f32s(self.1, bytemuck::cast(mask.to_words().1)),
+        )
+    }
+}
+
 impl<S: Simd> Words<S> {
+    #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        self.lanes().iter().fold(0, |all, lane| all | lane) == 0
+    }
+
     #[inline(always)]
     pub fn equals(self, other: Self) -> Mask<S> {
         Mask(self.0, self.0.equal_u32s(self.1, other.1))

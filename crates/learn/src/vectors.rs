@@ -13,7 +13,7 @@ pub(crate) enum Level {
     #[cfg(target_arch = "x86_64")]
     Avx2(pulp::x86::V3),
     #[cfg(target_arch = "x86_64")]
-    Avx512(pulp::x86::V4),
+    Avx512(pulp::x86::V4, pulp::x86::V3),
 }
 
 /// A name that is not among [`Vectors::available`].
@@ -32,7 +32,7 @@ impl Vectors {
             #[cfg(target_arch = "x86_64")]
             pulp::x86::V3::try_new().map(Level::Avx2),
             #[cfg(target_arch = "x86_64")]
-            pulp::x86::V4::try_new().map(Level::Avx512),
+            pulp::x86::V4::try_new().map(|simd| Level::Avx512(simd, *simd)),
         ];
         levels.into_iter().flatten().map(Self).collect()
     }
@@ -49,18 +49,6 @@ impl Vectors {
         }
         with_simd!(self, |simd| lanes(simd))
     }
-
-    /// Like [`vectorize`], but no wider than AVX2: code that works on one infoset at a time gains
-    /// nothing more.
-    pub(crate) fn run_scalar<R>(self, work: impl FnOnce() -> R) -> R {
-        match self.0 {
-            Level::Portable => work(),
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2(simd) => simd.vectorize(work),
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512(simd) => pulp::x86::V3::vectorize(*simd, work),
-        }
-    }
 }
 
 impl fmt::Display for Vectors {
@@ -70,7 +58,7 @@ impl fmt::Display for Vectors {
             #[cfg(target_arch = "x86_64")]
             Level::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512(_) => "avx512",
+            Level::Avx512(..) => "avx512",
         })
     }
 }
@@ -114,8 +102,23 @@ macro_rules! with_simd {
             #[cfg(target_arch = "x86_64")]
             $crate::vectors::Level::Avx2($simd) => $body,
             #[cfg(target_arch = "x86_64")]
-            $crate::vectors::Level::Avx512($simd) => $body,
+            $crate::vectors::Level::Avx512($simd, _) => $body,
         }
     };
 }
 pub(crate) use with_simd;
+
+/// The same, but no wider than AVX2: code that works on one infoset at a time gains nothing more.
+macro_rules! with_narrow_simd {
+    ($vectors:expr, |$simd:ident| $body:expr) => {
+        match $vectors.0 {
+            $crate::vectors::Level::Portable => {
+                let $simd = pulp::Scalar128b;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::vectors::Level::Avx2($simd) | $crate::vectors::Level::Avx512(_, $simd) => $body,
+        }
+    };
+}
+pub(crate) use with_narrow_simd;

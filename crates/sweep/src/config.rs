@@ -109,7 +109,7 @@ impl Config {
                 "target_gap" => settings.target_gap = Some(real(value)?),
                 "save_play" => settings.save_play = flag(value)?,
                 "points_per_decade" => {
-                    settings.points_per_decade = whole(value)?.try_into().unwrap_or(u32::MAX)
+                    settings.points_per_decade = whole(value)?.try_into().unwrap_or(u32::MAX);
                 }
                 "optima" => settings.optima = flag(value)?,
                 "max_memory" => config.limits = Limits::with_memory(memory(value)?),

@@ -24,7 +24,7 @@ pub enum SweepError {
     #[error("{game}: {fault}")]
     TooLarge {
         game: String,
-        fault: icfr_game::Fault,
+        fault: icfr_game::GameError,
     },
     #[error(
         "{} already holds results. Add --resume to go on with them, --overwrite to replace them, or \

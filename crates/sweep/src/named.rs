@@ -46,8 +46,8 @@ impl NamedGame {
                 ..Self::new(&name, loaded.game)
             }
         } else {
-            let game = icfr_catalog::load(&path.to_string_lossy(), limits)?;
-            Self::new(&game.title().to_owned(), game)
+            let game = Arc::new(icfr_catalog::load(&path.to_string_lossy(), limits)?);
+            Self::new(game.title(), game.clone())
         };
         named.compile_time = start.elapsed();
         Ok(named)

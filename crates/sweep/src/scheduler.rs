@@ -94,7 +94,8 @@ pub(crate) fn prepare<'a>(
                     what,
                     needed,
                     limit,
-                },
+                }
+                .into(),
             });
         }
         Ok(Prepared {

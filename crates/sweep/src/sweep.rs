@@ -187,7 +187,8 @@ impl Sweep {
                     what: "its tables and those of the sweep's other games",
                     needed,
                     limit,
-                },
+                }
+                .into(),
             })
     }
 

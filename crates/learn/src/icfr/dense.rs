@@ -110,7 +110,7 @@ impl<M: Minimizer> Learner for Dense<M> {
                 let rows = &mut self.regrets[player][start..];
                 if internal {
                     recommend_internal::<M, _>(n, rows, &mut scratch, &mut mix);
-                    observe_internal::<M, _>(n, rows, &mix, &gains, true, &mut scratch);
+                    observe_internal::<M, _>(n, rows, &mix, &gains, &mut scratch);
                 } else {
                     let total = M::recommend(rows, &mut mix);
                     M::learn(rows, &mut mix, total, &gains, 1.0);

@@ -13,8 +13,8 @@ use crate::units::Units;
 use crate::view::{View, heights, slots_by_sequence};
 
 pub(crate) const QUAD: usize = 4;
-/// Groups start at multiples of this many quads, so that a word of flags belongs to one group.
-pub(crate) const ALIGN: usize = 8;
+/// Groups start at multiples of this many quads, so that the flags read at once belong to one group.
+const ALIGN: usize = super::list::FLAGS;
 /// In place of the index of a blocking sequence: the player's plan leads here.
 pub(crate) const ON_PATH: u32 = u32::MAX;
 
@@ -28,6 +28,14 @@ pub(crate) struct Site {
     /// |Σᶜ(I)|.
     pub blockers: u32,
     pub salt: u32,
+}
+
+impl Site {
+    /// The infoset's cells, given its number of actions.
+    #[inline(always)]
+    pub fn cells(self, actions: usize) -> Range<usize> {
+        self.cells as usize..self.cells as usize + (actions + self.blockers as usize) * actions
+    }
 }
 
 /// Infosets with the same number of actions, none of which follows another.
@@ -61,6 +69,7 @@ pub(crate) struct Layout {
     pub players: Vec<PlayerLayout>,
     /// A fork's `strategy` is the first slot of its infoset, among all players' slots.
     pub views: Vec<View>,
+    pub trails: Vec<super::walk::Trail>,
     pub slots: usize,
     pub units: Vec<Units>,
 }
@@ -91,10 +100,12 @@ impl Layout {
                 strategy,
             )
         };
-        let views = (0..game.players()).map(view).collect();
+        let views: Vec<_> = (0..game.players()).map(view).collect();
+        let trails = views.iter().map(super::walk::Trail::new).collect();
         Self {
             players,
             views,
+            trails,
             slots,
             units: units.to_vec(),
         }

@@ -36,25 +36,19 @@ pub(crate) fn recommend_internal<M: Minimizer, R: Real>(
     stationary(n, scratch, mix);
 }
 
-/// Shows `utilities` to the internal minimizer that recommended `mix`, in the `active` lanes.
+/// Shows `utilities` to the internal minimizer that recommended `mix`.
 #[inline(always)]
 pub(crate) fn observe_internal<M: Minimizer, R: Real>(
     n: usize,
     rows: &mut [R],
     mix: &[R],
     utilities: &[R],
-    active: R::Mask,
     scratch: &mut [R],
 ) {
-    let (weights, copy) = scratch.split_at_mut(n);
-    let copy = &mut copy[..n * M::PLANES];
+    let weights = &mut scratch[..n];
     for from in 0..n {
         let row = &mut rows[from * n * M::PLANES..][..n * M::PLANES];
-        copy.copy_from_slice(row);
-        let total = M::recommend(copy, weights);
-        M::learn(copy, weights, total, utilities, mix[from]);
-        for cell in 0..n * M::PLANES {
-            row[cell] = R::select(active, copy[cell], row[cell]);
-        }
+        let total = M::recommend(row, weights);
+        M::learn(row, weights, total, utilities, mix[from]);
     }
 }

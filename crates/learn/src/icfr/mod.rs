@@ -4,11 +4,15 @@
 //! only what a single player's deviation can reach, and the other plays a seed in each vector lane.
 //! All three do the work at an infoset with the functions of [`local`].
 
+mod cuts;
 mod dense;
 mod draw;
+mod lane_update;
 mod lanes;
 mod layout;
+mod list;
 mod local;
+mod rows;
 mod sparse;
 mod update;
 mod walk;

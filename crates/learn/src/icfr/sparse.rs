@@ -1,24 +1,25 @@
 //! ICFR for one seed, visiting only what a single player's deviation can reach.
 
-use icfr_game::{Game, Profile};
-use icfr_gap::{Ledger, PlayerSums};
+use icfr_game::{Game, Profile, SequenceId};
+use icfr_gap::Ledger;
 use rayon::prelude::*;
 
+use super::cuts;
 use super::draw::{Key, Stream};
 use super::layout::{Layout, QUAD};
 use super::update::Minimizers;
-use super::walk::{Cuts, Walk};
+use super::walk::Walk;
 use crate::minimizer::Minimizer;
+use crate::vectors::{vectorize, with_narrow_simd};
 use crate::{Batch, Phase, Snapshot, Vectors};
 
 /// With fewer infosets than this in a round, handing players to other threads costs more than it saves.
 const FEWEST_TO_SHARE: usize = 4_000;
 
 struct Player<M> {
+    index: usize,
     walk: Walk,
     minimizers: Minimizers<M>,
-    /// How many infosets the last round updated.
-    touched: usize,
 }
 
 pub(crate) struct Sparse<'a, M> {
@@ -28,8 +29,12 @@ pub(crate) struct Sparse<'a, M> {
     stream: Stream,
     rounds: u64,
     key: Key<u32>,
-    cuts: Cuts,
+    /// By slot among all players' slots.
+    cuts: Vec<u32>,
     players: Vec<Player<M>>,
+    /// Whether the last round was large enough to share among threads.
+    shared: bool,
+    /// Its sums are filled in when it is asked for.
     ledger: Ledger,
 }
 
@@ -41,28 +46,37 @@ impl<'a, M: Minimizer> Sparse<'a, M> {
         seed: u64,
         snapshot: Snapshot,
     ) -> Self {
-        let cuts = Cuts::new(layout.slots);
-        let player = |(player, regrets): (usize, Vec<f64>)| Player {
-            walk: Walk::new(&layout.views[player]),
-            minimizers: Minimizers::new(&layout.players[player], &regrets, cuts.table()),
-            touched: 0,
+        let Snapshot {
+            rounds,
+            ledger,
+            regrets,
+        } = snapshot;
+        let mut cuts = vec![cuts::UNUSED; layout.slots];
+        let player = |(index, regrets): (usize, Vec<f64>)| {
+            let own = &layout.players[index];
+            let minimizers = Minimizers::new(
+                own,
+                &regrets,
+                &ledger.players[index],
+                &mut cuts[own.first_slot..],
+            );
+            Player {
+                index,
+                walk: Walk::new(&layout.trails[index]),
+                minimizers,
+            }
         };
-        let players = snapshot
-            .regrets
-            .into_iter()
-            .enumerate()
-            .map(player)
-            .collect();
-        let (stream, rounds, ledger) = (Stream::new(seed), snapshot.rounds, snapshot.ledger);
+        let players = regrets.into_iter().enumerate().map(player).collect();
         Self {
             vectors,
             game,
             layout,
-            stream,
+            stream: Stream::new(seed),
             rounds,
             key: Key(0, 0),
             cuts,
             players,
+            shared: false,
             ledger,
         }
     }
@@ -74,54 +88,61 @@ impl<'a, M: Minimizer> Sparse<'a, M> {
     }
 
     fn observe_utilities(&mut self) {
-        let (vectors, layout, cuts, key) = (self.vectors, self.layout, self.cuts.table(), self.key);
-        for_each_player(&mut self.players, &mut self.ledger, |index, player, _| {
-            let (
-                view,
-                Minimizers {
-                    values, touched, ..
-                },
-            ) = (&layout.views[index], &mut player.minimizers);
-            vectors.run_scalar(
-                #[inline(always)]
-                || player.walk.run(view, cuts, key, values, touched),
-            );
-        });
+        let (vectors, layout, cuts, key) = (self.vectors, self.layout, &self.cuts[..], self.key);
+        let walk = |player: &mut Player<M>| {
+            let (trail, (values, touched)) =
+                (&layout.trails[player.index], player.minimizers.targets());
+            player.walk.run(vectors, trail, cuts, key, values, touched);
+        };
+        if self.shared {
+            self.players.par_iter_mut().for_each(walk);
+        } else {
+            self.players.iter_mut().for_each(walk);
+        }
     }
 
     fn update_regrets(&mut self) {
-        let (vectors, layout, cuts, key) = (self.vectors, self.layout, self.cuts.table(), self.key);
-        for_each_player(
+        let (vectors, layout, key) = (self.vectors, self.layout, self.key);
+        let update = |player: &mut Player<M>, cuts: &mut [u32]| {
+            with_narrow_simd!(vectors, |simd| vectorize(
+                simd,
+                #[inline(always)]
+                move || player
+                    .minimizers
+                    .update(simd, &layout.players[player.index], cuts, key),
+            ))
+        };
+        self.shared = sum_over_players(
             &mut self.players,
-            &mut self.ledger,
-            |index, player, sums| {
-                player.touched = vectors.run_scalar(
-                    #[inline(always)]
-                    || {
-                        player
-                            .minimizers
-                            .update(&layout.players[index], cuts, key, sums)
-                    },
-                );
-            },
-        );
-        self.ledger.weight += 1.0;
+            &mut self.cuts,
+            layout,
+            self.shared,
+            &update,
+        ) >= FEWEST_TO_SHARE;
     }
 }
 
-fn for_each_player<M: Minimizer>(
+/// Gives each player to `work` with their own cuts.
+fn sum_over_players<M: Minimizer>(
     players: &mut [Player<M>],
-    ledger: &mut Ledger,
-    work: impl Fn(usize, &mut Player<M>, &mut PlayerSums) + Sync,
-) {
-    let work: &(dyn Fn(_, &mut _, &mut _) + Sync) = &work;
-    if players.iter().map(|player| player.touched).sum::<usize>() >= FEWEST_TO_SHARE {
-        let all = players.par_iter_mut().zip(&mut ledger.players).enumerate();
-        all.for_each(|(index, (player, sums))| work(index, player, sums));
-    } else {
-        let all = players.iter_mut().zip(&mut ledger.players).enumerate();
-        all.for_each(|(index, (player, sums))| work(index, player, sums));
+    cuts: &mut [u32],
+    layout: &Layout,
+    shared: bool,
+    work: &(dyn Fn(&mut Player<M>, &mut [u32]) -> usize + Sync),
+) -> usize {
+    if let [player] = players {
+        return work(player, cuts);
     }
+    let (left, right) = players.split_at_mut(players.len() / 2);
+    let first_slot = |players: &[Player<M>]| layout.players[players[0].index].first_slot;
+    let (left_cuts, right_cuts) = cuts.split_at_mut(first_slot(right) - first_slot(left));
+    let half = |players, cuts| sum_over_players(players, cuts, layout, shared, work);
+    let (left, right) = if shared {
+        rayon::join(|| half(left, left_cuts), || half(right, right_cuts))
+    } else {
+        (half(left, left_cuts), half(right, right_cuts))
+    };
+    left + right
 }
 
 impl<M: Minimizer> Batch for Sparse<'_, M> {
@@ -144,11 +165,11 @@ impl<M: Minimizer> Batch for Sparse<'_, M> {
         let key = self.stream.key(self.rounds + 1);
         for (player, layout) in self.layout.players.iter().enumerate() {
             let table = self.game.player(player);
-            let mut reached: Vec<_> = table.children(icfr_game::SequenceId::EMPTY).collect();
+            let mut reached: Vec<_> = table.children(SequenceId::EMPTY).collect();
             while let Some(infoset) = reached.pop() {
                 let slot = layout.first_slot + layout.quads[infoset.index()] as usize * QUAD;
                 // An infoset with one action has quad 0, whose cuts no draw reaches.
-                let action = self.cuts.table().pick(slot, table.actions(infoset), key);
+                let action = cuts::pick(&self.cuts, slot, table.actions(infoset), key);
                 profile.set_action(self.game, player, infoset, action);
                 reached.extend(table.children(table.sequence(infoset, action)));
             }
@@ -157,22 +178,27 @@ impl<M: Minimizer> Batch for Sparse<'_, M> {
     }
 
     fn ledger(&mut self, _: usize) -> &Ledger {
+        for (player, sums) in self.players.iter().zip(&mut self.ledger.players) {
+            player
+                .minimizers
+                .write_sums(&self.layout.players[player.index], sums);
+        }
+        self.ledger.weight = self.rounds as f64;
         &self.ledger
     }
 
     fn snapshot(&mut self, _: usize) -> Snapshot {
-        let widen = |player: &Player<M>| {
+        let of_player = |player: &Player<M>| {
+            let mut regrets = vec![0.0; self.game.player(player.index).cells() * M::PLANES];
             player
                 .minimizers
-                .regrets
-                .iter()
-                .map(|&regret| regret.into())
-                .collect()
+                .write_regrets(&self.layout.players[player.index], &mut regrets);
+            regrets
         };
-        let regrets = self.players.iter().map(widen).collect();
+        let regrets = self.players.iter().map(of_player).collect();
         Snapshot {
             rounds: self.rounds,
-            ledger: self.ledger.clone(),
+            ledger: self.ledger(0).clone(),
             regrets,
         }
     }

@@ -1,152 +1,182 @@
 //! The sparse walk: one player's utilities, from the leaves that the others' plans lead to.
 //!
-//! The walk is breadth-first over a queue and free of data-dependent branches in the usual case, so
+//! The walk is breadth-first and free of data-dependent branches in the usual case, so
 //! the processor overlaps many visits. The others' actions are drawn as their infosets come up.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::collections::HashMap;
 
-use super::draw::{BITS, Key};
+use super::cuts;
+use super::draw::Key;
 use super::layout::QUAD;
+use super::list::{Instructions, List, STRIDE};
+use super::update::{RECORD_WORDS, value_index};
 use crate::trusted::Trusted;
+use crate::vectors::{Vectors, vectorize, with_narrow_simd};
 use crate::view::View;
 
-/// How many indices one store appends to a queue.
-const STRIDE: usize = 8;
+/// How many forks ahead the walk fetches.
+const AHEAD: usize = STRIDE - 1;
 
-/// The cached recommendation of every internal minimizer, by slot among all players' slots.
+/// A [`View`] packed so that a visit to a fork reads one or two cache lines.
 ///
-/// An infoset's first slot holds its salt, and slot a holds the least draw that picks action a or a
-/// later one. Each player writes their own part while no walk is reading; the atomics only let the
-/// players do so from different threads.
-pub(crate) struct Cuts(Vec<AtomicU32>);
+/// Each fork has a block of pairs: for each action, where its branch's forks and payoffs start; then
+/// where the block ends; then the branches. A fork in a branch is the slot of its strategy and its
+/// block, and a payoff is the place of its value and of its amount. The first block is the root's.
+pub(crate) struct Trail {
+    pairs: Vec<[u32; 2]>,
+    /// The distinct payoffs, which are few in most games.
+    amounts: Vec<f64>,
+    forks: usize,
+    payoffs: usize,
+    /// Whether some fork has more than a quad of actions.
+    wide: bool,
+}
 
-impl Cuts {
-    pub fn new(slots: usize) -> Self {
-        Self((0..slots).map(|_| AtomicU32::new(u32::MAX)).collect())
-    }
+impl Trail {
+    pub fn new(view: &View) -> Self {
+        let of_forks = view
+            .forks
+            .windows(2)
+            .map(|pair| pair[0].branches as usize..pair[1].branches as usize);
+        let blocks: Vec<_> = std::iter::once(0..1).chain(of_forks).collect();
+        let mut starts = vec![0];
+        for branches in &blocks {
+            let (from, to) = (view.branches[branches.start], view.branches[branches.end]);
+            let len =
+                branches.len() as u32 + 1 + (to.forks - from.forks) + (to.payoffs - from.payoffs);
+            starts.push(starts[starts.len() - 1] + len);
+        }
 
-    #[inline(always)]
-    pub fn table(&self) -> CutTable<'_> {
-        CutTable(&self.0)
+        let (mut pairs, mut amounts, mut known) = (
+            Vec::with_capacity(starts[blocks.len()] as usize),
+            Vec::new(),
+            HashMap::new(),
+        );
+        for branches in &blocks {
+            let table = pairs.len();
+            pairs.resize(table + branches.len() + 1, [0; 2]);
+            for (action, bounds) in view.branches[branches.start..=branches.end]
+                .windows(2)
+                .enumerate()
+            {
+                let first_fork = pairs.len() as u32;
+                pairs.extend(
+                    (bounds[0].forks as usize..bounds[1].forks as usize)
+                        .map(|at| [view.forks[at].strategy, starts[at + 1]]),
+                );
+                pairs[table + action] = [first_fork, pairs.len() as u32];
+                for &payoff in &view.payoffs[bounds[0].payoffs as usize..bounds[1].payoffs as usize]
+                {
+                    let amount = *known.entry(payoff.units.to_bits()).or_insert_with(|| {
+                        amounts.push(payoff.units);
+                        amounts.len() as u32 - 1
+                    });
+                    pairs.push([value_index(payoff.slot), amount]);
+                }
+            }
+            pairs[table + branches.len()][0] = pairs.len() as u32;
+        }
+        let wide = blocks.iter().any(|branches| branches.len() > QUAD);
+        Self {
+            pairs,
+            amounts,
+            forks: blocks.len(),
+            payoffs: view.payoffs.len(),
+            wide,
+        }
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct CutTable<'a>(&'a [AtomicU32]);
-
-impl CutTable<'_> {
-    #[inline(always)]
-    pub fn store(self, slot: usize, salt: u32, mix: &[f32]) {
-        let cuts = Trusted(self.0);
-        cuts[slot].store(salt, Relaxed);
-        let mut below = mix[0];
-        for action in 1..mix.len() {
-            cuts[slot + action].store((below * (1 << BITS) as f32).ceil() as u32, Relaxed);
-            below += mix[action];
-        }
-    }
-
-    /// The action that [`super::local::pick`] would give, at an infoset with `actions` actions.
-    #[inline(always)]
-    pub fn pick(self, slot: usize, actions: usize, key: Key<u32>) -> usize {
-        let cuts = Trusted(self.0);
-        let draw = key.bits(cuts[slot].load(Relaxed));
-        let passes = |action| usize::from(draw >= cuts[slot + action].load(Relaxed));
-        // No draw reaches the cut of an unused slot.
-        let mut action = passes(1) + passes(2) + passes(3);
-        if actions > QUAD {
-            action += (QUAD..actions).map(passes).sum::<usize>();
-        }
-        action
-    }
-}
-
-/// The queues of a walk.
+/// The lists of a walk.
 pub(crate) struct Walk {
     forks: Vec<u32>,
     payoffs: Vec<u32>,
 }
 
 impl Walk {
-    pub fn new(view: &View) -> Self {
+    pub fn new(trail: &Trail) -> Self {
         Self {
-            forks: vec![0; view.forks.len() + STRIDE],
-            payoffs: vec![0; view.payoffs.len() + STRIDE],
+            forks: vec![0; trail.forks + STRIDE],
+            payoffs: vec![0; trail.payoffs + STRIDE],
         }
     }
 
-    /// Adds u[I, a] to `values`, by slot, and flags each quad that it adds to. Returns how many
-    /// forks and payoffs it visited.
-    #[inline(always)]
+    /// Adds u[I, a] to the `values` of the player's records, and flags each record that it adds to.
     pub fn run(
         &mut self,
-        view: &View,
-        cuts: CutTable,
+        vectors: Vectors,
+        trail: &Trail,
+        cuts: &[u32],
         key: Key<u32>,
         values: &mut [f64],
         touched: &mut [u8],
-    ) -> (usize, usize) {
-        let (branches, forks) = (Trusted(&view.branches[..]), Trusted(&view.forks[..]));
-        let (mut fork_queue, mut payoff_queue) =
-            (Queue::new(&mut self.forks), Queue::new(&mut self.payoffs));
-        let (mut branch, mut visited) = (0, 0);
+    ) {
+        with_narrow_simd!(vectors, |simd| vectorize(
+            simd,
+            #[inline(always)]
+            move || self.run_with(simd, trail, cuts, key, values, touched),
+        ));
+    }
+
+    #[inline(always)]
+    fn run_with(
+        &mut self,
+        simd: impl Instructions,
+        trail: &Trail,
+        cuts: &[u32],
+        key: Key<u32>,
+        values: &mut [f64],
+        touched: &mut [u8],
+    ) {
+        let reached = if trail.wide {
+            self.descend::<true>(simd, trail, cuts, key)
+        } else {
+            self.descend::<false>(simd, trail, cuts, key)
+        };
+        let (pairs, amounts) = (Trusted(&trail.pairs[..]), Trusted(&trail.amounts[..]));
+        let (mut values, mut touched) = (Trusted(values), Trusted(touched));
+        for &at in &self.payoffs[..reached] {
+            let [value, amount] = pairs[at as usize];
+            values[value as usize] += amounts[amount as usize];
+            touched[value as usize / RECORD_WORDS] = u8::MAX;
+        }
+    }
+
+    /// Lists the payoffs that the others' plans lead to, and returns how many there are.
+    #[inline(always)]
+    fn descend<const WIDE: bool>(
+        &mut self,
+        simd: impl Instructions,
+        trail: &Trail,
+        cuts: &[u32],
+        key: Key<u32>,
+    ) -> usize {
+        let (pairs, mut forks, mut payoffs) = (
+            Trusted(&trail.pairs[..]),
+            List::new(&mut self.forks),
+            List::new(&mut self.payoffs),
+        );
+        let (mut branch, mut visited, last) = (0, 0, trail.pairs.len() - 1);
         loop {
-            let (from, to) = (branches[branch], branches[branch + 1]);
-            fork_queue.append(from.forks, to.forks);
-            payoff_queue.append(from.payoffs, to.payoffs);
-            if visited == fork_queue.len {
-                break;
+            let ([first_fork, first_payoff], end) = (pairs[branch], pairs[branch + 1][0]);
+            forks.push_range(simd, first_fork, first_payoff);
+            payoffs.push_range(simd, first_payoff, end);
+            if visited == forks.len {
+                return payoffs.len;
             }
-            let at = fork_queue.items[visited] as usize;
-            let (fork, actions) = (forks[at], forks[at + 1].branches - forks[at].branches);
-            branch =
-                fork.branches as usize + cuts.pick(fork.strategy as usize, actions as usize, key);
+            // Past the end of the list this reads a stale index, which is kept in bounds.
+            let [strategy, block] = pairs[(forks.items[visited + AHEAD] as usize).min(last)];
+            simd.prefetch(trail.pairs.as_ptr().wrapping_add(block as usize));
+            simd.prefetch(cuts.as_ptr().wrapping_add(strategy as usize));
+
+            let [strategy, block] = pairs[forks.items[visited] as usize];
+            let actions = if WIDE {
+                pairs[block as usize][0] - block - 1
+            } else {
+                0
+            };
+            branch = block as usize + cuts::pick(cuts, strategy as usize, actions as usize, key);
             visited += 1;
         }
-
-        let (payoffs, mut values, mut touched) = (
-            Trusted(&view.payoffs[..]),
-            Trusted(values),
-            Trusted(touched),
-        );
-        for &at in payoff_queue.items.run(0, payoff_queue.len) {
-            let payoff = payoffs[at as usize];
-            values[payoff.slot as usize] += payoff.units;
-            touched[payoff.slot as usize / QUAD] = 1;
-        }
-        (visited, payoff_queue.len)
-    }
-}
-
-/// A list with room for every index once, and a stride more.
-struct Queue<'a> {
-    items: Trusted<&'a mut [u32]>,
-    len: usize,
-}
-
-impl<'a> Queue<'a> {
-    #[inline(always)]
-    fn new(items: &'a mut [u32]) -> Self {
-        Self {
-            items: Trusted(items),
-            len: 0,
-        }
-    }
-
-    /// Appends `start..end` by whole strides, and leaves the excess to be overwritten.
-    #[inline(always)]
-    fn append(&mut self, start: u32, end: u32) {
-        let (count, mut written) = ((end - start) as usize, 0);
-        loop {
-            let stride = self.items.run_mut(self.len + written, STRIDE);
-            for offset in 0..STRIDE {
-                stride[offset] = start + written as u32 + offset as u32;
-            }
-            written += STRIDE;
-            if written >= count {
-                break;
-            }
-        }
-        self.len += count;
     }
 }

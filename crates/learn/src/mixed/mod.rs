@@ -8,7 +8,6 @@
 mod block;
 mod layout;
 mod player;
-mod walk;
 
 use icfr_game::{Game, Profile};
 use icfr_gap::Ledger;
@@ -18,8 +17,8 @@ use rayon::prelude::*;
 pub(crate) use block::drop_trace;
 pub(crate) use layout::padded_cells;
 use player::Player;
-use walk::Walk;
 
+use crate::flat::Flat;
 use crate::minimizer::Minimizer;
 use crate::schedule::Schedule;
 use crate::units::Units;
@@ -33,7 +32,7 @@ pub(crate) struct Mixed<'a, S: Simd, M> {
     game: &'a Game,
     schedule: Schedule,
     rounds: u64,
-    players: Vec<(Player<S, M>, Walk)>,
+    players: Vec<(Player<S, M>, Flat<f64>)>,
     /// This round's strategies, one player's slots after another's.
     strategies: Vec<f64>,
     shared: bool,
@@ -67,13 +66,17 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
             starts[player] as u32 + slot
         };
         let walk = |player: usize| {
-            Walk::new(View::new(
-                game,
-                player,
-                units[player],
-                players[player].slots(),
-                strategy,
-            ))
+            Flat::new(
+                &View::new(
+                    game,
+                    player,
+                    units[player],
+                    players[player].slots(),
+                    strategy,
+                ),
+                S::F64_LANES,
+                1.0,
+            )
         };
         let walks: Vec<_> = (0..game.players()).map(walk).collect();
         Self {
@@ -108,9 +111,9 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
             self.schedule.weight(self.rounds),
             self.schedule.regret_weight::<M>(self.rounds),
         );
-        let work = |(player, walk): &mut (Player<S, M>, Walk)| {
+        let work = |(player, walk): &mut (Player<S, M>, Flat<f64>)| {
             if utilities {
-                walk.run(&self.strategies, S::F64_LANES, player.values_mut());
+                walk.add_utilities(&self.strategies, player.values_mut());
             }
             if update {
                 player.learn(weights);

@@ -21,7 +21,7 @@ impl Limits {
     pub const DEPTH: usize = 1_000_000;
     /// Most nodes in the tree.
     pub const NODES: u64 = 1_000_000_000;
-    /// Most regrets of one player, so that 32 bits index them with room for a minimizer's extra rows.
+    /// Most regrets of one player, so that 32 bits index every table that a learner derives.
     pub const CELLS: u64 = 500_000_000;
     /// Largest magnitude of a payoff, so that weighted sums and their squares stay finite.
     pub const PAYOFF: f64 = 1e100;

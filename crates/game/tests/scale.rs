@@ -107,14 +107,17 @@ fn a_wide_game_is_refused_from_a_sample_of_its_tree() {
 #[test]
 fn no_amount_of_memory_lifts_the_limits_on_nodes_and_regrets() {
     for (rules, what) in [
-        (Ladder::new(30, 10, 10), "nodes"),
-        (Ladder::centipede(70_000), "regrets for one player"),
+        (Ladder::new(30, 10, 10), "1000000000 nodes"),
+        (
+            Ladder::centipede(70_000),
+            "500000000 regrets for one player",
+        ),
     ] {
         let error = compile(&rules, Limits::with_memory(u64::MAX)).unwrap_err();
         assert_eq!(error.place, Place::Whole);
         assert_eq!(
             error.to_string(),
-            format!("the game has more than the limit of 1000000000 {what}")
+            format!("the game has more than the limit of {what}")
         );
     }
 }

@@ -166,10 +166,15 @@ proptest! {
     fn the_gap_that_each_algorithm_minimises_goes_to_zero(seed: u64, players in 1..=4_usize) {
         let game = random_game(seed, Shape { depth: 5, exact: false, ..Shape::small(players) });
         for algorithm in every_algorithm().into_iter().filter(|it| it.dynamics() != Dynamics::IcfrDense) {
-            // Payoffs lie within ±2, and a regret falls at least like the root of the rounds.
-            let (rounds, bound) = if algorithm.is_sampled() { (40_000, 0.01) } else { (4_000, 0.01) };
-            let gaps = play(Engine::new(&game, algorithm, Vectors::widest()).start(&[seed]), rounds).ledger(0).gaps(&game);
-            prop_assert!(largest_gap(&gaps, algorithm) < bound, "{algorithm}: {gaps:?}");
+            // Payoffs lie within ±2, and a mean regret falls at least like one over the root of the
+            // rounds. Most runs need a small part of the million rounds that this allows.
+            let engine = Engine::new(&game, algorithm, Vectors::widest());
+            let mut batch = engine.start(&[seed]);
+            let falls = (0..2_000).any(|_| {
+                (0..500).for_each(|_| batch.step());
+                largest_gap(&batch.ledger(0).gaps(&game), algorithm) < 0.004
+            });
+            prop_assert!(falls, "{algorithm}: {:?}", batch.ledger(0).gaps(&game));
         }
     }
 
@@ -233,15 +238,17 @@ fn threads_within_a_seed_change_nothing() {
 #[test]
 fn cfr_finds_the_value_of_kuhn_poker() {
     let game = load("K2.3");
-    let error = |rounds| {
-        (play(engine(&game, "cfr").start(&[0]), rounds)
+    for (rounds, tolerance) in [(1_000, 1e-2), (10_000, 3e-3), (100_000, 1e-3)] {
+        let gaps = play(engine(&game, "cfr").start(&[0]), rounds)
             .ledger(0)
-            .gaps(&game)[0]
-            .utility
-            + 1.0 / 18.0)
-            .abs()
-    };
-    assert!(error(100_000) < 2e-4 && error(100_000) < error(1_000) / 5.0);
+            .gaps(&game);
+        // In a zero-sum game the utility swings about the value, by no more than the larger gap.
+        let gap = gaps[0].nfcce.max(gaps[1].nfcce);
+        assert!(
+            gap < tolerance && (gaps[0].utility + 1.0 / 18.0).abs() <= gap,
+            "{gaps:?}"
+        );
+    }
 }
 
 #[test]

@@ -212,3 +212,53 @@ impl<'a> Engine<'a> {
         }
     }
 }
+
+/// Runs the kernels at the width of AVX-512 in plain arithmetic, so that any processor tests it.
+#[test]
+fn sixteen_lanes_give_the_bytes_of_the_other_widths() {
+    use crate::minimizer::matching::PredictiveRmPlus;
+
+    let play = |batch: &mut dyn Batch, member| {
+        (0..50).for_each(|_| batch.step());
+        batch.snapshot(member)
+    };
+    for name in ["K3.4", "G2.3", "sheriff(items=5,bribe=1,rounds=2)"] {
+        let game = icfr_catalog::load(name, icfr_game::Limits::default()).unwrap();
+        let engine = Engine::new(&game, Algorithm::default(), Vectors::widest());
+        let (seeds, blank): (Vec<_>, _) = ((0..16).collect(), engine.start(&[0]).snapshot(0));
+        let mut wide = Lanes::new(
+            pulp::Scalar512b,
+            &game,
+            engine.layout(),
+            &seeds,
+            vec![blank; 16],
+        );
+        assert!(
+            play(&mut wide, 15) == play(&mut *engine.start(&[15]), 0),
+            "{name}"
+        );
+
+        let engine = Engine::new(
+            &game,
+            Algorithm::new(Dynamics::IcfrMixed),
+            Vectors::widest(),
+        );
+        let (schedule, blank) = (
+            Schedule {
+                power: engine.algorithm.weight_power(),
+            },
+            engine.start(&[0]).snapshot(0),
+        );
+        let mut wide = mixed::Mixed::<_, PredictiveRmPlus>::new(
+            pulp::Scalar512b,
+            &game,
+            &engine.units,
+            schedule,
+            blank,
+        );
+        assert!(
+            play(&mut wide, 0) == play(&mut *engine.start(&[0]), 0),
+            "{name}"
+        );
+    }
+}

@@ -22,6 +22,7 @@ mod minimizer;
 mod mixed;
 mod number;
 mod schedule;
+mod sharing;
 mod stationary;
 mod trigger;
 mod trusted;

@@ -10,11 +10,9 @@ use super::layout::{Layout, QUAD};
 use super::update::Minimizers;
 use super::walk::Walk;
 use crate::minimizer::Minimizer;
+use crate::sharing::Sharing;
 use crate::vectors::{vectorize, with_narrow_simd};
 use crate::{Batch, Phase, Snapshot, Vectors};
-
-/// With fewer infosets than this in a round, handing players to other threads costs more than it saves.
-const FEWEST_TO_SHARE: usize = 4_000;
 
 struct Player<M> {
     index: usize,
@@ -32,7 +30,8 @@ pub(crate) struct Sparse<'a, M> {
     /// By slot among all players' slots.
     cuts: Vec<u32>,
     players: Vec<Player<M>>,
-    /// Whether the last round was large enough to share among threads.
+    sharing: Sharing,
+    /// Whether this round's players go to other threads.
     shared: bool,
     /// Its sums are filled in when it is asked for.
     ledger: Ledger,
@@ -76,6 +75,7 @@ impl<'a, M: Minimizer> Sparse<'a, M> {
             key: Key(0, 0),
             cuts,
             players,
+            sharing: Sharing::new(game),
             shared: false,
             ledger,
         }
@@ -85,6 +85,7 @@ impl<'a, M: Minimizer> Sparse<'a, M> {
     fn sample_plans(&mut self) {
         self.rounds += 1;
         self.key = self.stream.key(self.rounds);
+        self.shared = self.sharing.next_round();
     }
 
     fn observe_utilities(&mut self) {
@@ -110,39 +111,39 @@ impl<'a, M: Minimizer> Sparse<'a, M> {
                 move || player
                     .minimizers
                     .update(simd, &layout.players[player.index], cuts, key),
-            ))
+            ));
         };
-        self.shared = sum_over_players(
+        for_each_player(
             &mut self.players,
             &mut self.cuts,
             layout,
             self.shared,
             &update,
-        ) >= FEWEST_TO_SHARE;
+        );
     }
 }
 
 /// Gives each player to `work` with their own cuts.
-fn sum_over_players<M: Minimizer>(
+fn for_each_player<M: Minimizer>(
     players: &mut [Player<M>],
     cuts: &mut [u32],
     layout: &Layout,
     shared: bool,
-    work: &(dyn Fn(&mut Player<M>, &mut [u32]) -> usize + Sync),
-) -> usize {
+    work: &(dyn Fn(&mut Player<M>, &mut [u32]) + Sync),
+) {
     if let [player] = players {
         return work(player, cuts);
     }
     let (left, right) = players.split_at_mut(players.len() / 2);
     let first_slot = |players: &[Player<M>]| layout.players[players[0].index].first_slot;
     let (left_cuts, right_cuts) = cuts.split_at_mut(first_slot(right) - first_slot(left));
-    let half = |players, cuts| sum_over_players(players, cuts, layout, shared, work);
-    let (left, right) = if shared {
-        rayon::join(|| half(left, left_cuts), || half(right, right_cuts))
+    let half = |players, cuts| for_each_player(players, cuts, layout, shared, work);
+    if shared {
+        rayon::join(|| half(left, left_cuts), || half(right, right_cuts));
     } else {
-        (half(left, left_cuts), half(right, right_cuts))
-    };
-    left + right
+        half(left, left_cuts);
+        half(right, right_cuts);
+    }
 }
 
 impl<M: Minimizer> Batch for Sparse<'_, M> {

@@ -187,7 +187,7 @@ impl<M: Minimizer> Minimizers<M> {
     }
 
     /// Samples the plan at the touched infosets, then updates their minimizers and the evaluator's
-    /// sums. Returns how many infosets that was.
+    /// sums.
     #[inline(always)]
     pub fn update(
         &mut self,
@@ -195,8 +195,8 @@ impl<M: Minimizer> Minimizers<M> {
         layout: &PlayerLayout,
         cuts: &mut [u32],
         key: Key<u32>,
-    ) -> usize {
-        let touched = self.list_touched(simd, layout);
+    ) {
+        self.list_touched(simd, layout);
         let (records, words) = (Trusted(&mut self.records[..]), Trusted(&mut self.words[..]));
         let mut round = Round::<M> {
             records,
@@ -262,12 +262,11 @@ impl<M: Minimizer> Minimizers<M> {
             });
         }
         self.utility += std::mem::take(&mut self.records[0].values[0]);
-        touched
     }
 
     /// Lists the flagged infosets and all that come before them, and clears the flags.
     #[inline(always)]
-    fn list_touched(&mut self, simd: impl Instructions, layout: &PlayerLayout) -> usize {
+    fn list_touched(&mut self, simd: impl Instructions, layout: &PlayerLayout) {
         let (mut touched, mut listed) =
             (Trusted(&mut self.touched[..]), List::new(&mut self.listed));
         let records = Trusted(&self.records[..]);
@@ -293,7 +292,6 @@ impl<M: Minimizer> Minimizers<M> {
             }
             (span.start, span.len) = (start, listed.len - start);
         }
-        listed.len
     }
 }
 

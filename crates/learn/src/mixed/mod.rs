@@ -21,12 +21,10 @@ use player::Player;
 use crate::flat::Flat;
 use crate::minimizer::Minimizer;
 use crate::schedule::Schedule;
+use crate::sharing::Sharing;
 use crate::units::Units;
 use crate::view::View;
 use crate::{Batch, Phase, Snapshot};
-
-/// With fewer cells than this, handing players to other threads costs more than it saves.
-const FEWEST_TO_SHARE: usize = 30_000;
 
 pub(crate) struct Mixed<'a, S: Simd, M> {
     game: &'a Game,
@@ -35,6 +33,8 @@ pub(crate) struct Mixed<'a, S: Simd, M> {
     players: Vec<(Player<S, M>, Flat<f64>)>,
     /// This round's strategies, one player's slots after another's.
     strategies: Vec<f64>,
+    sharing: Sharing,
+    /// Whether this round's players go to other threads.
     shared: bool,
     /// Its cells are filled in when it is asked for.
     ledger: Ledger,
@@ -85,12 +85,8 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
             rounds,
             strategies: Vec::with_capacity(starts[game.players()]),
             players: players.into_iter().zip(walks).collect(),
-            shared: ledger
-                .players
-                .iter()
-                .map(|sums| sums.cells.len())
-                .sum::<usize>()
-                >= FEWEST_TO_SHARE,
+            sharing: Sharing::new(game),
+            shared: false,
             ledger,
         }
     }
@@ -98,6 +94,7 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
     /// Publishes the strategies that the last update worked out.
     fn begin_round(&mut self) {
         self.rounds += 1;
+        self.shared = self.sharing.next_round();
         self.ledger.weight += self.schedule.weight(self.rounds);
         self.strategies.clear();
         for (player, _) in &self.players {

@@ -129,7 +129,7 @@ fn thresholds_are_the_first_recorded_rounds_within_each_level() {
 }
 
 #[test]
-fn the_papers_nine_hours_stand_beside_the_nfcce_gap() {
+fn the_papers_nine_hours_stand_beside_the_time_to_each_gap() {
     let dir = plotted(
         Sweep {
             games: names(&["L3.3"]),
@@ -137,9 +137,12 @@ fn the_papers_nine_hours_stand_beside_the_nfcce_gap() {
         }
         .write(),
     );
-    assert_eq!(column(&dir, "paper-time", "gap"), ["NFCCE", "EFCE"]);
-    assert_eq!(column(&dir, "paper-time", "rounds"), ["1", "10"]);
-    assert_eq!(column(&dir, "paper-time", "paper_seconds"), ["32400", ""]);
+    assert_eq!(column(&dir, "paper-time", "gap"), ["EFCE", "NFCCE"]);
+    assert_eq!(column(&dir, "paper-time", "rounds"), ["10", "1"]);
+    assert_eq!(
+        column(&dir, "paper-time", "paper_seconds"),
+        ["32400", "32400"]
+    );
 }
 
 #[test]

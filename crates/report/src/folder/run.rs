@@ -37,6 +37,8 @@ pub struct End {
     /// The largest among the players.
     pub gaps: [f64; 3],
     pub welfare: f64,
+    /// The sum of the sizes of the utilities.
+    pub stakes: f64,
     /// Of the first two players.
     pub utilities: [f64; 2],
 }

@@ -48,6 +48,9 @@ pub fn read(path: &Path, manifest: &Manifest) -> Result<Vec<Run>, ReportError> {
         .collect()
 }
 
+/// Utilities that cancel to this share of their size are those of a zero-sum game.
+const ROUNDING: f64 = 1e-12;
+
 struct Tally {
     run: Run,
     /// Each seed's latest record so far, and how many players' rows are in it.
@@ -100,6 +103,10 @@ impl Tally {
             *rows += 1;
             end.gaps = std::array::from_fn(|concept| end.gaps[concept].max(gaps[concept]));
             end.welfare += utility;
+            end.stakes += utility.abs();
+            if *rows == players && end.welfare.abs() <= ROUNDING * end.stakes {
+                end.welfare = 0.0;
+            }
             if let Some(own) = end.utilities.get_mut(player as usize) {
                 *own = utility;
             }

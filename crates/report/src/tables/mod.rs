@@ -11,7 +11,7 @@ use format::Cell;
 
 const LEVELS: [f64; 4] = [0.1, 0.01, 1e-3, 1e-4];
 
-/// Celli et al. (2020), "Experimental evaluation": a 0.1-NFCCE of this game in about 9 hours.
+/// Celli et al. (2020), "Experimental evaluation": ε = 0.1 on this game in about 9 hours.
 const PAPER_GAME: &str = "L3.3";
 const PAPER_GAP: f64 = 0.1;
 const PAPER_SECONDS: u64 = 9 * 3600;
@@ -160,19 +160,22 @@ fn thresholds(folder: &Folder) -> Table {
 fn paper_time(folder: &Folder) -> Table {
     let mut rows = Vec::new();
     for run in folder.runs.iter().filter(|run| run.game == PAPER_GAME) {
-        for concept in [NFCCE, EFCE] {
+        for concept in [EFCE, NFCCE] {
             let mut row = cells![&*run.game, &*run.algorithm, CONCEPTS[concept]];
             row.extend(time_to(run, concept, PAPER_GAP));
-            row.push((concept == NFCCE).then_some(PAPER_SECONDS).into());
+            row.extend(cells![
+                PAPER_SECONDS,
+                run.at_end(|end| end.gaps[concept]).mean
+            ]);
             rows.push(row);
         }
     }
     Table {
         name: "paper-time",
         topic: Topic::Speed,
-        caption: "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach a \
-            0.1-NFCCE, with their own program on a 64-core machine. The seconds here are one seed's learning, \
-            without compiling or evaluating.",
+        caption: "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach \
+            ε = 0.1, on a 64-core machine, in a passage that speaks of both gaps. The seconds here are one seed's \
+            learning, without compiling or evaluating. A dash: not reached.",
         columns: &[
             GAME,
             ALGORITHM,
@@ -180,6 +183,7 @@ fn paper_time(folder: &Folder) -> Table {
             ROUNDS,
             ("seconds", "Seconds"),
             ("paper_seconds", "Seconds in the paper"),
+            ("last_gap", "Gap at the last round"),
         ],
         rows,
     }

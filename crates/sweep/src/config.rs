@@ -100,6 +100,14 @@ impl Config {
         if config.games.is_empty() {
             return Err((games.span(), "games must name at least one game".to_owned()));
         }
+        for (at, name) in list(games)?.iter().enumerate() {
+            if config.games[..at].contains(&config.games[at]) {
+                return Err((
+                    name.span(),
+                    format!("games names {:?} twice", string(name)?),
+                ));
+            }
+        }
         let settings = &mut config.settings;
         for (key, value) in table {
             match key.get_ref().as_ref() {

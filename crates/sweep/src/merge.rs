@@ -39,6 +39,17 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results
         }) {
             return Err(SweepError::Unfinished(dir.clone()));
         }
+        let lost = jobs
+            .iter()
+            .flat_map(|job| job.seeds.iter().filter_map(|&seed| job.play_file(seed)))
+            .map(|play| dir.join(play))
+            .find(|play| !play.exists());
+        if let Some(play) = lost {
+            return Err(SweepError::Merge(format!(
+                "{} is missing; run its shard again with --resume",
+                play.display()
+            )));
+        }
         shards.push((dir, journal, jobs));
     }
 
@@ -48,7 +59,14 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results
         ..manifests[0].clone()
     };
     let all_jobs = jobs(&whole)?;
-    let mut folder = Folder::open(out, whole, existing)?;
+    let mut folder = Folder::open(out, whole, existing).map_err(|error| match error {
+        SweepError::Occupied(_) => SweepError::Merge(format!(
+            "{} already holds results. Add --overwrite to replace them, or choose another --out",
+            out.display()
+        )),
+        other => other,
+    })?;
+    folder.begin()?;
     for (dir, journal, jobs) in &mut shards {
         for job in jobs.iter() {
             for &seed in &job.seeds {

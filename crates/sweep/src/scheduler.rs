@@ -175,6 +175,9 @@ pub(crate) fn run_jobs(
     });
     let mut queue: Vec<_> = planned?.into_iter().flatten().collect();
     queue.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
+    if !queue.is_empty() {
+        folder.begin()?;
+    }
 
     let seed_bytes: Vec<_> = prepared.iter().map(|of| of.engine.seed_bytes()).collect();
     let largest = queue

@@ -192,7 +192,7 @@ impl Sweep {
             })
     }
 
-    fn check(&self) -> Result<(), SweepError> {
+    pub(crate) fn check(&self) -> Result<(), SweepError> {
         self.settings.check()?;
         if self.games.is_empty() {
             return Err(SweepError::setting("games", "must name at least one game"));

@@ -218,7 +218,8 @@ impl Output {
         options.existing = existing;
         options.threads = self.threads;
         options.checkpoint_every = self.checkpoint_every;
-        options.vectors.clone_from(&self.vectors);
+        // A job script often exports a variable that it left empty.
+        options.vectors = self.vectors.clone().filter(|name| !name.is_empty());
         options
     }
 }
@@ -230,9 +231,11 @@ fn count(text: &str) -> Result<u64, &'static str> {
         .parse::<f64>()
         .ok()
         .filter(|it| it.fract() == 0.0 && *it >= 0.0);
-    number
-        .map(|number| number as u64)
-        .ok_or("expected a whole number, such as 10000 or 1e6")
+    match number {
+        Some(number @ ..1e15) => Ok(number as u64),
+        Some(_) => Err("the number is too large"),
+        None => Err("expected a whole number, such as 10000 or 1e6"),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

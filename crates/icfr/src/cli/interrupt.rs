@@ -1,31 +1,44 @@
 //! Ctrl-C, and the signal with which a batch system ends a job.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag::{register, register_conditional_shutdown};
 
 use crate::failure::INTERRUPTED;
 
-static HAS_WORK_TO_SAVE: AtomicBool = AtomicBool::new(false);
-static REQUESTED: AtomicBool = AtomicBool::new(false);
+type Flag = LazyLock<Arc<AtomicBool>>;
 
-/// From now on a signal ends the program with 130: at once, unless there is work to save and it is
-/// the first.
+static NOTHING_TO_SAVE: Flag = LazyLock::new(|| Arc::new(true.into()));
+static PRESSED: Flag = LazyLock::new(Arc::default);
+static TERMINATED: Flag = LazyLock::new(Arc::default);
+
+/// From now on either signal ends the program with 130: at once, unless there is work to save.
+///
+/// A second Ctrl-C gives up on saving. A second SIGTERM does not, since `timeout` and job scripts
+/// send it to both the process and its group. SIGHUP is left alone, for `nohup`.
 pub fn listen() {
-    // Where the signals are already taken or ignored, they stay as they are.
-    drop(ctrlc::try_set_handler(|| {
-        if !HAS_WORK_TO_SAVE.load(SeqCst) || REQUESTED.swap(true, SeqCst) {
-            std::process::exit(INTERRUPTED.into());
-        }
-    }));
+    let exit_if = |signal, flag: &Flag| {
+        register_conditional_shutdown(signal, INTERRUPTED.into(), Arc::clone(flag))
+    };
+    // Actions run in this order. Without them a signal still ends the program, as a kill does.
+    let _ = exit_if(SIGINT, &NOTHING_TO_SAVE)
+        .and_then(|_| exit_if(SIGINT, &PRESSED))
+        .and_then(|_| register(SIGINT, Arc::clone(&PRESSED)))
+        .and_then(|_| exit_if(SIGTERM, &NOTHING_TO_SAVE))
+        .and_then(|_| register(SIGTERM, Arc::clone(&TERMINATED)));
 }
 
 /// Runs `work`, which has to poll [`requested`].
 pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
-    HAS_WORK_TO_SAVE.store(true, SeqCst);
+    NOTHING_TO_SAVE.store(false, SeqCst);
     let outcome = work();
-    HAS_WORK_TO_SAVE.store(false, SeqCst);
+    // After a first signal, a repeat must not cut off the message that says how to go on.
+    NOTHING_TO_SAVE.store(!requested(), SeqCst);
     outcome
 }
 
 pub fn requested() -> bool {
-    REQUESTED.load(SeqCst)
+    PRESSED.load(SeqCst) || TERMINATED.load(SeqCst)
 }

@@ -27,7 +27,12 @@ fn execute(sweep: &Sweep, options: &Options, output: &Output) -> Result<Results,
             ControlFlow::Continue(())
         }
     };
-    Ok(interrupt::deferred(|| sweep.run(options, observe))?)
+    let results = interrupt::deferred(|| sweep.run(options, observe))?;
+    // A signal that came while the last files were written still has to stop a script's loop.
+    if interrupt::requested() {
+        return Err(icfr::SweepError::Interrupted(options.out.clone()).into());
+    }
+    Ok(results)
 }
 
 fn show_folder(results: &Results) -> Result<(), Failure> {

@@ -8,6 +8,7 @@ use super::atomic::{PARTIAL, remove, write_whole};
 use super::checkpoint::{self, Checkpoints};
 use super::journal::Journal;
 use super::manifest::{MANIFEST, Manifest};
+use super::plots::remove_plots;
 use super::record::Record;
 use super::tables;
 use crate::error::Writing;
@@ -16,29 +17,35 @@ use crate::{Existing, SweepError};
 
 pub(crate) const OPTIMA: &str = "optima.json";
 const LOCK: &str = "lock";
-/// What `icfr plot` adds.
-const PLOTS: &[&str] = &["report.html", "figures", "tables"];
 
 pub(crate) struct Folder {
     dir: PathBuf,
     manifest: Manifest,
+    /// The manifest on disk of a resumed folder, until there proves to be work to do.
+    untouched: Option<Manifest>,
     journal: Journal,
     /// The system lets go of the lock when the process ends, however it ends.
     _lock: File,
 }
 
 impl Folder {
+    /// A folder that is resumed stays as it is until [`Self::begin`] or [`Self::finish`].
     pub fn open(dir: &Path, manifest: Manifest, existing: Existing) -> Result<Self, SweepError> {
-        if !dir.join(MANIFEST).exists() && !is_unused(dir) {
-            return Err(SweepError::Foreign(dir.to_owned()));
+        // Locking makes a file, so the folder has to be known as ours first.
+        if !is_unused(dir) {
+            if !dir.join(MANIFEST).exists() {
+                return Err(SweepError::Foreign(dir.to_owned()));
+            }
+            Manifest::read(dir)?;
         }
-        let lock = lock(dir)?;
+        let (lock, mut untouched) = (lock(dir)?, None);
         if dir.join(MANIFEST).exists() {
             match existing {
                 Existing::Refuse => return Err(SweepError::Occupied(dir.to_owned())),
                 Existing::Overwrite => clear(dir)?,
                 Existing::Resume => {
-                    if let Some(difference) = Manifest::read(dir)?.difference(&manifest, true) {
+                    let made = untouched.insert(Manifest::read(dir)?);
+                    if let Some(difference) = made.difference(&manifest, true) {
                         return Err(SweepError::Mismatch {
                             dir: dir.to_owned(),
                             difference,
@@ -48,14 +55,25 @@ impl Folder {
             }
         }
         let journal = Journal::open(dir, &manifest)?;
-        let folder = Self {
+        if untouched.is_none() {
+            manifest.write(dir)?;
+        }
+        Ok(Self {
             dir: dir.to_owned(),
             manifest,
+            untouched,
             journal,
             _lock: lock,
-        };
-        folder.manifest.write(dir)?;
-        Ok(folder)
+        })
+    }
+
+    /// Marks a resumed folder as unfinished, before seeds are added to it.
+    pub fn begin(&mut self) -> Result<(), SweepError> {
+        if self.untouched.take().is_some() {
+            self.manifest.write(&self.dir)?;
+            remove_plots(&self.dir)?;
+        }
+        Ok(())
     }
 
     pub fn dir(&self) -> &Path {
@@ -98,17 +116,22 @@ impl Folder {
     }
 
     /// Writes the CSV files, and then says in the manifest that they are complete.
-    pub fn finish(mut self, jobs: &[Job]) -> Result<(), SweepError> {
+    pub fn finish(self, jobs: &[Job]) -> Result<(), SweepError> {
         self.sync()?;
         tables::write(&self.dir, jobs, &self.journal)?;
         remove_state(&self.dir, &[LOCK, "journal"])?;
-        self.manifest.complete = true;
-        self.manifest.write(&self.dir)
+        // If no seed was run here, the machine that the manifest names is still the one that was timed.
+        Manifest {
+            complete: true,
+            settings: self.manifest.settings.clone(),
+            ..self.untouched.unwrap_or(self.manifest)
+        }
+        .write(&self.dir)
     }
 }
 
 /// Whether the folder is missing, empty, or has only what a run makes before its manifest.
-fn is_unused(dir: &Path) -> bool {
+pub(crate) fn is_unused(dir: &Path) -> bool {
     let only = |dir: &Path, allowed: &dyn Fn(&str) -> bool| {
         let entries = fs::read_dir(dir).into_iter().flatten().flatten();
         !dir.is_file()
@@ -151,9 +174,9 @@ fn clear(dir: &Path) -> Result<(), SweepError> {
                 .for_each(|above| drop(fs::remove_dir(dir.join(above))));
         }
     }
+    remove_plots(dir)?;
     tables::FILES
         .iter()
-        .chain(PLOTS)
         .chain(&[OPTIMA])
         .try_for_each(|name| remove(&dir.join(name)))?;
     remove_state(dir, &[LOCK])

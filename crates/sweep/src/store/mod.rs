@@ -6,6 +6,7 @@ pub(crate) mod folder;
 pub(crate) mod journal;
 pub(crate) mod manifest;
 pub(crate) mod play_file;
+pub(crate) mod plots;
 pub(crate) mod record;
 pub(crate) mod tables;
 

@@ -1,1 +1,20 @@
-//! x
+//! The `icfr` program, run as its users run it.
+
+mod bad_input;
+mod configs;
+mod convergence;
+mod determinism;
+#[cfg(unix)]
+mod failed_writes;
+mod folders;
+mod inspect;
+mod labels;
+mod odd_games;
+mod optimum;
+mod reproduce;
+mod samples;
+mod shards;
+#[cfg(unix)]
+mod signals;
+mod solve;
+mod support;

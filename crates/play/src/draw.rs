@@ -89,6 +89,11 @@ impl fmt::Debug for Mediator {
     }
 }
 
+/// Draws a pure plan for each player from one profile.
+pub fn draw_from(game: &Game, profile: &Profile, seed: u64) -> Profile {
+    draw_plans(game, profile, &mut Random::new(seed))
+}
+
 fn draw_plans(game: &Game, profile: &Profile, random: &mut Random) -> Profile {
     let mut plans = profile.clone();
     for player in 0..game.players() {

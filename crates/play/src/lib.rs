@@ -17,7 +17,7 @@ mod support;
 mod write;
 
 pub use digest::{Advice, Digest, Outcome};
-pub use draw::{Mediator, draw};
+pub use draw::{Mediator, draw, draw_from};
 pub use error::{PlayError, PlayFault};
 pub use explain::explain;
 pub use number::number;

@@ -110,7 +110,7 @@ fn a_flawed_shard_is_refused_before_earlier_results_are_replaced() {
     let scratch = small(2);
     scratch.run("merge s1 s2 --out merged");
     let refuses = |causes: &[&str]| {
-        scratch.refuses_harmlessly("merged", "merge s1 s2 --out merged --overwrite", causes)
+        scratch.refuses_harmlessly("merged", "merge s1 s2 --out merged --overwrite", causes);
     };
     scratch.remove("s2/play-1.jsonl");
     refuses(&["play-1.jsonl is missing"]);

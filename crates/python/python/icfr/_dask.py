@@ -1,0 +1,131 @@
+"""Spreads a sweep over Dask workers that share no disk with the client."""
+
+import re
+import shutil
+import tempfile
+import uuid
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._arguments import Target, require
+from ._config import Parcel
+from ._progress import Observer
+
+# Workers that a batch system has yet to start cannot be counted.
+_FEWEST_SHARDS = 8
+_MOST_SHARDS = 100_000
+_SHARD_FOLDER = re.compile(r"\d+-of-(\d+)")
+_ARRIVING = "arriving"
+
+
+class _Cancelled(Exception):
+    """Nobody waits for this task any more."""
+
+
+def spread(
+    client: Any,
+    parcel: Parcel,
+    sweep: _native.Sweep,
+    target: Target,
+    shards: int | None,
+    observe: Observer,
+) -> None:
+    """Runs the shards that are not yet stored beside `target.out`, and merges them into it."""
+    require("distributed", "dask", "Running on a cluster")
+    if sweep.is_done(target):
+        return
+    out = target.out.resolve()
+    store = out.with_name(f"{out.name}.shards")
+    count = _shards_to_resume(store, target) or shards
+    if count is None:
+        count = min(max(_FEWEST_SHARDS, sum(client.nthreads().values())), sweep.most_shards)
+    if not 1 <= count <= _MOST_SHARDS:
+        raise ValueError(f"shards must be from 1 to {_MOST_SHARDS}, not {count}")
+    folders = {f"{index}/{count}": store / f"{index}-of-{count}" for index in range(1, count + 1)}
+    missing = [
+        shard
+        for shard, folder in folders.items()
+        if not sweep.is_done(Target(folder, resume=True, shard=shard))
+    ]
+    store.mkdir(parents=True, exist_ok=True)
+    _collect(client, parcel, folders, missing, observe)
+    _native.merge(list(folders.values()), target.out, target.resume, target.overwrite)
+    shutil.rmtree(store)
+
+
+def _shards_to_resume(store: Path, target: Target) -> int | None:
+    """Into how many shards an earlier call cut the sweep, if this one goes on from there."""
+    names = [it.name for it in store.iterdir() if it.name != _ARRIVING] if store.exists() else []
+    if not names:
+        return None
+    matches = [match for name in names if (match := _SHARD_FOLDER.fullmatch(name))]
+    if len(matches) < len(names):
+        raise FileExistsError(f"{store} holds other files than shards; choose another out")
+    if target.resume:
+        return int(matches[0][1])
+    if not target.overwrite:
+        raise FileExistsError(
+            f"{store} holds shards of an unfinished run. Pass resume=True to go on with them, "
+            "overwrite=True to replace them, or choose another out"
+        )
+    shutil.rmtree(store)
+    return None
+
+
+def _collect(
+    client: Any, parcel: Parcel, folders: dict[str, Path], missing: list[str], observe: Observer
+) -> None:
+    import distributed
+
+    call = uuid.uuid4().hex
+    # Scattered data would be lost with its worker; a task's result is computed again.
+    shared = client.submit(_identity, parcel, key=f"icfr-config-{call}")
+    pending = {}
+    try:
+        for shard in missing:
+            key = (f"icfr-shard-{call}", shard)
+            pending[client.submit(_run_shard, shared, shard, key=key)] = shard
+        for future in distributed.as_completed(list(pending), loop=client.loop):
+            _store(future.result(), folders[pending[future]])
+            del pending[future]
+            future.release()
+            observe(1 - len(pending) / len(folders))
+    finally:
+        if client.status == "running":
+            client.cancel([*pending, shared])
+
+
+def _store(files: dict[str, bytes], folder: Path) -> None:
+    """A shard's folder appears whole or not at all."""
+    arriving = folder.with_name(_ARRIVING)
+    shutil.rmtree(arriving, ignore_errors=True)
+    for name, content in files.items():
+        (arriving / name).parent.mkdir(parents=True, exist_ok=True)
+        (arriving / name).write_bytes(content)
+    shutil.rmtree(folder, ignore_errors=True)
+    arriving.rename(folder)
+
+
+def _identity(parcel: Parcel) -> Parcel:
+    return parcel
+
+
+def _run_shard(parcel: Parcel, shard: str) -> dict[str, bytes]:
+    """Runs on a worker, on the one thread that is a task's share of it."""
+    import distributed
+
+    worker = distributed.get_worker()
+    key = worker.get_current_task()
+
+    # Dask cannot stop a task that has started; it only marks it.
+    def stop_if_cancelled(_: float) -> None:
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed"):
+            raise _Cancelled
+
+    with tempfile.TemporaryDirectory(prefix="icfr-", dir=worker.local_directory) as folder:
+        out = Path(folder) / "out"
+        parcel.unpack(Path(folder)).run(Target(out, shard=shard), 1, stop_if_cancelled)
+        files = (path for path in out.rglob("*") if path.is_file())
+        return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}

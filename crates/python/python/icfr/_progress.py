@@ -1,0 +1,58 @@
+"""Progress on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+Observer = Callable[[float], object]
+
+_BAR = 30
+_REDRAW_SECONDS = 0.5
+_LOG_SECONDS = 30.0
+
+
+class _Meter:
+    """A bar on a terminal or in a notebook, and a line now and then in a log."""
+
+    def __init__(self) -> None:
+        self._live = "ipykernel" in sys.modules or sys.stderr.isatty()
+        self._start = self._shown = time.monotonic()
+        self._width = 0
+
+    def __call__(self, fraction: float) -> None:
+        now = time.monotonic()
+        if now - self._shown < (_REDRAW_SECONDS if self._live else _LOG_SECONDS):
+            return
+        self._shown = now
+        text = f"{fraction:.0%}"
+        if fraction > 0:
+            left = min((now - self._start) * (1 - fraction) / fraction, 2**32)
+            text += f", {timedelta(seconds=round(left))} left"
+        if self._live:
+            text = f"[{'#' * int(fraction * _BAR):<{_BAR}}] {text}".ljust(self._width)
+            self._width = len(text)
+            print(f"\r{text}", end="", file=sys.stderr, flush=True)
+        else:
+            print(f"icfr: {text}", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._width:
+            print(f"\r{' ' * self._width}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def observer(progress: bool | Observer) -> Iterator[Observer]:
+    """What to call with the share that is done, given the user's `progress` argument."""
+    if callable(progress):
+        yield progress
+        progress(1.0)
+    elif progress and sys.stderr is not None:
+        meter = _Meter()
+        try:
+            yield meter
+        finally:
+            meter.clear()
+    else:
+        yield lambda _: None

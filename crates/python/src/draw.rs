@@ -1,0 +1,85 @@
+//! Draws recommendations from a learned equilibrium.
+
+use std::path::PathBuf;
+
+use icfr::{Algorithm, Limits, Profile, SequenceId};
+use icfr_learn::{Engine, Vectors};
+use icfr_play::Mediator;
+use pyo3::prelude::*;
+
+use crate::error::{self, invalid};
+use crate::game::Game;
+use crate::wait::on_thread;
+
+/// For each player, the infosets that their plan does not rule out, each with its action.
+type Plans = Vec<Vec<(usize, usize)>>;
+
+fn plans(game: &icfr::Game, pure: &Profile) -> Plans {
+    let plan = |player| {
+        let (table, mut reach) = (game.player(player), Vec::new());
+        pure.write_reach(game, player, &mut reach);
+        let is_played = |sequence: &SequenceId| reach[sequence.index()] > 0.0;
+        let moves = table.sequences().filter(is_played);
+        moves
+            .filter_map(|sequence| table.action_of(sequence))
+            .map(|(infoset, action)| (infoset.index(), action))
+            .collect()
+    };
+    (0..game.players()).map(plan).collect()
+}
+
+/// One draw for each of `keys`, from a play file.
+#[pyfunction]
+pub fn draw_from_file(
+    py: Python<'_>,
+    game: &Game,
+    path: PathBuf,
+    keys: Vec<u64>,
+) -> PyResult<Vec<Plans>> {
+    let game = game.0.game.clone();
+    on_thread(py, move |abandoned| {
+        let mediator = Mediator::open(&game, &path, Limits::default()).map_err(error::play)?;
+        let wanted = keys.into_iter().take_while(|_| !abandoned.is_set());
+        Ok(wanted
+            .map(|key| plans(&game, &mediator.draw(&game, key)))
+            .collect())
+    })
+}
+
+/// One draw for each round, counted from 1, and key. The run of `seed` is played again, once.
+#[pyfunction]
+pub fn draw_from_rounds(
+    py: Python<'_>,
+    game: &Game,
+    algorithm: &str,
+    seed: u64,
+    draws: Vec<(u64, u64)>,
+) -> PyResult<Vec<Plans>> {
+    let (game, algorithm) = (game.0.game.clone(), algorithm.parse().map_err(invalid)?);
+    on_thread(py, move |abandoned| {
+        let engine = Engine::new(&game, algorithm, Vectors::widest());
+        let (mut batch, mut profile) = (engine.start(&[seed]), Profile::uniform(&game));
+        let mut order: Vec<_> = draws.into_iter().zip(0..).collect();
+        order.sort_unstable();
+        let (mut drawn, mut next_round) = (vec![Plans::new(); order.len()], 1);
+        for ((round, key), place) in order {
+            while next_round < round && !abandoned.is_set() {
+                batch.step();
+                next_round += 1;
+            }
+            if abandoned.is_set() {
+                break;
+            }
+            batch.next_profile(0, &mut profile);
+            drawn[place] = plans(&game, &icfr_play::draw_from(&game, &profile, key));
+        }
+        Ok(drawn)
+    })
+}
+
+/// Round t of `algorithm` has weight t to this power.
+#[pyfunction]
+pub fn weight_power(algorithm: &str) -> PyResult<u8> {
+    let algorithm: Algorithm = algorithm.parse().map_err(invalid)?;
+    Ok(algorithm.weight_power())
+}

@@ -1,0 +1,118 @@
+//! Finished result folders.
+
+use std::path::PathBuf;
+
+use icfr::{Existing, Final, Gaps, Results, SweepError};
+use pyo3::prelude::*;
+
+use crate::error;
+use crate::wait::on_thread;
+
+type Row = (String, String, u64, u64, usize, f64, f64, f64, f64);
+/// The game, the algorithm, the seeds, the most rounds, the seeds short of the target, the mean gaps
+/// and welfare, and each player's means.
+type End = (String, String, u64, u64, u64, [f64; 4], Vec<[f64; 4]>);
+
+fn read<T: Send + 'static>(
+    py: Python<'_>,
+    dir: PathBuf,
+    take: impl FnOnce(Results) -> Result<T, SweepError> + Send + 'static,
+) -> PyResult<T> {
+    on_thread(py, move |_| {
+        Results::open(&dir).and_then(take).map_err(error::sweep)
+    })
+}
+
+/// Refuses a folder that does not hold finished results.
+#[pyfunction]
+pub fn open_results(py: Python<'_>, dir: PathBuf) -> PyResult<()> {
+    read(py, dir, |_| Ok(()))
+}
+
+#[pyfunction]
+pub fn rows(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<Row>> {
+    read(py, dir, |results| {
+        let mut rows = Vec::new();
+        results.rows(|row| {
+            let [efce, efcce, nfcce, utility] = numbers(&row.gaps);
+            rows.push((
+                row.game,
+                row.algorithm,
+                row.seed,
+                row.iteration,
+                row.player,
+                efce,
+                efcce,
+                nfcce,
+                utility,
+            ));
+        })?;
+        Ok(rows)
+    })
+}
+
+fn numbers(gaps: &Gaps) -> [f64; 4] {
+    [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility]
+}
+
+#[pyfunction]
+pub fn finals(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<End>> {
+    let end = |end: Final| {
+        (
+            end.game,
+            end.algorithm,
+            end.seeds,
+            end.iterations.1,
+            end.short_of_target,
+            [end.efce, end.efcce, end.nfcce, end.welfare].map(|spread| spread.mean),
+            end.players.iter().map(numbers).collect(),
+        )
+    };
+    read(py, dir, move |results| {
+        Ok(results.finals()?.into_iter().map(end).collect())
+    })
+}
+
+#[pyfunction]
+pub fn play_files(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<(String, String, u64, PathBuf)>> {
+    read(py, dir, |results| results.play_files())
+}
+
+#[pyfunction]
+pub fn convergence_svg(py: Python<'_>, dir: PathBuf) -> PyResult<String> {
+    on_thread(py, move |_| {
+        icfr_report::convergence_svg(&dir).map_err(error::report)
+    })
+}
+
+#[pyfunction]
+pub fn plot(py: Python<'_>, dir: PathBuf) -> PyResult<()> {
+    on_thread(py, move |_| {
+        icfr::plot(&dir).map(drop).map_err(error::report)
+    })
+}
+
+pub fn existing(resume: bool, overwrite: bool) -> PyResult<Existing> {
+    match (resume, overwrite) {
+        (true, true) => Err(error::invalid("choose resume or overwrite, not both")),
+        (true, false) => Ok(Existing::Resume),
+        (false, true) => Ok(Existing::Overwrite),
+        (false, false) => Ok(Existing::Refuse),
+    }
+}
+
+#[pyfunction]
+pub fn merge(
+    py: Python<'_>,
+    dirs: Vec<PathBuf>,
+    out: PathBuf,
+    resume: bool,
+    overwrite: bool,
+) -> PyResult<()> {
+    let existing = existing(resume, overwrite)?;
+    on_thread(py, move |_| {
+        icfr::merge(&dirs, &out, existing)
+            .map(drop)
+            .map_err(error::sweep)
+    })
+}

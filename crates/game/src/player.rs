@@ -232,11 +232,13 @@ impl PlayerTable {
     /// sequences, then for each blocking sequence, with a cell for each action. An infoset with one
     /// action has no cells.
     #[inline]
+    #[doc(hidden)]
     pub fn cells_at(&self, infoset: InfosetId) -> Range<usize> {
         self.cell_starts[infoset.index()] as usize..self.cell_starts[infoset.index() + 1] as usize
     }
 
     /// The length of a table of regrets or evaluator sums.
+    #[doc(hidden)]
     pub fn cells(&self) -> usize {
         self.cell_starts[self.parents.len()] as usize
     }

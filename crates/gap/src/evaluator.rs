@@ -22,6 +22,7 @@ impl Evaluator {
     }
 
     /// An evaluator that goes on from `ledger`.
+    #[doc(hidden)]
     pub fn resume(game: &Game, ledger: Ledger) -> Self {
         let zeros = |player| vec![0.0; game.player(player).sequences().len()];
         let by_sequence: Vec<_> = (0..game.players()).map(zeros).collect();
@@ -63,6 +64,7 @@ impl Evaluator {
     }
 
     /// The sums so far.
+    #[doc(hidden)]
     pub fn ledger(&self) -> &Ledger {
         &self.ledger
     }

@@ -24,8 +24,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! What this crate exports keeps working from one release to the next. The `icfr-*` crates under it
-//! make no such promise.
+//! What this reference documents keeps working from one release to the next. The `icfr-*` crates
+//! under it make no such promise.
 
 mod certificate;
 

@@ -94,6 +94,7 @@ const MOST_POWER: u8 = 4;
 impl Algorithm {
     /// `dynamics` with their default settings. Stored results name an algorithm by how it differs
     /// from these, so they never change.
+    #[doc(hidden)]
     pub fn new(dynamics: Dynamics) -> Self {
         let (minimizer, weight_power) = match dynamics {
             Dynamics::IcfrMixed => (MinimizerKind::PredictiveRmPlus, 2),
@@ -130,11 +131,13 @@ impl Algorithm {
     }
 
     /// The dynamics.
+    #[doc(hidden)]
     pub fn dynamics(self) -> Dynamics {
         self.dynamics
     }
 
     /// The local minimizer.
+    #[doc(hidden)]
     pub fn minimizer(self) -> MinimizerKind {
         self.minimizer
     }

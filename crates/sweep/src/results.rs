@@ -8,7 +8,7 @@ use icfr_text::unguard_cell;
 use crate::SweepError;
 use crate::plan::jobs;
 use crate::store::manifest::Manifest;
-use crate::store::tables::{CONVERGENCE, CONVERGENCE_COLUMNS, Moments};
+use crate::store::tables::{CONVERGENCE, CONVERGENCE_COLUMNS, Moments, welfare};
 
 const LONGEST_LINE: usize = 1 << 20;
 
@@ -208,7 +208,7 @@ impl Results {
             efce: spread(&|rows| largest(rows, icfr_gap::Concept::Efce)),
             efcce: spread(&|rows| largest(rows, icfr_gap::Concept::Efcce)),
             nfcce: spread(&|rows| largest(rows, icfr_gap::Concept::Nfcce)),
-            welfare: spread(&|rows| rows.iter().map(|row| row.gaps.utility).sum()),
+            welfare: spread(&|rows| welfare(rows.iter().map(|row| row.gaps.utility))),
             players: (0..seeds[0].len()).map(player).collect(),
             short_of_target: seeds
                 .iter()

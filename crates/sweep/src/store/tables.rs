@@ -63,6 +63,16 @@ const TIMING_COLUMNS: &[&str] = &[
     "round_max_us",
 ];
 
+/// The sum of the players' utilities, or 0 if they cancel to within rounding, as in a zero-sum game.
+pub(crate) fn welfare(utilities: impl Iterator<Item = f64> + Clone) -> f64 {
+    let (sum, stakes): (f64, f64) = (utilities.clone().sum(), utilities.map(f64::abs).sum());
+    if sum.abs() <= 1e-12 * stakes {
+        0.0
+    } else {
+        sum
+    }
+}
+
 /// A running mean and variance (Welford, 1962).
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Moments {
@@ -129,7 +139,7 @@ impl Totals {
                 largest(0),
                 largest(1),
                 largest(2),
-                column(3).sum(),
+                welfare(column(3)),
                 point.seconds,
             ];
             let moments = self.by_iteration.entry(point.iteration).or_default();

@@ -1,5 +1,6 @@
 """A finished result folder."""
 
+import csv
 import os
 import shutil
 import weakref
@@ -79,15 +80,19 @@ class Result:
         require("pandas", "pandas", "Result.summary")
         import pandas
 
-        table = pandas.read_csv(
-            self._path / "summary.csv",
-            converters={"game": str},
-            float_precision="round_trip",
+        # Parsed here, because the default parser of some versions of pandas loses the last bit.
+        with (self._path / "summary.csv").open(encoding="utf-8-sig", newline="") as file:
+            header, *rows = filter(None, csv.reader(file))
+        # The file guards names against spreadsheets, and lists them in the order of the finals.
+        guarded = dict.fromkeys(row[0] for row in rows)
+        names = dict(zip(guarded, dict.fromkeys(end.game for end in self.finals), strict=True))
+        return pandas.DataFrame(
+            [
+                (names[game], algorithm, int(iteration), int(seeds), *map(float, numbers))
+                for game, algorithm, iteration, seeds, *numbers in rows
+            ],
+            columns=header,
         )
-        # The file guards names against spreadsheets, and lists them in the order of the rows.
-        names = dict.fromkeys(final.game for final in self.finals)
-        table["game"] = table["game"].map(dict(zip(table["game"].unique(), names, strict=True)))
-        return table.astype(dict.fromkeys(table.columns[4:], float))
 
     def plot(self) -> Path:
         """Writes `figures/`, `tables/` and `report.html` in the folder, and returns the last."""

@@ -1,0 +1,102 @@
+"""Python and the command line give the same numbers."""
+
+import csv
+import dataclasses
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import icfr
+from support import HARBOUR, PROGRAM, ROOT, command, tables
+
+
+@pytest.mark.parametrize(
+    ("game", "keywords"),
+    [
+        ("K3.3", {"seeds": 9, "first_seed": 4}),
+        ("G2.3", {"algorithm": "icfr-mixed", "minimizer": "rm+", "weight_power": 1}),
+        (HARBOUR, {"algorithm": "trigger", "target_gap": 0.05}),
+    ],
+)
+def test_solve_writes_the_same_bytes(game: str, keywords: dict, tmp_path: Path) -> None:
+    flags = [f"--{key.replace('_', '-')}={value}" for key, value in keywords.items()]
+    command("solve", game, "--iterations=300", *flags, "--out", tmp_path)
+    result = icfr.solve(game, iterations=300, **keywords)
+    assert tables(result.path) == tables(tmp_path)
+
+
+def test_run_writes_the_same_bytes(config: Path, single: Path) -> None:
+    result = icfr.run(config)
+    assert tables(result.path) == tables(single)
+
+
+def test_a_dict_is_a_config(config: Path, single: Path) -> None:
+    files = [config.parent / name for name in ("game.efg", "other/game.efg", "bare")]
+    keys = {"algorithms": ("icfr", "icfr-mixed"), "iterations": 2e2, "seeds": 6, "save_play": False}
+    result = icfr.run({"games": ["K3.3", *files], **keys, "payoffs": {"game": "G2.2", "seeds": 2}})
+    assert tables(result.path) == tables(single)
+    assert (result.path / "payoffs.csv").exists()
+
+
+def test_frames_hold_the_files_exactly(single: Path) -> None:
+    result = icfr.load(single)
+    for frame, name in [(result.to_pandas(), "convergence.csv"), (result.summary(), "summary.csv")]:
+        header, *rows = csv.reader((single / name).read_text().splitlines())
+        assert list(frame.columns) == header
+        assert frame.to_numpy().tolist() == [[*row[:2], *map(float, row[2:])] for row in rows]
+
+
+@pytest.mark.parametrize("play", [None, HARBOUR.with_suffix(".jsonl")])
+def test_verify_gives_the_same_gaps_and_words(play: Path | None) -> None:
+    ours = icfr.verify(HARBOUR, play, uniform=play is None)
+    theirs = json.loads(command("verify", HARBOUR, play or "--uniform", "--json"))["players"]
+    for gaps, expected in zip(ours.players, theirs, strict=True):
+        assert dataclasses.asdict(gaps).items() <= expected.items()
+    assert ours.efce == max(player["efce"] for player in theirs)
+    assert ours.description in command("verify", HARBOUR, play or "--uniform")
+
+
+def test_optimum_gives_the_same_values() -> None:
+    game = "goofspiel(players=2,ranks=3,prizes=sorted)"
+    theirs = json.loads(command("optimum", game, "--concept=efcce", "--weights=-1,-2", "--json"))
+    assert icfr.optimum(game, "efcce", weights=(-1, -2)) == icfr.Optimum(
+        theirs["welfare"], tuple(theirs["utilities"]), theirs["objective"]
+    )
+
+
+def test_a_game_has_the_same_sizes_and_export(tmp_path: Path) -> None:
+    game, info = (
+        icfr.Game("sheriff(items=2)"),
+        json.loads(command("info", "sheriff(items=2)", "--json")),
+    )
+    assert (game.name, game.num_leaves, game.num_nodes) == (
+        info["name"],
+        info["leaves"],
+        info["nodes"],
+    )
+    assert list(game.num_infosets) == [player["infosets"] for player in info["players"]]
+    assert list(game.num_sequences) == [player["sequences"] for player in info["players"]]
+    game.export(tmp_path / "game.efg")
+    assert (tmp_path / "game.efg").read_text() == command("export", game.name)
+
+
+def test_merged_shards_equal_one_process(config: Path, single: Path, tmp_path: Path) -> None:
+    shards = [tmp_path / str(index) for index in (1, 2, 3)]
+    for shard in shards:
+        command("run", config, "--shard", f"{shard.name}/3", "--out", shard)
+    with pytest.raises(ValueError, match="shard 3/3 is missing"):
+        icfr.merge(shards[:2], tmp_path / "merged")
+    assert tables(icfr.merge(shards, tmp_path / "merged").path) == tables(single)
+
+
+def test_the_slurm_script_equals_one_process(config: Path, single: Path, tmp_path: Path) -> None:
+    script, out = ROOT / "scripts" / "slurm-array.sh", tmp_path / "array"
+    environment = {**os.environ, "ICFR": PROGRAM, "SLURM_CPUS_PER_TASK": "2"}
+    for task in ("2", "1", "2"):
+        task_environment = {**environment, "SLURM_ARRAY_TASK_ID": task}
+        subprocess.run([script, "run", config, out, "2"], env=task_environment, check=True)
+    subprocess.run([script, "merge", out], env=environment, check=True)
+    assert tables(out) == tables(single)

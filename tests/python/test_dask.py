@@ -1,0 +1,121 @@
+"""Sweeps on a real cluster of two worker processes on loopback."""
+
+import os
+import shutil
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster, Worker
+
+import icfr
+from support import ENDLESS, command, tables, wait_until
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Client]:
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=str(tmp_path_factory.mktemp("workers")),
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def busy_processes(client: Client) -> list[int]:
+    def process_if_busy(dask_worker: Worker) -> int | None:
+        running = any("icfr-shard" in str(task.key) for task in dask_worker.state.executing)
+        return os.getpid() if running else None
+
+    return [process for process in client.run(process_if_busy).values() if process]
+
+
+def test_workers_need_none_of_the_clients_files(
+    client: Client, config: Path, single: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    submit = client.submit
+
+    def submit_without_files(*arguments: object, **keywords: object) -> object:
+        shutil.rmtree(config.parent, ignore_errors=True)
+        return submit(*arguments, **keywords)
+
+    monkeypatch.setattr(client, "submit", submit_without_files)
+    out = icfr.run(config, out=tmp_path / "out", client=client, shards=15).path
+    assert tables(out) == tables(single)
+    plays = [play.relative_to(single) for play in single.rglob("play-*")]
+    assert plays
+    assert all((out / play).read_bytes() == (single / play).read_bytes() for play in plays)
+    assert not (tmp_path / "out.shards").exists()
+
+
+def test_a_killed_worker_changes_no_byte(client: Client, tmp_path: Path) -> None:
+    config, killed = tmp_path / "sweep.toml", []
+    config.write_text('games = ["K3.3", "BS"]\niterations = 10000\nseeds = 12\n')
+
+    def kill_once(share: float) -> None:
+        if not killed:
+            wait_until(lambda: killed.extend(busy_processes(client)[:1]) or killed)
+            assert share < 1
+            os.kill(killed[0], signal.SIGKILL)
+
+    result = icfr.run(config, client=client, shards=12, progress=kill_once)
+    command("run", config, "--out", tmp_path / "single")
+    assert tables(result.path) == tables(tmp_path / "single")
+    client.wait_for_workers(2)
+    assert killed[0] not in client.run(os.getpid).values()
+
+
+def test_an_interrupted_call_resumes_from_its_stored_shards(
+    client: Client, config: Path, single: Path, tmp_path: Path
+) -> None:
+    def interrupt(share: float) -> None:
+        if share == 0.5:
+            signal.raise_signal(signal.SIGINT)
+
+    out, shares = tmp_path / "out", []
+    with pytest.raises(KeyboardInterrupt):
+        icfr.run(config, out=out, client=client, shards=4, progress=interrupt)
+    with pytest.raises(FileExistsError, match="unfinished"):
+        icfr.run(config, out=out, client=client)
+    with pytest.raises(ValueError, match="cannot resume"):
+        icfr.run({"games": ["K3.3"]}, out=out, client=client, resume=True)
+    icfr.run(config, out=out, client=client, resume=True, progress=shares.append)
+    assert sorted(set(shares)) == [0.75, 1]
+    assert tables(out) == tables(single)
+
+
+def test_resuming_adds_seeds_to_a_finished_sweep(client: Client, tmp_path: Path) -> None:
+    keys = {"games": ["K3.3"], "iterations": 100}
+    for seeds in (2, 5, 5):
+        icfr.run({**keys, "seeds": seeds}, out=tmp_path / "out", client=client, resume=True)
+    expected = icfr.run({**keys, "seeds": 5})
+    assert tables(tmp_path / "out") == tables(expected.path)
+
+
+def test_ctrl_c_stops_the_tasks_that_have_started(client: Client) -> None:
+    def interrupt() -> None:
+        wait_until(lambda: len(busy_processes(client)) == 2)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        icfr.run({"games": ["K3.3"], "iterations": ENDLESS, "seeds": 8}, client=client)
+    wait_until(lambda: not busy_processes(client))
+
+
+def test_an_occupied_folder_is_refused_before_any_work(client: Client, single: Path) -> None:
+    endless = {"games": ["K3.3"], "iterations": ENDLESS}
+    with pytest.raises(FileExistsError, match="already holds results"):
+        icfr.run(endless, out=single, client=client)
+    with pytest.raises(FileExistsError, match="holds other files"):
+        icfr.run(endless, out=single.parent, client=client)
+    with pytest.raises(ValueError, match="cannot resume"):
+        icfr.run(endless, out=single, client=client, resume=True)

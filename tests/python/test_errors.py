@@ -1,0 +1,84 @@
+"""Bad input raises ordinary exceptions, with the command line's messages."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+import icfr
+from support import HARBOUR, ROOT, command
+
+ROUNDED = ROOT / "crates" / "gambit" / "tests" / "forms" / "six-digit-thirds.efg"
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "kind"),
+    [
+        (icfr.solve, ("solve", "K3.2"), ValueError),
+        (icfr.solve, ("solve", "G6.13"), ValueError),
+        (icfr.solve, ("solve", "missing.efg"), FileNotFoundError),
+        (icfr.run, ("run", "missing.toml"), FileNotFoundError),
+        (icfr.run, ("run", HARBOUR), ValueError),
+        (icfr.verify, ("verify", "K3.3", "missing.jsonl"), FileNotFoundError),
+        (icfr.verify, ("verify", "K3.3", HARBOUR.with_suffix(".jsonl")), ValueError),
+        (icfr.optimum, ("optimum", "K3.3"), ValueError),
+    ],
+)
+def test_the_message_is_the_command_lines(function: type, arguments: tuple, kind: type) -> None:
+    with pytest.raises(kind) as raised:
+        function(*arguments[1:])
+    assert str(raised.value) == command(*arguments, status=2)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "value"),
+    [
+        ("iterations", 0),
+        ("iterations", 1.5),
+        ("seeds", -1),
+        ("first_seed", 2**64),
+        ("algorithm", "icrf"),
+        ("minimizer", "adam"),
+        ("target_gap", float("nan")),
+        ("threads", 0),
+        ("max_memory", "plenty"),
+        ("resume", True),
+    ],
+)
+def test_a_bad_keyword_is_named(keyword: str, value: object) -> None:
+    with pytest.raises(ValueError, match=keyword):
+        icfr.solve("K2.3", **{keyword: value})
+
+
+def test_results_are_not_replaced_unasked(tmp_path: Path) -> None:
+    icfr.solve("K2.3", iterations=10, out=tmp_path)
+    with pytest.raises(FileExistsError, match="already holds results"):
+        icfr.solve("K2.3", iterations=10, out=tmp_path)
+    with pytest.raises(ValueError, match="iterations = 10, not 20"):
+        icfr.solve("K2.3", iterations=20, out=tmp_path, resume=True)
+    result = icfr.solve("K2.3", iterations=20, out=tmp_path, overwrite=True)
+    assert result.finals[0].iterations == 20
+
+
+def test_loading_tells_a_missing_folder_from_a_wrong_one(tmp_path: Path) -> None:
+    with pytest.raises(FileNotFoundError, match="no such folder"):
+        icfr.load(tmp_path / "missing")
+    with pytest.raises(ValueError, match="not a result folder"):
+        icfr.load(tmp_path)
+
+
+def test_a_note_about_a_file_is_a_warning() -> None:
+    with pytest.warns(UserWarning, match="probabilities"):
+        icfr.Game(ROUNDED)
+
+
+def test_a_missing_extra_is_named(monkeypatch: pytest.MonkeyPatch) -> None:
+    for module in ("pandas", "pyspiel", "distributed"):
+        monkeypatch.setitem(sys.modules, module, None)
+    result = icfr.solve("K2.3", iterations=10)
+    with pytest.raises(ImportError, match=r"icfr\[pandas\]"):
+        result.to_pandas()
+    with pytest.raises(ImportError, match=r"icfr\[openspiel\]"):
+        icfr.Game.from_openspiel(None)
+    with pytest.raises(ImportError, match=r"icfr\[dask\]"):
+        icfr.run({"games": ["K2.3"]}, client=object())

@@ -1,0 +1,88 @@
+"""Long calls let other threads run, answer Ctrl-C, and report progress."""
+
+import json
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+
+import pyspiel
+import pytest
+
+import icfr
+from support import ENDLESS, tables, wait_until
+
+
+def test_another_thread_runs_and_interrupts_a_solve(tmp_path: Path) -> None:
+    def interrupt() -> None:
+        wait_until((tmp_path / "manifest.json").exists)
+        signal.raise_signal(signal.SIGINT)
+
+    # The progress callback runs Python code, which would hand over a GIL that was never released.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        threading.Thread(target=interrupt).start()
+        with pytest.raises(KeyboardInterrupt):
+            icfr.solve("K3.3", iterations=ENDLESS, out=tmp_path, progress=False)
+    finally:
+        sys.setswitchinterval(interval)
+    assert not json.loads((tmp_path / "manifest.json").read_text())["complete"]
+
+
+def test_ctrl_c_ends_a_call_that_is_stuck_reading(tmp_path: Path) -> None:
+    pipe, answered = tmp_path / "play.jsonl", threading.Event()
+    os.mkfifo(pipe)
+
+    def interrupt() -> None:
+        with pipe.open("w"):
+            signal.raise_signal(signal.SIGINT)
+            answered.wait()
+
+    threading.Thread(target=interrupt, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        icfr.verify("K3.3", pipe)
+    answered.set()
+
+
+def test_ctrl_c_ends_the_walk_of_an_openspiel_game(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(pyspiel.State, "returns", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        icfr.Game.from_openspiel(pyspiel.load_game("kuhn_poker"))
+
+
+def test_an_interrupted_solve_resumes_to_the_same_bytes(tmp_path: Path) -> None:
+    def interrupt(_: float) -> None:
+        signal.raise_signal(signal.SIGINT)
+
+    keywords = {"game": "L3.3", "iterations": 1500, "threads": 1}
+    with pytest.raises(KeyboardInterrupt):
+        icfr.solve(**keywords, out=tmp_path, progress=interrupt)
+    with pytest.raises(ValueError, match="not finished"):
+        icfr.load(tmp_path)
+    shares: list[float] = []
+    icfr.solve(**keywords, out=tmp_path, resume=True, progress=shares.append)
+    unbroken = icfr.solve(**keywords)
+    assert tables(tmp_path) == tables(unbroken.path)
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+
+
+def test_a_notebook_gets_a_bar(monkeypatch: pytest.MonkeyPatch) -> None:
+    class Notebook:
+        text = ""
+
+        def write(self, text: str) -> None:
+            self.text += text
+
+        def flush(self) -> None:
+            if self.text.endswith("left"):
+                raise KeyboardInterrupt
+
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    monkeypatch.setattr(sys, "stderr", notebook := Notebook())
+    with pytest.raises(KeyboardInterrupt):
+        icfr.solve("K3.3", iterations=ENDLESS)
+    assert notebook.text.startswith("\r[")
+    assert notebook.text.endswith(" \r")

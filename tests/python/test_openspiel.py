@@ -1,0 +1,197 @@
+"""OpenSpiel's games and policies, checked against OpenSpiel's own algorithms."""
+
+import pickle
+import random
+from typing import Any
+
+import pyspiel
+import pytest
+from open_spiel.python import policy as python_policy
+
+import icfr
+
+GOOFSPIEL = "goofspiel(num_cards=4,imp_info=True,points_order=descending,returns_type=total_points)"
+
+
+def random_table(game: pyspiel.Game, seed: int) -> dict[str, list[tuple[int, float]]]:
+    generator, table = random.Random(seed), {}
+    for label, pairs in sorted(pyspiel.UniformRandomPolicy(game).policy_table().items()):
+        weights = [generator.random() ** 3 for _ in pairs]
+        table[label] = [(a, w / sum(weights)) for (a, _), w in zip(pairs, weights, strict=True)]
+    return table
+
+
+def pure(table: dict) -> dict:
+    def likeliest(pairs: list) -> list:
+        best = max(pairs, key=lambda pair: pair[1])[0]
+        return [(action, float(action == best)) for action, _ in pairs]
+
+    return {label: likeliest(pairs) for label, pairs in table.items()}
+
+
+def assert_equals_cce_dist(ours: icfr.Certificate, game: pyspiel.Game, mix: list) -> None:
+    theirs = pyspiel.cce_dist(game, mix)
+    assert ours.nfcce > 0.01
+    assert [it.nfcce for it in ours.players] == pytest.approx(theirs.deviation_incentives, abs=1e-9)
+    assert [it.utility for it in ours.players] == pytest.approx(theirs.on_policy_values, abs=1e-9)
+
+
+def mix_of(game: pyspiel.Game) -> list:
+    tables = [random_table(game, 1), pure(random_table(game, 2)), pure(random_table(game, 3))]
+    return list(zip((0.5, 0.3, 0.2), map(pyspiel.TabularPolicy, tables), strict=True))
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["kuhn_poker(players=3)", "leduc_poker", "sheriff(max_bribe=2,max_items=2,num_rounds=2)"],
+)
+def test_nfcce_gaps_equal_cce_dist(name: str) -> None:
+    game = pyspiel.load_game(name)
+    mix = mix_of(game)
+    assert_equals_cce_dist(icfr.verify_policies(game, mix), game, mix)
+
+
+@pytest.mark.parametrize("name", [GOOFSPIEL, "goofspiel(num_cards=3,players=3,imp_info=True)"])
+def test_a_simultaneous_game_equals_its_turn_based_form(name: str) -> None:
+    game, turns = pyspiel.load_game(name), pyspiel.load_game_as_turn_based(name)
+    mix = mix_of(turns)
+    labels, states = {}, [(game.new_initial_state(), turns.new_initial_state())]
+    while states:
+        state, turn = states.pop()
+        if state.is_chance_node():
+            states += [(state.child(a), turn.child(a)) for a in state.legal_actions()]
+        elif not state.is_terminal():
+            partial = [([], turn)]
+            for player in range(game.num_players()):
+                own = state.information_state_string(player)
+                labels[own] = partial[0][1].information_state_string(player)
+                partial = [
+                    ([*so_far, a], at.child(a))
+                    for so_far, at in partial
+                    for a in at.legal_actions()
+                ]
+            for actions, at in partial:
+                child = state.clone()
+                child.apply_actions(actions)
+                states.append((child, at))
+    ours = []
+    for weight, policy in mix:
+        table = policy.policy_table()
+        ours.append((10 * weight, pyspiel.TabularPolicy({k: table[v] for k, v in labels.items()})))
+    assert_equals_cce_dist(icfr.verify_policies(game, ours), turns, mix)
+    assert_equals_cce_dist(icfr.verify_policies(turns, mix), turns, mix)
+
+
+def test_the_second_mover_does_not_see_the_first() -> None:
+    game = icfr.Game.from_openspiel(pyspiel.load_game("matrix_rps"))
+    assert (game.num_infosets, game.num_leaves) == ((1, 1), 9)
+    assert icfr.verify(game, uniform=True).efce == pytest.approx(0, abs=1e-15)
+
+
+def test_labels_are_information_state_strings() -> None:
+    source = pyspiel.load_game("kuhn_poker")
+    game = pickle.loads(pickle.dumps(icfr.Game.from_openspiel(source)))
+    labels = {infoset.label for own in game.infosets() for infoset in own}
+    assert labels == set(pyspiel.UniformRandomPolicy(source).policy_table())
+    result = icfr.solve(game, algorithm="cfr", iterations=5000)
+    assert result.finals[0].players[0].utility == pytest.approx(-1 / 18, abs=0.01)
+    assert result.recommend(random_seed=0)[0][1]["2b"] == "Bet"
+
+
+@pytest.mark.parametrize("name", ["kuhn_poker", "goofspiel(num_cards=3,imp_info=True)"])
+def test_every_kind_of_policy_is_read(name: str) -> None:
+    source = pyspiel.load_game(name)
+    game = icfr.Game.from_openspiel(source)
+    expected = icfr.verify(game, uniform=True)
+    for policy in (
+        pyspiel.UniformPolicy(),
+        python_policy.UniformRandomPolicy(source),
+        python_policy.TabularPolicy(source),
+    ):
+        assert icfr.verify_policies(game, policy) == expected
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({0: 0.5, 7: 0.5}, "legal actions"),
+        ({0: 0.5, 1: 0.2}, "sum"),
+        ({}, "0pb"),
+        ({0: float("nan")}, "nan"),
+    ],
+)
+def test_a_broken_policy_is_refused(entry: dict, message: str) -> None:
+    game = pyspiel.load_game("kuhn_poker")
+    with pytest.raises(ValueError, match=f"policy 2.*{message}"):
+        icfr.verify_policies(
+            game, [(1, random_table(game, 0)), (1, {**random_table(game, 0), "0pb": entry})]
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("chess", "too large"),
+        ("go", "too large"),
+        ("pig", "no information-state strings"),
+        ("tarok", "samples its chance moves"),
+        ("mfg_crowd_modelling", "mean-field"),
+        ("liars_dice_ir(dice_sides=4)", "perfect recall"),
+        # Its strings show the cards that a player has left, but not the order of their bids.
+        ("goofspiel(num_cards=4,points_order=descending)", "perfect recall"),
+    ],
+)
+def test_an_unsuitable_game_is_refused_with_the_reason(name: str, message: str) -> None:
+    with pytest.raises(ValueError, match=message):
+        icfr.Game.from_openspiel(pyspiel.load_game(name))
+
+
+def test_the_memory_limit_holds_while_walking() -> None:
+    with pytest.raises(ValueError, match=r"memory limit is 100\.0 kB"):
+        icfr.Game.from_openspiel(pyspiel.load_game("leduc_poker"), max_memory=100_000)
+
+
+class Counter:
+    """A state of one player who may stop or go on for ever, and knows what `describe` says."""
+
+    def __init__(self, describe: Any, moves: int = 0, stopped: bool = False) -> None:
+        self.describe, self.moves, self.stopped = describe, moves, stopped
+
+    def is_terminal(self) -> bool:
+        return self.stopped
+
+    def is_chance_node(self) -> bool:
+        return False
+
+    is_simultaneous_node = is_chance_node
+
+    def current_player(self) -> int:
+        return 0
+
+    def legal_actions(self, _: int) -> list[int]:
+        return [0, 1]
+
+    def child(self, action: int) -> "Counter":
+        return Counter(self.describe, self.moves + 1, action == 0)
+
+    def returns(self) -> list[float]:
+        return [1.0, 0.0]
+
+    def information_state_string(self, _: int) -> str:
+        return self.describe(self.moves)
+
+    def action_to_string(self, _: int, action: int) -> str:
+        return str(action)
+
+
+@pytest.mark.parametrize(
+    ("describe", "message"), [(str, "endless"), (lambda moves: str(moves % 3), "imperfect recall")]
+)
+def test_an_endless_or_repeating_game_is_refused(
+    describe: Any, message: str, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    game = pyspiel.load_game("kuhn_poker")
+    monkeypatch.setattr(type(game), "new_initial_state", lambda _: Counter(describe))
+    monkeypatch.setattr(Counter, "get_game", lambda _: game, raising=False)
+    with pytest.raises(ValueError, match=message):
+        icfr.Game.from_openspiel(game)

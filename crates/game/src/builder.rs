@@ -122,12 +122,13 @@ impl Builder {
         self.check_player(player)?;
         self.check_move(actions, Limits::ACTIONS)?;
         let parent = self.sequences[player];
+        let copies = cost::decision(self.names.len(), actions);
         let index = if let Some(index) = self.find(player, number) {
-            self.reserve(0)?;
+            self.reserve(copies)?;
             self.check_repeat(player, index, actions)?;
             index
         } else {
-            self.reserve(cost::INFOSET + cost::SEQUENCE * actions as u64)?;
+            self.reserve(copies + cost::INFOSET + cost::SEQUENCE * actions as u64)?;
             let draft = &mut self.drafts[player];
             let index = draft.infosets.len() as u32;
             draft.infosets.push(DraftInfoset {

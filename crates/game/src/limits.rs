@@ -47,6 +47,15 @@ pub(crate) mod cost {
     /// One seed's regret and evaluator sum, and the copies that measuring and saving take.
     pub const CELL: u64 = 36;
 
+    /// Each player's learner keeps its own copy of the other players' choices.
+    pub fn decision(players: usize, actions: usize) -> u64 {
+        if actions > 1 {
+            24 * (players as u64 - 1) * actions as u64
+        } else {
+            0
+        }
+    }
+
     pub fn leaf(players: usize) -> u64 {
         12 + 36 * players as u64
     }

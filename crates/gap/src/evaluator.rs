@@ -4,14 +4,18 @@ use icfr_game::{Game, PlayerTable, Profile};
 
 use crate::{Gaps, Ledger};
 
+/// How many leaves are worked on at once.
+const BLOCK: usize = 512;
+
 /// Accumulates a distribution over pure or behavioural profiles, one weighted profile at a time.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     ledger: Ledger,
     reach: Vec<Vec<f64>>,
     utilities: Vec<Vec<f64>>,
-    /// For each leaf, the probability that chance and a player's opponents play towards it.
-    others: Vec<f64>,
+    /// For a block of leaves: the reach of chance and the players so far, then for each player the
+    /// reach of those after them. The last stays 1.
+    products: Vec<f64>,
     values: Vec<f64>,
 }
 
@@ -30,7 +34,7 @@ impl Evaluator {
             ledger,
             reach: by_sequence.clone(),
             utilities: by_sequence,
-            others: Vec::new(),
+            products: Vec::new(),
             values: Vec::new(),
         }
     }
@@ -40,8 +44,8 @@ impl Evaluator {
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }
+        self.compute_utilities(game);
         for player in 0..game.players() {
-            self.compute_utilities(game, player);
             self.add_rows(
                 game.player(player),
                 player,
@@ -74,20 +78,38 @@ impl Evaluator {
         self.ledger.gaps(game)
     }
 
-    fn compute_utilities(&mut self, game: &Game, player: usize) {
-        self.others.clear();
-        self.others.extend(game.leaf_chances());
-        for other in (0..game.players()).filter(|&other| other != player) {
-            let reach = &self.reach[other];
-            for (product, sequence) in self.others.iter_mut().zip(game.leaf_sequences(other)) {
-                *product *= reach[sequence.index()];
+    /// A leaf's reach without one player is a product over the players before, times one over the
+    /// players after. Sharing those keeps the cost linear in the number of players.
+    fn compute_utilities(&mut self, game: &Game) {
+        let players = game.players();
+        self.utilities
+            .iter_mut()
+            .for_each(|utilities| utilities.fill(0.0));
+        self.products.resize((players + 1) * BLOCK, 1.0);
+        for (block, chances) in game.leaf_chances().chunks(BLOCK).enumerate() {
+            let leaves = block * BLOCK..block * BLOCK + chances.len();
+            let (before, after) = self.products.split_at_mut(BLOCK);
+            for player in (1..players).rev() {
+                let (from_here, later) = after[(player - 1) * BLOCK..].split_at_mut(BLOCK);
+                let (sequences, reach) = (
+                    &game.leaf_sequences(player)[leaves.clone()],
+                    &self.reach[player],
+                );
+                for ((product, later), sequence) in from_here.iter_mut().zip(later).zip(sequences) {
+                    *product = *later * reach[sequence.index()];
+                }
             }
-        }
-        let utilities = &mut self.utilities[player];
-        utilities.fill(0.0);
-        let leaves = game.leaf_sequences(player).iter().zip(game.payoffs(player));
-        for ((sequence, payoff), product) in leaves.zip(&self.others) {
-            utilities[sequence.index()] += product * payoff;
+            before[..chances.len()].copy_from_slice(chances);
+            for (player, after) in after.chunks(BLOCK).enumerate() {
+                let (reach, utilities) = (&self.reach[player], &mut self.utilities[player]);
+                let own = game.leaf_sequences(player)[leaves.clone()]
+                    .iter()
+                    .zip(&game.payoffs(player)[leaves.clone()]);
+                for ((sequence, payoff), (before, after)) in own.zip(before.iter_mut().zip(after)) {
+                    utilities[sequence.index()] += *before * after * payoff;
+                    *before *= reach[sequence.index()];
+                }
+            }
         }
     }
 

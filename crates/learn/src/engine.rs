@@ -72,8 +72,9 @@ impl<'a> Engine<'a> {
         let cells: usize = (0..self.game.players())
             .map(|player| self.regrets_len(player))
             .sum();
-        let fits =
-            8 * cells * self.vectors.lanes() + 4 * self.game.nodes().len() <= MOST_LANE_BYTES;
+        let fits = 8 * cells * self.vectors.lanes()
+            + 32 * self.game.nodes().len() * self.game.players()
+            <= MOST_LANE_BYTES;
         if self.algorithm == Algorithm::default() && whole && fits {
             self.vectors.lanes()
         } else {
@@ -188,7 +189,7 @@ impl<'a> Engine<'a> {
                 ))
             }),
             Dynamics::IcfrDense => {
-                let dense = Dense::<M>::new(game, seed, scales, &snapshot.regrets);
+                let dense = Dense::<M>::new(game, seed, self.units.clone(), &snapshot.regrets);
                 Box::new(Evaluated::new(
                     game,
                     dense,

@@ -22,17 +22,20 @@ pub(crate) struct Units {
 
 impl Units {
     pub fn new(game: &Game, player: usize) -> Self {
-        let largest = game
-            .payoffs(player)
-            .iter()
-            .fold(0.0, |most, payoff| payoff.abs().max(most));
+        // No utility passes the largest possible payoff, nor the sum of all that the leaves can pay.
+        let (mut most, mut sum) = (0.0_f64, 0.0);
+        for (&chance, payoff) in game.leaf_chances().iter().zip(game.payoffs(player)) {
+            most = most.max(if chance > 0.0 { payoff.abs() } else { 0.0 });
+            sum += chance * payoff.abs();
+        }
+        let largest = most.min(sum);
         if let Some(scale) = common_denominator(game, player, largest) {
             return Self {
                 scale,
                 whole_up_to: Some((scale * largest).ceil().max(1.0)),
             };
         }
-        let exponent = ((largest.to_bits() >> 52) as i64 - 1023).max(-900);
+        let exponent = ((largest.to_bits() >> 52) as i64 - 1023).max(-1000);
         let scale = f64::from_bits(((1023 + 20 - exponent) as u64) << 52);
         Self {
             scale,
@@ -40,9 +43,9 @@ impl Units {
         }
     }
 
-    /// `p_c(z)·u(z)` in units.
-    pub fn measure(self, chance: f64, payoff: f64) -> f64 {
-        let units = chance * payoff * self.scale;
+    /// A sum or difference of terms `p_c(z)·u(z)`, in units.
+    pub fn count(self, utility: f64) -> f64 {
+        let units = utility * self.scale;
         if self.whole_up_to.is_some() {
             units.round()
         } else {

@@ -90,10 +90,8 @@ impl View {
                         }
                         Node::Leaf(z) => {
                             let slot = slots[game.leaf_sequences(player)[z.index()].index()];
-                            leaves.push((
-                                slot,
-                                units.measure(chances[z.index()], payoffs[z.index()]),
-                            ));
+                            leaves
+                                .push((slot, units.count(chances[z.index()] * payoffs[z.index()])));
                             end
                         }
                         _ => at + 1,

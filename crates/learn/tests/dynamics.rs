@@ -206,6 +206,45 @@ fn lanes_equal_the_sparse_walk_where_probabilities_are_not_exact_in_binary() {
 }
 
 #[test]
+fn the_dense_version_keeps_ties_where_probabilities_are_not_exact_in_binary() {
+    let game = load("K3.4");
+    for (minimizer, seed) in [("rm", 8), ("prm+", 0)] {
+        let run = |name| {
+            play(
+                engine(&game, &format!("{name}(minimizer={minimizer})")).start(&[seed]),
+                1_000,
+            )
+            .snapshot(0)
+            .regrets
+        };
+        assert!(run("icfr") == run("icfr-dense"), "{minimizer}");
+    }
+}
+
+#[test]
+fn a_huge_payoff_that_chance_all_but_rules_out_does_not_stall_learning() {
+    for (chance, prize) in [(0.0, 1e100), (1e-60, 1e60)] {
+        let mut builder =
+            icfr_game::Builder::new("", vec![String::new()], Limits::default()).unwrap();
+        builder.chance(&[chance, 1.0], |_| "").unwrap();
+        builder.leaf(&[prize], "").unwrap();
+        builder.decision(0, 1, "", 2, |_| "").unwrap();
+        builder.leaf(&[std::f64::consts::E], "").unwrap();
+        builder.leaf(&[std::f64::consts::PI], "").unwrap();
+        let game = builder.finish().unwrap();
+        for algorithm in every_algorithm() {
+            let gaps = play(
+                Engine::new(&game, algorithm, Vectors::widest()).start(&[0]),
+                2_000,
+            )
+            .ledger(0)
+            .gaps(&game);
+            assert!(gaps[0].efce < 0.02, "{algorithm}: {gaps:?}");
+        }
+    }
+}
+
+#[test]
 fn lanes_flush_their_sums_before_they_overflow() {
     let mut builder = icfr_game::Builder::new("", vec![String::new()], Limits::default()).unwrap();
     builder.decision(0, 1, "", 2, |_| "").unwrap();

@@ -11,10 +11,11 @@ use crate::Learner;
 use crate::learner::Saved;
 use crate::minimizer::Minimizer;
 use crate::number::scratch_len;
+use crate::units::Units;
 
 pub(crate) struct Dense<M> {
     stream: Stream,
-    scales: Vec<f64>,
+    units: Vec<Units>,
     regrets: Vec<Vec<f32>>,
     /// πᵢ: the action of each player at each infoset.
     plans: Vec<Vec<usize>>,
@@ -22,10 +23,10 @@ pub(crate) struct Dense<M> {
 }
 
 impl<M: Minimizer> Dense<M> {
-    pub fn new(game: &Game, seed: u64, scales: Vec<f64>, regrets: &[Vec<f64>]) -> Self {
+    pub fn new(game: &Game, seed: u64, units: Vec<Units>, regrets: &[Vec<f64>]) -> Self {
         Self {
             stream: Stream::new(seed),
-            scales,
+            units,
             regrets: regrets
                 .iter()
                 .map(|rows| rows.iter().map(|&regret| regret as f32).collect())
@@ -100,7 +101,7 @@ impl<M: Minimizer> Learner for Dense<M> {
                 // Regrets are blind to a shift of the utilities, and this one saves precision.
                 let own = values[table.sequences_at(infoset).indices()].iter();
                 gains.clear();
-                gains.extend(own.map(|value| ((value - played) * self.scales[player]) as f32));
+                gains.extend(own.map(|value| self.units[player].count(value - played) as f32));
                 if gains.iter().all(|&gain| gain == 0.0) {
                     continue;
                 }

@@ -3,12 +3,16 @@
 //! A player's utilities depend on which leaves the others play towards, so chance and the player's
 //! own moves need no nodes here. All the nodes of one of the others' infosets that the same choices
 //! lead to merge into one *fork*, and each action at a fork opens a *branch*: some payoffs, and some
-//! more forks. Moves with one action and leaves that pay nothing are left out. Branches, forks and
-//! payoffs are stored in the breadth-first order in which a walk visits them.
+//! more forks. Branches, forks and payoffs are stored in the breadth-first order in which a walk
+//! visits them.
+//!
+//! A subtree that pays the player the same whatever anyone chooses, as after a fold in poker, counts
+//! as one leaf. That adds the same to every action of the player's infosets in it, which changes no
+//! regret and no gap. Moves with one action and leaves that pay nothing are left out.
 
 use std::collections::VecDeque;
 
-use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable};
+use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable, SequenceId};
 
 use crate::units::Units;
 
@@ -54,14 +58,7 @@ impl View {
         slots: &[u32],
         strategy: impl Fn(usize, InfosetId) -> u32,
     ) -> Self {
-        let (chances, payoffs) = (game.leaf_chances(), game.payoffs(player));
-        // How many leaves before each node pay something.
-        let mut paying = vec![0_u32];
-        for node in game.nodes() {
-            let pays = matches!(game.node(node), Node::Leaf(z) if chances[z.index()] * payoffs[z.index()] != 0.0);
-            paying.push(paying[node.index()] + u32::from(pays));
-        }
-
+        let settled = settled_units(game, player, units);
         let mut view = Self {
             branches: Vec::new(),
             forks: Vec::new(),
@@ -80,18 +77,17 @@ impl View {
                     let node = NodeId::from(at as u32);
                     let end = game.subtree(node).indices().end;
                     at = match game.node(node) {
-                        _ if paying[end] == paying[at] => end,
+                        _ if settled[at] == 0.0 => end,
+                        _ if !settled[at].is_nan() => {
+                            let sequence = sequence_above(game, player, node);
+                            leaves.push((slots[sequence.index()], settled[at]));
+                            end
+                        }
                         Node::Decision {
                             player: other,
                             infoset,
                         } if other != player && game.player(other).actions(infoset) > 1 => {
                             moves.push((other, infoset, node));
-                            end
-                        }
-                        Node::Leaf(z) => {
-                            let slot = slots[game.leaf_sequences(player)[z.index()].index()];
-                            leaves
-                                .push((slot, units.count(chances[z.index()] * payoffs[z.index()])));
                             end
                         }
                         _ => at + 1,
@@ -134,6 +130,38 @@ impl View {
     fn start_branch(&mut self) {
         let (forks, payoffs) = (self.forks.len() as u32, self.payoffs.len() as u32);
         self.branches.push(Branch { forks, payoffs });
+    }
+}
+
+/// By node: the sum of `p_c(z)·u(z)` that any plans get below it, or NaN if that depends on the plans.
+fn settled_units(game: &Game, player: usize, units: Units) -> Vec<f64> {
+    let (chances, payoffs) = (game.leaf_chances(), game.payoffs(player));
+    let mut settled = vec![0.0; game.nodes().len()];
+    for node in game.nodes().rev() {
+        let below = game.children(node).map(|child| settled[child.index()]);
+        settled[node.index()] = match game.node(node) {
+            Node::Leaf(z) => units.count(chances[z.index()] * payoffs[z.index()]),
+            Node::Chance(_) => below.sum(),
+            Node::Decision { .. } => {
+                let same = |a: f64, b| if a == b { a } else { f64::NAN };
+                below.reduce(same).unwrap_or(f64::NAN)
+            }
+        };
+    }
+    settled
+}
+
+/// The last sequence of `player` on the way to `node`.
+fn sequence_above(game: &Game, player: usize, mut node: NodeId) -> SequenceId {
+    loop {
+        match game.node(node) {
+            Node::Leaf(z) => return game.leaf_sequences(player)[z.index()],
+            Node::Decision {
+                player: mover,
+                infoset,
+            } if mover == player => return game.player(player).parent(infoset),
+            _ => node = NodeId::from(node.index() as u32 + 1),
+        }
     }
 }
 

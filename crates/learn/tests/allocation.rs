@@ -11,12 +11,19 @@ fn rounds_allocate_nothing() {
         .unwrap();
     for name in ["K3.3", "BS", "sheriff(items=5,bribe=4,rounds=1)"] {
         let game = icfr_catalog::load(name, Limits::default()).unwrap();
-        for (algorithm, seeds) in [("icfr", &[0][..]), ("icfr", &[0, 1]), ("icfr-mixed", &[0])] {
-            let engine = Engine::new(&game, algorithm.parse().unwrap(), Vectors::widest());
-            let mut batch = engine.start(seeds);
-            let counted = pool
-                .install(|| allocation_counter::measure(|| (0..100).for_each(|_| batch.step())));
-            assert_eq!(counted.count_total, 0, "{algorithm} on {name}");
+        for vectors in Vectors::available() {
+            for algorithm in ["icfr", "icfr-mixed"] {
+                let engine = Engine::new(&game, algorithm.parse().unwrap(), vectors);
+                for seeds in [1, engine.lanes()] {
+                    let mut batch = engine.start(&vec![0; seeds]);
+                    let play = || (0..100).for_each(|_| batch.step());
+                    let counted = pool.install(|| allocation_counter::measure(play));
+                    assert_eq!(
+                        counted.count_total, 0,
+                        "{algorithm} on {name} with {vectors}"
+                    );
+                }
+            }
         }
     }
 }

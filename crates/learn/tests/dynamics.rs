@@ -52,6 +52,39 @@ fn largest_gap(gaps: &[Gaps], algorithm: Algorithm) -> f64 {
         .fold(0.0, f64::max)
 }
 
+fn assert_reports_the_gaps_of_its_play(game: &Game, algorithm: Algorithm, seed: u64) {
+    let engine = Engine::new(game, algorithm, Vectors::widest());
+    let (mut batch, mut evaluator, mut profile) = (
+        engine.start(&[seed]),
+        Evaluator::new(game),
+        Profile::uniform(game),
+    );
+    for _ in 0..40 {
+        let weight = batch.next_profile(0, &mut profile);
+        evaluator.observe(game, &profile, weight);
+        batch.step();
+    }
+    for (a, b) in batch
+        .ledger(0)
+        .gaps(game)
+        .into_iter()
+        .zip(evaluator.gaps(game))
+    {
+        let differences = [
+            a.efce - b.efce,
+            a.efcce - b.efcce,
+            a.nfcce - b.nfcce,
+            a.utility - b.utility,
+        ];
+        assert!(
+            differences
+                .iter()
+                .all(|difference| difference.abs() < 1e-12),
+            "{algorithm}: {a:?} {b:?}"
+        );
+    }
+}
+
 /// `V_I` of the paper: the utility from `infoset` on, taking the action that `plan` gives.
 fn value(
     table: &PlayerTable,
@@ -115,17 +148,7 @@ proptest! {
     fn reported_gaps_are_those_of_the_profiles_played(seed: u64, players in 1..=4_usize, exact: bool) {
         let game = rich_game(seed, players, exact);
         for algorithm in every_algorithm() {
-            let engine = Engine::new(&game, algorithm, Vectors::widest());
-            let (mut batch, mut evaluator, mut profile) = (engine.start(&[seed]), Evaluator::new(&game), Profile::uniform(&game));
-            for _ in 0..40 {
-                let weight = batch.next_profile(0, &mut profile);
-                evaluator.observe(&game, &profile, weight);
-                batch.step();
-            }
-            for (a, b) in batch.ledger(0).gaps(&game).into_iter().zip(evaluator.gaps(&game)) {
-                let differences = [a.efce - b.efce, a.efcce - b.efcce, a.nfcce - b.nfcce, a.utility - b.utility];
-                prop_assert!(differences.iter().all(|difference| difference.abs() < 1e-12), "{algorithm}: {a:?} {b:?}");
-            }
+            assert_reports_the_gaps_of_its_play(&game, algorithm, seed);
         }
     }
 
@@ -188,6 +211,35 @@ proptest! {
             let width = engine.lanes().min(2);
             let resumed = engine.resume(&vec![seed; width], vec![halfway; width]).unwrap();
             prop_assert!(play(resumed, 15).snapshot(0) == play(engine.start(&[seed]), 30).snapshot(0), "{algorithm}");
+        }
+    }
+}
+
+/// The fast kernels skip a subtree whose payoff no choice can change: here after a fold, where a bid
+/// is sure to lose, and between the other two players' bids.
+#[test]
+fn choices_that_cannot_change_a_payoff_change_no_result() {
+    for name in [
+        "leduc(players=3,ranks=2,suits=2,raises=1)",
+        "G3.3",
+        "liars_dice(players=3,faces=2)",
+    ] {
+        let game = load(name);
+        for minimizer in ["rm", "prm+"] {
+            let run = |name| {
+                play(
+                    engine(&game, &format!("{name}(minimizer={minimizer})")).start(&[1]),
+                    100,
+                )
+                .snapshot(0)
+            };
+            assert!(
+                run("icfr").regrets == run("icfr-dense").regrets,
+                "{name} with {minimizer}"
+            );
+        }
+        for dynamics in [Dynamics::Icfr, Dynamics::IcfrMixed] {
+            assert_reports_the_gaps_of_its_play(&game, Algorithm::new(dynamics), 1);
         }
     }
 }

@@ -10,10 +10,10 @@ use pulp::Simd;
 
 use super::draw::{Key, Stream};
 use super::lane_update::Player;
+use super::lane_utilities::Utilities;
 use super::layout::{Layout, PlayerLayout, QUAD};
 use super::local::pick;
-use crate::flat::Flat;
-use crate::number::{Singles, Word, Words, scratch_len};
+use crate::number::{Singles, Words, scratch_len};
 use crate::vectors::vectorize;
 use crate::{Batch, Phase, Snapshot};
 
@@ -28,7 +28,7 @@ pub(crate) struct Lanes<'a, S: Simd> {
     pending_rounds: u32,
     most_pending: u32,
     players: Vec<Player<S>>,
-    flats: Vec<Flat<Words<S>>>,
+    utilities: Vec<Utilities<S>>,
     /// By slot among all players' slots: all ones where the internal minimizer picks that action.
     picked: Vec<Words<S>>,
     ledgers: Vec<Ledger>,
@@ -59,10 +59,10 @@ impl<'a, S: Simd> Lanes<'a, S> {
             Player::new(simd, own, &regrets, &mut scratch)
         };
         let players = layout.players.iter().enumerate().map(player).collect();
-        let flats = layout
+        let utilities = layout
             .views
             .iter()
-            .map(|view| Flat::new(view, 1, nought.constant(u32::MAX)))
+            .map(|view| Utilities::new(simd, view))
             .collect();
         let largest = layout
             .units
@@ -80,9 +80,8 @@ impl<'a, S: Simd> Lanes<'a, S> {
             pending_rounds: 0,
             most_pending: (f64::from(i32::MAX) / (2.0 * largest + 2.0)) as u32,
             players,
-            flats,
+            utilities,
             picked: vec![nought; layout.slots],
-
             ledgers: snapshots
                 .into_iter()
                 .map(|snapshot| snapshot.ledger)
@@ -110,8 +109,8 @@ impl<'a, S: Simd> Lanes<'a, S> {
 
     #[inline(always)]
     fn observe_utilities(&mut self) {
-        for (player, flat) in self.players.iter_mut().zip(&mut self.flats) {
-            flat.add_utilities(&self.picked, &mut player.values);
+        for (player, utilities) in self.players.iter_mut().zip(&mut self.utilities) {
+            utilities.add_to(&mut player.values, &self.picked);
         }
     }
 

@@ -8,6 +8,7 @@ mod cuts;
 mod dense;
 mod draw;
 mod lane_update;
+mod lane_utilities;
 mod lanes;
 mod layout;
 mod list;
@@ -26,8 +27,11 @@ pub(crate) use sparse::Sparse;
 
 use crate::Batch;
 
-/// How many rounds of `single` take as long as one of `batch`, and at least 2.
+/// How many rounds of `single` take clearly longer than one of `batch`, and at least 2.
 pub(crate) fn break_even(single: &mut dyn Batch, batch: &mut dyn Batch) -> usize {
+    // A near tie goes to single seeds: they need less of the cache, which other threads share, and
+    // they fill the end of a sweep better.
+    const MARGIN: f64 = 1.2;
     // The first rounds fault pages in and update every regret. Of the later ones, the median is
     // safe from a spell when the thread is not running.
     const ROUNDS: usize = 96;
@@ -43,5 +47,5 @@ pub(crate) fn break_even(single: &mut dyn Batch, batch: &mut dyn Batch) -> usize
         later.sort_unstable();
         later[later.len() / 2].as_secs_f64()
     };
-    ((median(batch) / median(single)).ceil() as usize).max(2)
+    ((MARGIN * median(batch) / median(single)).ceil() as usize).max(2)
 }

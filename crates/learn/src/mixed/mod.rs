@@ -8,6 +8,7 @@
 mod block;
 mod layout;
 mod player;
+mod utilities;
 
 use icfr_game::{Game, Profile};
 use icfr_gap::Ledger;
@@ -17,20 +18,22 @@ use rayon::prelude::*;
 pub(crate) use block::drop_trace;
 pub(crate) use layout::padded_cells;
 use player::Player;
+use utilities::Utilities;
 
-use crate::flat::Flat;
 use crate::minimizer::Minimizer;
 use crate::schedule::Schedule;
 use crate::sharing::Sharing;
 use crate::units::Units;
+use crate::vectors::vectorize;
 use crate::view::View;
 use crate::{Batch, Phase, Snapshot};
 
 pub(crate) struct Mixed<'a, S: Simd, M> {
+    simd: S,
     game: &'a Game,
     schedule: Schedule,
     rounds: u64,
-    players: Vec<(Player<S, M>, Flat<f64>)>,
+    players: Vec<(Player<S, M>, Utilities)>,
     /// This round's strategies, one player's slots after another's.
     strategies: Vec<f64>,
     sharing: Sharing,
@@ -66,7 +69,7 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
             starts[player] as u32 + slot
         };
         let walk = |player: usize| {
-            Flat::new(
+            Utilities::new(
                 &View::new(
                     game,
                     player,
@@ -74,12 +77,13 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
                     players[player].slots(),
                     strategy,
                 ),
+                players[player].strategy().len(),
                 S::F64_LANES,
-                1.0,
             )
         };
         let walks: Vec<_> = (0..game.players()).map(walk).collect();
         Self {
+            simd,
             game,
             schedule,
             rounds,
@@ -108,9 +112,13 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
             self.schedule.weight(self.rounds),
             self.schedule.regret_weight::<M>(self.rounds),
         );
-        let work = |(player, walk): &mut (Player<S, M>, Flat<f64>)| {
+        let work = |(player, walk): &mut (Player<S, M>, Utilities)| {
             if utilities {
-                walk.add_utilities(&self.strategies, player.values_mut());
+                vectorize(
+                    self.simd,
+                    #[inline(always)]
+                    || walk.write_to(player.values_mut(), &self.strategies),
+                );
             }
             if update {
                 player.learn(weights);

@@ -94,6 +94,7 @@ impl<S: Simd, M: Minimizer> Player<S, M> {
             minimizer: PhantomData,
         };
         cast_slice_mut(&mut player.reach)[0] = 1.0_f64;
+        cast_slice_mut(&mut player.mixes)[0] = 1.0_f64;
         player.recommend();
         player
     }

@@ -52,6 +52,17 @@ fn icfr_mixed_is_under_the_reference_without_sampling() {
     }
 }
 
+/// A tie that rounding splits would send the two players different ways within a few rounds.
+#[test]
+fn icfr_mixed_treats_the_players_of_a_symmetric_game_alike() {
+    let scratch = Scratch::new();
+    scratch.run("solve G2.3 --algorithm icfr-mixed --iterations 100 --out out");
+    for pair in scratch.rows("out/convergence.csv").chunks(2) {
+        let [one, two] = [0, 1].map(|player| number(&pair[player], "utility"));
+        assert!((one - two).abs() < 1e-12, "{one} and {two}");
+    }
+}
+
 #[test]
 fn cfr_finds_the_value_of_two_player_kuhn() {
     let scratch = Scratch::new();

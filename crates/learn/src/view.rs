@@ -6,9 +6,11 @@
 //! more forks. Branches, forks and payoffs are stored in the breadth-first order in which a walk
 //! visits them.
 //!
-//! A subtree that pays the player the same whatever anyone chooses, as after a fold in poker, counts
-//! as one leaf. That adds the same to every action of the player's infosets in it, which changes no
-//! regret and no gap. Moves with one action and leaves that pay nothing are left out.
+//! Moves with one action and leaves that pay nothing are left out. Where sums are exact, a subtree
+//! that pays the player the same whatever anyone chooses, as after a fold in poker, counts as one
+//! leaf. That takes the same from every action of the player's infosets in it, which changes no
+//! regret and no gap. Where sums round it would split ties between equally good actions, and regret
+//! matching plays on the smallest difference.
 
 use std::collections::VecDeque;
 
@@ -48,6 +50,13 @@ pub(crate) struct View {
     pub payoffs: Vec<Payoff>,
 }
 
+/// What the others play.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Against {
+    Plans,
+    Strategies,
+}
+
 impl View {
     /// `slots` says where each of the player's sequences is kept, and `strategy` where each of the
     /// others' infosets is.
@@ -55,10 +64,12 @@ impl View {
         game: &Game,
         player: usize,
         units: Units,
+        against: Against,
         slots: &[u32],
         strategy: impl Fn(usize, InfosetId) -> u32,
     ) -> Self {
-        let settled = settled_units(game, player, units);
+        let exact = against == Against::Plans && units.whole_up_to.is_some();
+        let settled = settled_units(game, player, units, exact);
         let mut view = Self {
             branches: Vec::new(),
             forks: Vec::new(),
@@ -134,13 +145,16 @@ impl View {
 }
 
 /// By node: the sum of `p_c(z)·u(z)` that any plans get below it, or NaN if that depends on the plans.
-fn settled_units(game: &Game, player: usize, units: Units) -> Vec<f64> {
+/// Unless sums are `exact`, only leaves and subtrees that pay nothing are settled.
+fn settled_units(game: &Game, player: usize, units: Units, exact: bool) -> Vec<f64> {
     let (chances, payoffs) = (game.leaf_chances(), game.payoffs(player));
     let mut settled = vec![0.0; game.nodes().len()];
     for node in game.nodes().rev() {
-        let below = game.children(node).map(|child| settled[child.index()]);
+        let mut below = game.children(node).map(|child| settled[child.index()]);
         settled[node.index()] = match game.node(node) {
             Node::Leaf(z) => units.count(chances[z.index()] * payoffs[z.index()]),
+            _ if !exact && below.any(|units| units != 0.0) => f64::NAN,
+            _ if !exact => 0.0,
             Node::Chance(_) => below.sum(),
             Node::Decision { .. } => {
                 let same = |a: f64, b| if a == b { a } else { f64::NAN };

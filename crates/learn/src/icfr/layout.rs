@@ -10,7 +10,7 @@ use icfr_game::{Game, InfosetId, PlayerTable};
 
 use super::draw::salt;
 use crate::units::Units;
-use crate::view::{View, heights, slots_by_sequence};
+use crate::view::{Against, View, heights, slots_by_sequence};
 
 pub(crate) const QUAD: usize = 4;
 /// Groups start at multiples of this many quads, so that the flags read at once belong to one group.
@@ -96,6 +96,7 @@ impl Layout {
                 game,
                 player,
                 units[player],
+                Against::Plans,
                 &sequence_slots[player],
                 strategy,
             )

@@ -25,7 +25,7 @@ use crate::schedule::Schedule;
 use crate::sharing::Sharing;
 use crate::units::Units;
 use crate::vectors::vectorize;
-use crate::view::View;
+use crate::view::{Against, View};
 use crate::{Batch, Phase, Snapshot};
 
 pub(crate) struct Mixed<'a, S: Simd, M> {
@@ -74,6 +74,7 @@ impl<'a, S: Simd, M: Minimizer> Mixed<'a, S, M> {
                     game,
                     player,
                     units[player],
+                    Against::Strategies,
                     players[player].slots(),
                     strategy,
                 ),

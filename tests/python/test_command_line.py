@@ -100,3 +100,12 @@ def test_the_slurm_script_equals_one_process(config: Path, single: Path, tmp_pat
         subprocess.run([script, "run", config, out, "2"], env=task_environment, check=True)
     subprocess.run([script, "merge", out], env=environment, check=True)
     assert tables(out) == tables(single)
+
+
+def test_reproduce_writes_what_the_command_writes(tmp_path):
+    theirs = tmp_path / "theirs"
+    command("reproduce", "--iterations", "30", "--seeds", "2", "--out", theirs)
+    result = icfr.reproduce(iterations=30, seeds=2)
+    for name in ["convergence.csv", "summary.csv", "figures/payoffs.svg"]:
+        assert (result.path / name).read_bytes() == (theirs / name).read_bytes()
+    assert (result.path / "report.html").is_file()

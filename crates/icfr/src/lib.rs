@@ -43,3 +43,9 @@ pub use icfr_sweep::{
     Config, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row, Settings, Shard,
     Spread, Sweep, SweepError, merge,
 };
+
+/// The paper's experiments, for the program and the Python package.
+#[doc(hidden)]
+pub fn paper_config() -> Result<Config, SweepError> {
+    Config::parse(include_str!("../paper.toml"), "paper.toml".as_ref())
+}

@@ -35,6 +35,17 @@ impl Config {
         guarded(|| icfr::Config::parse(text, &path).map_err(error::sweep)).map(Self)
     }
 
+    /// The paper's experiments, with other numbers of rounds and seeds if they are given.
+    #[staticmethod]
+    fn paper(iterations: Option<u64>, seeds: Option<u64>) -> PyResult<Self> {
+        let mut config = icfr::paper_config().map_err(error::sweep)?;
+        let settings = &mut config.settings;
+        settings.iterations = iterations.unwrap_or(settings.iterations);
+        settings.seeds = seeds.unwrap_or(settings.seeds);
+        settings.check().map_err(error::sweep)?;
+        Ok(Self(config))
+    }
+
     /// The game files that it names, in order, with repeats.
     #[getter]
     fn files(&self) -> Vec<PathBuf> {

@@ -12,7 +12,6 @@ use crate::console::{self, Meter, show};
 use crate::failure::Failure;
 use crate::{interrupt, summary};
 
-const PAPER: &str = include_str!("../../paper.toml");
 /// Describing an equilibrium plays its rounds again and visits every leaf in each. This many visits
 /// take some seconds.
 const MOST_VISITS: u64 = 1_000_000_000;
@@ -136,10 +135,7 @@ pub fn reproduce(
     output: &Output,
     limits: Option<Limits>,
 ) -> Result<(), Failure> {
-    let config = config.map_or_else(
-        || Config::parse(PAPER, Path::new("paper.toml")),
-        Config::read,
-    )?;
+    let config = config.map_or_else(icfr::paper_config, Config::read)?;
     let sweep = load(config, size, limits)?;
     let results = execute(&sweep, &output.options("paper"), output)?;
     show(&format!(

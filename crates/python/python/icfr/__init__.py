@@ -9,7 +9,7 @@ True
 from . import _native
 from ._certify import Certificate, Gaps, Optimum, optimum, verify, verify_policies
 from ._game import Game, Infoset
-from ._learn import run, solve
+from ._learn import reproduce, run, solve
 from ._result import Final, Result, load, merge
 
 __version__: str = _native.VERSION
@@ -24,6 +24,7 @@ __all__ = [
     "load",
     "merge",
     "optimum",
+    "reproduce",
     "run",
     "solve",
     "verify",

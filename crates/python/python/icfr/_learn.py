@@ -1,4 +1,4 @@
-"""Learning equilibria: one game with `solve`, and a sweep with `run`."""
+"""Learning equilibria: one game with `solve`, a sweep with `run`, and the paper's."""
 
 import shutil
 import tempfile
@@ -94,6 +94,33 @@ def run(
                 _dask.spread(
                     client, _config.Parcel.pack(text, parsed), sweep, target, shards, observe
                 )
+
+    return _result_of(work, sweep, out, resume)
+
+
+def reproduce(
+    *,
+    iterations: int | None = None,
+    seeds: int | None = None,
+    out: StrPath | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    threads: int | None = None,
+    progress: bool | Callable[[float], object] = True,
+) -> Result:
+    """Runs the paper's experiments and writes their report, as `icfr reproduce` does.
+
+    `iterations` and `seeds` take the place of the paper's 10,000 and 50.
+    """
+    iterations = None if iterations is None else whole("iterations", iterations)
+    seeds = None if seeds is None else whole("seeds", seeds)
+    threads = None if threads is None else whole("threads", threads)
+    sweep = _native.Config.paper(iterations, seeds).load({})
+
+    def work(folder: Path) -> None:
+        with observer(progress) as observe:
+            sweep.run(Target(folder, resume, overwrite), threads, observe)
+        _native.plot(folder)
 
     return _result_of(work, sweep, out, resume)
 

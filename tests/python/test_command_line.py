@@ -102,7 +102,7 @@ def test_the_slurm_script_equals_one_process(config: Path, single: Path, tmp_pat
     assert tables(out) == tables(single)
 
 
-def test_reproduce_writes_what_the_command_writes(tmp_path):
+def test_reproduce_writes_what_the_command_writes(tmp_path: Path) -> None:
     theirs = tmp_path / "theirs"
     command("reproduce", "--iterations", "30", "--seeds", "2", "--out", theirs)
     result = icfr.reproduce(iterations=30, seeds=2)

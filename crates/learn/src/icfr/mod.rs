@@ -13,6 +13,8 @@ mod lanes;
 mod layout;
 mod list;
 mod local;
+mod record;
+mod round;
 mod rows;
 mod sparse;
 mod update;

@@ -9,7 +9,7 @@ use super::cuts;
 use super::draw::Key;
 use super::layout::QUAD;
 use super::list::{Instructions, List, STRIDE};
-use super::update::{RECORD_WORDS, value_index};
+use super::record::{RECORD_WORDS, value_index};
 use crate::trusted::Trusted;
 use crate::vectors::{Vectors, vectorize, with_narrow_simd};
 use crate::view::View;

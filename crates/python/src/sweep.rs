@@ -42,7 +42,6 @@ impl Config {
         let settings = &mut config.settings;
         settings.iterations = iterations.unwrap_or(settings.iterations);
         settings.seeds = seeds.unwrap_or(settings.seeds);
-        settings.check().map_err(error::sweep)?;
         Ok(Self(config))
     }
 

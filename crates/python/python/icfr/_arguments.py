@@ -29,6 +29,11 @@ def whole(name: str, value: Any) -> int:
     return operator.index(value)
 
 
+def whole_or_none(name: str, value: Any) -> int | None:
+    """The same, for a keyword that may be left out."""
+    return None if value is None else whole(name, value)
+
+
 def memory(size: str | int | None) -> str | None:
     """A size with its unit, from one or from a number of bytes."""
     return size if size is None or isinstance(size, str) else f"{whole('max_memory', size)}B"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _config, _dask, _native
-from ._arguments import StrPath, Target, memory, whole
+from ._arguments import StrPath, Target, memory, whole, whole_or_none
 from ._game import Game, as_game, warn_of_notes, wrap
 from ._progress import observer
 from ._result import Result
@@ -40,14 +40,14 @@ def solve(
     keywords: dict[str, object] = {
         "algorithm": algorithm,
         "minimizer": minimizer,
-        "weight_power": None if weight_power is None else whole("weight_power", weight_power),
+        "weight_power": whole_or_none("weight_power", weight_power),
         "iterations": whole("iterations", iterations),
         "seeds": whole("seeds", seeds),
         "first_seed": whole("first_seed", first_seed),
         "target_gap": target_gap,
         "save_play": bool(save_play),
     }
-    threads = None if threads is None else whole("threads", threads)
+    threads = whole_or_none("threads", threads)
     sweep = _native.Sweep(as_game(game, max_memory)._compiled, keywords, memory(max_memory))
 
     def work(folder: Path) -> None:
@@ -78,8 +78,8 @@ def run(
         raise ValueError("shards are the tasks of a Dask client; pass one as client")
     if client is not None and threads is not None:
         raise ValueError("with a client, the workers decide the number of threads")
-    shards = None if shards is None else whole("shards", shards)
-    threads = None if threads is None else whole("threads", threads)
+    shards = whole_or_none("shards", shards)
+    threads = whole_or_none("threads", threads)
     text, parsed = _config.read(config)
     sweep = parsed.load({})
     for game in sweep.games:
@@ -112,9 +112,9 @@ def reproduce(
 
     `iterations` and `seeds` take the place of the paper's 10,000 and 50.
     """
-    iterations = None if iterations is None else whole("iterations", iterations)
-    seeds = None if seeds is None else whole("seeds", seeds)
-    threads = None if threads is None else whole("threads", threads)
+    iterations = whole_or_none("iterations", iterations)
+    seeds = whole_or_none("seeds", seeds)
+    threads = whole_or_none("threads", threads)
     sweep = _native.Config.paper(iterations, seeds).load({})
 
     def work(folder: Path) -> None:

@@ -1,6 +1,6 @@
 //! What the registry knows about a family of games.
 
-use icfr_game::{Game, GameError, Limits, Rules};
+use icfr_game::{Game, GameError, Limits, Rules, Watcher};
 
 use crate::CatalogError;
 use crate::arguments::Arguments;
@@ -75,7 +75,7 @@ impl Family {
 /// [`Rules`] with the type of their state hidden, so that one registry holds them all.
 pub(crate) trait AnyRules {
     fn name(&self) -> String;
-    fn compile(&self, limits: Limits) -> Result<Game, GameError>;
+    fn compile(&self, limits: Limits, watcher: Watcher) -> Result<Game, GameError>;
 }
 
 impl<R: Rules> AnyRules for R {
@@ -83,7 +83,7 @@ impl<R: Rules> AnyRules for R {
         self.title()
     }
 
-    fn compile(&self, limits: Limits) -> Result<Game, GameError> {
-        icfr_game::compile(self, limits)
+    fn compile(&self, limits: Limits, watcher: Watcher) -> Result<Game, GameError> {
+        icfr_game::compile_watched(self, limits, watcher)
     }
 }

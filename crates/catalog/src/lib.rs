@@ -15,15 +15,22 @@ mod family;
 mod games;
 mod name;
 
-use icfr_game::{Game, Limits};
+use std::ops::ControlFlow;
+
+use icfr_game::{Game, Limits, Watcher};
 
 pub use error::CatalogError;
 pub use family::{Family, Parameter};
 
 /// Compiles the game called `name`. Its title is its [`canonical_name`].
 pub fn load(name: &str, limits: Limits) -> Result<Game, CatalogError> {
+    load_watched(name, limits, &mut |_| ControlFlow::Continue(()))
+}
+
+/// [`load`], with a `watcher` that sees its progress and may stop it.
+pub fn load_watched(name: &str, limits: Limits, watcher: Watcher) -> Result<Game, CatalogError> {
     let rules = name::parse(name)?.into_rules()?;
-    rules.compile(limits).map_err(|error| {
+    rules.compile(limits, watcher).map_err(|error| {
         let game = rules.name();
         CatalogError::Compile { game, error }
     })

@@ -77,6 +77,12 @@ impl Builder {
         self.open.len()
     }
 
+    /// How many nodes have been added.
+    #[doc(hidden)]
+    pub fn nodes(&self) -> u64 {
+        self.tree.nodes.len() as u64
+    }
+
     /// Whether the tree has all of its nodes.
     pub fn is_complete(&self) -> bool {
         self.open.is_empty() && !self.tree.nodes.is_empty()

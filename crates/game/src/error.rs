@@ -111,4 +111,6 @@ pub enum Fault {
     Finished,
     #[error("the tree is not finished: a move is missing some of its children")]
     Unfinished,
+    #[error("loading was interrupted")]
+    Cancelled,
 }

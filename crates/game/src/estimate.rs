@@ -12,7 +12,11 @@ const MARGIN: f64 = 1.5;
 /// Deeper levels are left to the exact count too, so that a long thin game is not walked twice.
 const LEVELS: usize = 512;
 
-pub(crate) fn refuse_if_far_too_large<R: Rules>(rules: &R, limits: Limits) -> Result<(), Fault> {
+/// Gives about how many nodes there are, if the sample reached the last of them.
+pub(crate) fn refuse_if_far_too_large<R: Rules>(
+    rules: &R,
+    limits: Limits,
+) -> Result<Option<f64>, Fault> {
     let mut level = vec![rules.root()];
     let (mut weight, mut nodes, mut bytes) = (1.0, 0.0, 0.0);
     let mut draws = 0_u64;
@@ -33,7 +37,7 @@ pub(crate) fn refuse_if_far_too_large<R: Rules>(rules: &R, limits: Limits) -> Re
                     actions
                 }
                 // The full walk reports this with its place.
-                Turn::Decision { .. } => return Ok(()),
+                Turn::Decision { .. } => return Ok(None),
             };
             nodes += weight;
             bytes += weight * cost::NODE as f64;
@@ -55,7 +59,7 @@ pub(crate) fn refuse_if_far_too_large<R: Rules>(rules: &R, limits: Limits) -> Re
         }
         let kept = children.min(SAMPLE);
         if kept == 0 {
-            break;
+            return Ok(Some(nodes));
         }
         weight *= children as f64 / kept as f64;
         level = (0..kept)
@@ -70,5 +74,5 @@ pub(crate) fn refuse_if_far_too_large<R: Rules>(rules: &R, limits: Limits) -> Re
             })
             .collect();
     }
-    Ok(())
+    Ok(None)
 }

@@ -13,6 +13,7 @@ mod limits;
 mod player;
 mod profile;
 mod rules;
+mod watch;
 
 pub use builder::Builder;
 pub use error::{Fault, GameError, Place};
@@ -21,4 +22,5 @@ pub use ids::{IdRange, InfosetId, LeafId, NodeId, SequenceId};
 pub use limits::{Bytes, Limits};
 pub use player::PlayerTable;
 pub use profile::Profile;
-pub use rules::{Rules, Turn, compile};
+pub use rules::{Rules, Turn, compile, compile_watched};
+pub use watch::{Loading, Watcher};

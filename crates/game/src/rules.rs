@@ -1,10 +1,12 @@
 //! The trait for a game's rules, and the walk that compiles them.
 
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 
 use foldhash::fast::RandomState;
 
-use crate::{Builder, Game, GameError, Limits, estimate};
+use crate::watch::Watch;
+use crate::{Builder, Game, GameError, Limits, Watcher, estimate};
 
 /// What happens in a state.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,12 +85,21 @@ pub trait Rules {
 
 /// Checks `rules` and compiles them. Each player's infosets are numbered from 1 in preorder.
 pub fn compile<R: Rules>(rules: &R, limits: Limits) -> Result<Game, GameError> {
+    compile_watched(rules, limits, &mut |_| ControlFlow::Continue(()))
+}
+
+/// [`compile`], with a `watcher` that sees its progress and may stop it.
+pub fn compile_watched<R: Rules>(
+    rules: &R,
+    limits: Limits,
+    watcher: Watcher,
+) -> Result<Game, GameError> {
     let players = rules.players();
     // One name past the limit is enough for the builder to refuse.
     let names = (1..=players.min(Limits::PLAYERS + 1)).map(|player| format!("Player {player}"));
     let mut builder = Builder::new(&rules.title(), names.collect(), limits)
         .map_err(|_| crate::Fault::PlayerCount { players })?;
-    estimate::refuse_if_far_too_large(rules, limits)?;
+    let mut watch = Watch::new(watcher, estimate::refuse_if_far_too_large(rules, limits)?);
 
     let mut numbers = vec![HashMap::<_, u32, RandomState>::default(); players];
     let mut open = Vec::new();
@@ -113,6 +124,7 @@ pub fn compile<R: Rules>(rules: &R, limits: Limits) -> Result<Game, GameError> {
                 actions
             }
         };
+        watch.reach(builder.nodes())?;
         open.push((state, 0..actions));
         state = loop {
             let Some((parent, actions)) = open.last_mut() else {

@@ -157,8 +157,8 @@ impl Sweep {
         guarded(|| icfr_sweep::is_done(&self.0, &target.options()?).map_err(error::sweep))
     }
 
-    /// Calls `observe` with the share that is done, ten times a second. An exception from it or from
-    /// a signal handler is raised once the seeds in progress are saved.
+    /// Calls `observe` with the share that is done, the seconds left and the gap, ten times a second.
+    /// An exception from it or from a signal handler is raised once the seeds in progress are saved.
     fn run(
         &self,
         py: Python<'_>,
@@ -169,10 +169,12 @@ impl Sweep {
         let mut options = target.options()?;
         options.threads = threads;
         let mut raised = None;
-        let watch = |Progress { fraction, .. }| {
+        let watch = |progress: Progress| {
+            let left = progress.left.map(|left| left.as_secs_f64());
+            let state = (progress.fraction, left, progress.gap);
             if raised.is_none() {
                 raised = check_signals()
-                    .and_then(|()| Python::attach(|py| observe.call1(py, (fraction,)).map(drop)))
+                    .and_then(|()| Python::attach(|py| observe.call1(py, state).map(drop)))
                     .err();
             }
             match raised {

@@ -81,8 +81,6 @@ impl Runner<'_> {
                 break;
             }
         }
-        run.played = job.iterations;
-        run.report();
         Ok(())
     }
 
@@ -180,14 +178,15 @@ impl Running<'_> {
     }
 
     fn report(&mut self) {
-        let rounds = (self.played - self.reported) * self.task.seeds.len() as u64;
-        self.task.of.rounds.fetch_add(rounds, Relaxed);
+        let rounds = (self.played - self.reported) * self.members.len() as u64;
+        self.task.of.forecast.played(rounds);
         self.reported = self.played;
     }
 
     /// Evaluates every seed, and hands over those that are done.
     fn measure(&mut self, recorded: bool, finished: &dyn Fn(Record)) -> Result<(), SweepError> {
         let (job, game) = (self.task.of.job, &self.task.of.named.game);
+        self.report();
         for mut member in std::mem::take(&mut self.members) {
             let start = Instant::now();
             let gaps = self.batch.ledger(member.lane).gaps(game);
@@ -198,6 +197,11 @@ impl Running<'_> {
                 .fold(0.0, f64::max);
             let done = self.played == job.iterations
                 || job.target_gap.is_some_and(|target| largest <= target);
+            let seed = self.task.seeds[member.lane];
+            self.task
+                .of
+                .forecast
+                .measured(seed, self.played, largest, done);
             if recorded || done {
                 member.record.points.push(Point::new(
                     self.played,

@@ -5,7 +5,7 @@
 //! seeds still running. The calling thread alone writes the journal.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
@@ -14,6 +14,7 @@ use icfr_learn::{Engine, Vectors};
 use rayon::prelude::*;
 
 use crate::plan::Job;
+use crate::progress::{Forecast, Gauge, Progress};
 use crate::runner::Runner;
 use crate::store::checkpoint::Checkpoints;
 use crate::store::folder::Folder;
@@ -22,25 +23,12 @@ use crate::{NamedGame, Sweep, SweepError};
 
 pub(crate) const TICK: Duration = Duration::from_millis(100);
 
-/// How far a sweep has come in this call.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The estimated share of the work that is done, from 0 to 1.
-    pub fraction: f64,
-    /// How many runs of a seed are finished, those of earlier calls included.
-    pub finished: usize,
-    /// How many there are in all.
-    pub runs: usize,
-}
-
 /// A job with its engine.
 pub(crate) struct Prepared<'a> {
     pub job: &'a Job,
     pub named: &'a NamedGame,
     pub engine: Engine<'a>,
-    /// Rounds played in this call, summed over seeds.
-    pub rounds: AtomicU64,
+    pub forecast: Forecast,
 }
 
 impl Prepared<'_> {
@@ -102,7 +90,7 @@ pub(crate) fn prepare<'a>(
             job,
             named,
             engine,
-            rounds: AtomicU64::new(0),
+            forecast: Forecast::new(job.iterations, job.target_gap),
         })
     };
     jobs.iter().map(prepare).collect()
@@ -185,7 +173,10 @@ pub(crate) fn run_jobs(
         .map(|task| seed_bytes[task.of.job.index] * task.seeds.len() as u64)
         .max();
     let workers = (sweep.spare_memory()? / largest.unwrap_or(1).max(1)).max(1);
-    let total: f64 = queue.iter().map(Task::cost).sum();
+    for task in &queue {
+        task.of.forecast.plan(task.seeds.len(), task.played);
+    }
+    let mut gauge = Gauge::new(prepared.iter().map(|of| (&of.forecast, of.round_cost())));
     let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
     let mut finished = runs - queue.iter().map(|task| task.seeds.len()).sum::<usize>();
 
@@ -231,17 +222,7 @@ pub(crate) fn run_jobs(
             }
             if ticked.elapsed() >= TICK {
                 ticked = Instant::now();
-                let done: f64 = prepared
-                    .iter()
-                    .map(|of| of.round_cost() * of.rounds.load(Relaxed) as f64)
-                    .sum();
-                if observe(Progress {
-                    fraction: (done / total.max(1.0)).min(1.0),
-                    finished,
-                    runs,
-                })
-                .is_break()
-                {
+                if observe(gauge.read(finished, runs)).is_break() {
                     stop.store(true, Relaxed);
                 }
             }

@@ -10,7 +10,8 @@ use icfr_learn::Vectors;
 
 use crate::optima::optima;
 use crate::plan::{jobs, slug};
-use crate::scheduler::{Progress, run_jobs};
+use crate::progress::Progress;
+use crate::scheduler::run_jobs;
 use crate::store::folder::Folder;
 use crate::store::manifest::Manifest;
 use crate::{NamedGame, Payoffs, Results, Settings, Shard, SweepError};
@@ -149,13 +150,7 @@ impl Sweep {
         )?;
         if folder.lacks_optima() && (self.payoffs.is_some() || self.settings.optima) {
             let runs = jobs.iter().map(|job| job.seeds.len()).sum();
-            let text = optima(self, || {
-                observe(Progress {
-                    fraction: 1.0,
-                    finished: runs,
-                    runs,
-                })
-            });
+            let text = optima(self, || observe(Progress::after(runs)));
             folder
                 .write_optima(&text.ok_or_else(|| SweepError::Interrupted(options.out.clone()))?)?;
         }

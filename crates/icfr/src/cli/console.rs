@@ -41,53 +41,46 @@ pub fn notes(named: &NamedGame) {
 /// A bar on a terminal, and a line now and then in a log.
 pub enum Meter {
     Quiet,
-    Bar(ProgressBar, Instant),
-    Log { start: Instant, last: Instant },
+    Bar(ProgressBar),
+    Log { last: Instant },
 }
 
 impl Meter {
     pub fn new(quiet: bool) -> Self {
-        let start = Instant::now();
         if quiet {
             Self::Quiet
         } else if io::stderr().is_terminal() {
             let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}")
                 .expect("a valid template");
-            Self::Bar(ProgressBar::new(STEPS).with_style(style), start)
+            Self::Bar(ProgressBar::new(STEPS).with_style(style))
         } else {
-            Self::Log { start, last: start }
+            Self::Log {
+                last: Instant::now(),
+            }
         }
     }
 
-    pub fn update(
-        &mut self,
-        Progress {
-            fraction,
-            finished,
-            runs,
-            ..
-        }: Progress,
-    ) {
-        let status = |start: &Instant| {
-            let left = Duration::try_from_secs_f64(
-                start.elapsed().as_secs_f64() * (1.0 - fraction) / fraction,
-            );
-            let left = left.map_or(String::new(), |left| {
-                format!(
-                    ", {:#} left",
-                    HumanDuration(left.min(Duration::from_secs(1 << 32)))
-                )
-            });
-            format!("{finished}/{runs} runs{left}")
-        };
+    pub fn update(&mut self, progress: Progress) {
+        let gap = progress
+            .gap
+            .map_or(String::new(), |gap| format!(", gap {gap:.1e}"));
+        let status = format!("{}/{} runs{gap}", progress.finished, progress.runs);
+        self.show(progress.fraction, &status, progress.left);
+    }
+
+    fn show(&mut self, fraction: f64, status: &str, left: Option<Duration>) {
+        let left = left.map_or(String::new(), |left| {
+            let left = HumanDuration(left.min(Duration::from_secs(1 << 32)));
+            format!(", {left:#} left")
+        });
         match self {
-            Self::Bar(bar, start) => {
+            Self::Bar(bar) => {
                 bar.set_position((fraction * STEPS as f64) as u64);
-                bar.set_message(status(start));
+                bar.set_message(format!("{status}{left}"));
             }
-            Self::Log { start, last } if last.elapsed() >= LOG_EVERY => {
+            Self::Log { last } if last.elapsed() >= LOG_EVERY => {
                 *last = Instant::now();
-                tell(&format!("{:.0}%, {}", 100.0 * fraction, status(start)));
+                tell(&format!("{:.0}%, {status}{left}", 100.0 * fraction));
             }
             _ => {}
         }
@@ -96,7 +89,7 @@ impl Meter {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        if let Self::Bar(bar, _) = self {
+        if let Self::Bar(bar) = self {
             bar.finish_and_clear();
         }
     }

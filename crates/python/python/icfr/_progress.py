@@ -5,12 +5,19 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-
-Observer = Callable[[float], object]
+from typing import Protocol
 
 _BAR = 30
 _REDRAW_SECONDS = 0.5
 _LOG_SECONDS = 30.0
+
+
+class Observer(Protocol):
+    """Takes the share that is done and, where they are known, the seconds left and the gap."""
+
+    def __call__(
+        self, fraction: float, left: float | None = None, gap: float | None = None, /
+    ) -> object: ...
 
 
 class _Meter:
@@ -21,15 +28,20 @@ class _Meter:
         self._start = self._shown = time.monotonic()
         self._width = 0
 
-    def __call__(self, fraction: float) -> None:
+    def __call__(
+        self, fraction: float, left: float | None = None, gap: float | None = None
+    ) -> None:
         now = time.monotonic()
         if now - self._shown < (_REDRAW_SECONDS if self._live else _LOG_SECONDS):
             return
         self._shown = now
         text = f"{fraction:.0%}"
-        if fraction > 0:
-            left = min((now - self._start) * (1 - fraction) / fraction, 2**32)
-            text += f", {timedelta(seconds=round(left))} left"
+        if gap is not None:
+            text += f", gap {gap:.1e}"
+        if left is None and gap is None and 0 < fraction < 1:
+            left = (now - self._start) * (1 - fraction) / fraction
+        if left is not None:
+            text += f", {timedelta(seconds=round(min(left, 2**32)))} left"
         if self._live:
             text = f"[{'#' * int(fraction * _BAR):<{_BAR}}] {text}".ljust(self._width)
             self._width = len(text)
@@ -43,10 +55,10 @@ class _Meter:
 
 
 @contextmanager
-def observer(progress: bool | Observer) -> Iterator[Observer]:
+def observer(progress: bool | Callable[[float], object]) -> Iterator[Observer]:
     """What to call with the share that is done, given the user's `progress` argument."""
     if callable(progress):
-        yield progress
+        yield lambda fraction, *_: progress(fraction)
         progress(1.0)
     elif progress and sys.stderr is not None:
         meter = _Meter()
@@ -55,4 +67,4 @@ def observer(progress: bool | Observer) -> Iterator[Observer]:
         finally:
             meter.clear()
     else:
-        yield lambda _: None
+        yield lambda *_: None

@@ -8,7 +8,9 @@ mod best_response;
 mod deviation;
 mod evaluator;
 mod ledger;
+mod triggers;
 
 pub use deviation::{Concept, Deviation};
 pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};
+pub use triggers::Trigger;

@@ -6,6 +6,7 @@
 
 mod digest;
 mod draw;
+mod equilibrium;
 mod error;
 mod explain;
 mod names;
@@ -18,6 +19,7 @@ mod write;
 
 pub use digest::{Advice, Digest, Outcome};
 pub use draw::{Mediator, draw, draw_from};
+pub use equilibrium::Equilibrium;
 pub use error::{PlayError, PlayFault};
 pub use explain::explain;
 pub use number::number;

@@ -1,0 +1,218 @@
+//! A distribution over profiles, held in memory.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use icfr_game::{Game, Profile, SequenceId};
+use icfr_gap::Evaluator;
+
+use crate::support::support;
+use crate::{Digest, HEADER, PlayError, write_line};
+
+/// Weighted profiles: the mediator draws one, and recommends its moves as the game goes.
+///
+/// It holds what a play file holds, and its methods take the game that it was made for. How near to
+/// an equilibrium it really is, only [`evaluate`](Self::evaluate) says.
+///
+/// ```
+/// use icfr_game::{Builder, Limits, Profile};
+/// use icfr_play::Equilibrium;
+///
+/// let mut game = Builder::new("Pick", vec!["Ann".into()], Limits::default())?;
+/// game.decision(0, 1, "", 2, |action| ["less", "more"][action])?;
+/// game.leaf(&[1.0], "")?;
+/// game.leaf(&[3.0], "")?;
+/// let game = game.finish()?;
+///
+/// let mut play = Equilibrium::new();
+/// play.push(&game, &Profile::uniform(&game), 1.0);
+/// assert_eq!(play.evaluate(&game).gaps(&game)[0].efce, 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Default, PartialEq)]
+pub struct Equilibrium {
+    weights: Vec<f64>,
+    /// For each profile, the strategy of each player.
+    profiles: Vec<Box<[Strategy]>>,
+}
+
+/// The actions of positive probability at the infosets that a player's own choices lead to. A pure
+/// plan of a large game takes a small fraction of a [`Profile`]'s room this way.
+#[derive(Clone, PartialEq)]
+struct Strategy {
+    sequences: Box<[SequenceId]>,
+    /// One for each sequence, or none if all are 1.
+    probabilities: Box<[f64]>,
+}
+
+impl Strategy {
+    fn of(game: &Game, profile: &Profile, player: usize) -> Self {
+        let (table, strategy) = (game.player(player), profile.strategy(player));
+        let sequences: Box<[_]> = support(table, strategy)
+            .into_iter()
+            .flat_map(|infoset| table.sequences_at(infoset))
+            .filter(|sequence| strategy[sequence.index()] > 0.0)
+            .collect();
+        let probabilities = sequences.iter().map(|sequence| strategy[sequence.index()]);
+        let pure = probabilities.clone().all(|probability| probability == 1.0);
+        Self {
+            probabilities: probabilities.filter(|_| !pure).collect(),
+            sequences,
+        }
+    }
+
+    /// Calls `write` with the entries in `profile` of each infoset that this strategy covers.
+    fn each_infoset(
+        &self,
+        game: &Game,
+        player: usize,
+        profile: &mut Profile,
+        write: fn(&mut [f64]),
+    ) {
+        let mut last = None;
+        for &sequence in &self.sequences {
+            let (infoset, _) = game.player(player).action_of(sequence).expect("an action");
+            if last.replace(infoset) != Some(infoset) {
+                write(profile.at_mut(game, player, infoset));
+            }
+        }
+    }
+
+    fn write(&self, game: &Game, player: usize, profile: &mut Profile) {
+        self.each_infoset(game, player, profile, |mix| mix.fill(0.0));
+        for (at, sequence) in self.sequences.iter().enumerate() {
+            let probability = self.probabilities.get(at).copied().unwrap_or(1.0);
+            profile.strategy_mut(player)[sequence.index()] = probability;
+        }
+    }
+
+    fn erase(&self, game: &Game, player: usize, profile: &mut Profile) {
+        self.each_infoset(game, player, profile, |mix| {
+            mix.fill(1.0 / mix.len() as f64);
+        });
+    }
+}
+
+impl Equilibrium {
+    /// No profiles yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads the play file at `path`.
+    pub fn load(game: &Game, path: &Path) -> Result<Self, PlayError> {
+        let mut play = Self::new();
+        crate::read(game, path, |profile, weight| {
+            play.push(game, profile, weight);
+            ControlFlow::Continue(())
+        })?;
+        Ok(play)
+    }
+
+    /// Adds `profile` with a positive `weight`. Weights need not sum to 1.
+    pub fn push(&mut self, game: &Game, profile: &Profile, weight: f64) {
+        assert!(
+            weight > 0.0 && weight.is_finite(),
+            "a profile's weight must be positive and finite, not {weight}"
+        );
+        let strategies = (0..game.players()).map(|player| Strategy::of(game, profile, player));
+        self.profiles.push(strategies.collect());
+        self.weights.push(weight);
+    }
+
+    /// How many profiles there are.
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// Whether there are no profiles.
+    pub fn is_empty(&self) -> bool {
+        self.weights.is_empty()
+    }
+
+    /// The weight of each profile, as it was given.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The profile at `index`. As in a play file, it is uniform where a player's own choices do not lead.
+    pub fn profile(&self, game: &Game, index: usize) -> Profile {
+        let mut profile = Profile::uniform(game);
+        for (player, strategy) in self.profiles[index].iter().enumerate() {
+            strategy.write(game, player, &mut profile);
+        }
+        profile
+    }
+
+    /// Calls `visit` with each profile and its weight, until it breaks.
+    pub fn visit<B>(
+        &self,
+        game: &Game,
+        mut visit: impl FnMut(&Profile, f64) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut profile = Profile::uniform(game);
+        for (strategies, &weight) in self.profiles.iter().zip(&self.weights) {
+            for (player, strategy) in strategies.iter().enumerate() {
+                strategy.write(game, player, &mut profile);
+            }
+            visit(&profile, weight)?;
+            for (player, strategy) in strategies.iter().enumerate() {
+                strategy.erase(game, player, &mut profile);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn fold<T>(&self, game: &Game, mut sums: T, observe: fn(&mut T, &Game, &Profile, f64)) -> T {
+        let _: ControlFlow<()> = self.visit(game, |profile, weight| {
+            observe(&mut sums, game, profile, weight);
+            ControlFlow::Continue(())
+        });
+        sums
+    }
+
+    /// An evaluator that has seen every profile, for the gaps and utilities.
+    pub fn evaluate(&self, game: &Game) -> Evaluator {
+        self.fold(game, Evaluator::new(game), Evaluator::observe)
+    }
+
+    /// The outcomes and recommendations that the profiles come to.
+    pub fn digest(&self, game: &Game) -> Digest {
+        self.fold(game, Digest::new(game), Digest::observe)
+    }
+
+    /// The likeliest outcomes and the mediator's recommendations, in the game's own labels.
+    pub fn describe(&self, game: &Game) -> String {
+        self.digest(game).render(game)
+    }
+
+    /// Writes a whole play file to `out`.
+    pub fn write(&self, game: &Game, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(HEADER.as_bytes())?;
+        let mut line = Vec::new();
+        let written = self.visit(game, |profile, weight| {
+            line.clear();
+            write_line(game, profile, weight, &mut line);
+            out.write_all(&line)
+                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        });
+        written.break_value().map_or(Ok(()), Err)
+    }
+
+    /// Writes a play file at `path`, in place of any file there.
+    pub fn save(&self, game: &Game, path: &Path) -> io::Result<()> {
+        let mut out = io::BufWriter::new(std::fs::File::create(path)?);
+        self.write(game, &mut out)?;
+        out.flush()
+    }
+}
+
+impl fmt::Debug for Equilibrium {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Equilibrium")
+            .field("profiles", &self.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,38 @@
+//! A play held in memory against the same profiles taken one by one.
+
+use icfr_gap::Concept;
+use icfr_play::Equilibrium;
+use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
+
+#[test]
+fn an_equilibrium_keeps_its_gaps_and_survives_a_file() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in 0..30 {
+        let game = random_game(seed, Shape::small(1 + seed as usize % 3));
+        let profile = |at| {
+            (
+                0.5 + at as f64,
+                random_profile(&game, seed + at, at % 2 == 0),
+            )
+        };
+        let profiles: Vec<_> = (0..4).map(profile).collect();
+        let mut play = Equilibrium::new();
+        for (weight, profile) in &profiles {
+            play.push(&game, profile, *weight);
+        }
+        for (player, gaps) in play.evaluate(&game).gaps(&game).iter().enumerate() {
+            let expected = brute_force_gaps(&game, &profiles, player);
+            let found = Concept::ALL.iter().map(|&concept| gaps.of(concept));
+            for (found, expected) in found.chain([gaps.utility]).zip(expected) {
+                assert!((found - expected).abs() < 1e-12, "seed {seed}");
+            }
+        }
+
+        let path = folder.path().join("play.jsonl");
+        play.save(&game, &path).unwrap();
+        let loaded = Equilibrium::load(&game, &path).unwrap();
+        assert_eq!(loaded.weights(), [0.5, 1.5, 2.5, 3.5]);
+        assert_eq!(loaded.profile(&game, 2), play.profile(&game, 2));
+        assert_eq!(loaded.describe(&game), play.describe(&game));
+    }
+}

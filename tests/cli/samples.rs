@@ -1,7 +1,9 @@
 //! Files that an earlier release wrote still open. If one of these tests fails, users' folders would
 //! too: keep reading the old format, and add samples of the new one beside these.
 
-use crate::support::{Scratch, column};
+use serde_json::Value;
+
+use crate::support::{Scratch, VALUES, assert_near, column, number};
 
 fn version_1() -> Scratch {
     let scratch = Scratch::new();
@@ -15,8 +17,7 @@ fn every_key_of_a_version_1_config_takes_effect() {
     let config = icfr::Config::read(&scratch.path("every-key.toml")).unwrap();
     assert_eq!(config.limits.memory, 1 << 29);
     scratch.run("run every-key.toml --out out");
-    let manifest: serde_json::Value =
-        serde_json::from_str(&scratch.read("out/manifest.json")).unwrap();
+    let manifest: Value = serde_json::from_str(&scratch.read("out/manifest.json")).unwrap();
     let expected = serde_json::json!({
         "games": ["K2.3", "harbour.efg"],
         "algorithms": ["cfr(minimizer=rm+,weight_power=1)", "icfr"],
@@ -64,32 +65,65 @@ fn an_unfinished_version_1_folder_resumes_to_the_stored_bytes() {
     scratch.assert_same_results("unfinished", "finished");
 }
 
+/// The first measurement of each seed that `folder` has a checkpoint of. It holds a timing, which a
+/// seed that started again would not repeat.
+fn first_points(scratch: &Scratch, folder: &str) -> Vec<Value> {
+    let mut files = scratch.files(&format!("{folder}/state"));
+    files.retain(|name, _| name.starts_with("checkpoint-"));
+    let first_point = |bytes: &Vec<u8>| {
+        let header = bytes.split(|&byte| byte == b'\n').nth(1).unwrap();
+        serde_json::from_slice::<Value>(header).unwrap()["saved"]["record"]["points"][0].take()
+    };
+    files.values().map(first_point).collect()
+}
+
 #[test]
 fn each_version_1_checkpoint_is_read_and_not_redone() {
-    for name in [
-        "checkpoint-1-1",
-        "checkpoint-2-0",
-        "checkpoint-3-0",
-        "checkpoint-4-0",
+    let scratch = version_1();
+    for (config, folder, count) in [
+        ("sweep.toml", "unfinished", 4),
+        ("checkpoints/sweep.toml", "checkpoints/unfinished", 19),
     ] {
-        let scratch = version_1();
-        let path = format!("unfinished/state/{name}");
-        let header = scratch.files("")[&path]
-            .split(|&byte| byte == b'\n')
-            .nth(1)
-            .unwrap()
-            .to_vec();
-        let header: serde_json::Value = serde_json::from_slice(&header).unwrap();
-        scratch.run("run sweep.toml --resume --out unfinished");
-        // A seed that started again would have other timings.
-        let first_point = &header["saved"]["record"]["points"][0];
-        let record = |line: &str| serde_json::from_str::<serde_json::Value>(&line[17..]).unwrap();
-        let journal = scratch.read("unfinished/state/journal");
-        assert!(
-            journal
-                .lines()
-                .any(|line| record(line)["points"][0] == *first_point),
-            "{name}"
-        );
+        let saved = first_points(&scratch, folder);
+        assert_eq!(saved.len(), count);
+        scratch.run(&format!("run {config} --resume --out {folder}"));
+        let first_point =
+            |line: &str| serde_json::from_str::<Value>(&line[17..]).unwrap()["points"][0].take();
+        let journal = scratch.read(&format!("{folder}/state/journal"));
+        let finished: Vec<_> = journal.lines().map(first_point).collect();
+        for point in saved {
+            assert!(point.is_object() && finished.contains(&point), "{point}");
+        }
     }
+}
+
+#[test]
+fn every_algorithm_and_minimizer_goes_on_from_its_version_1_checkpoint() {
+    let scratch = version_1();
+    scratch.run("run checkpoints/sweep.toml --resume --out checkpoints/unfinished");
+    let found = scratch.rows("checkpoints/unfinished/convergence.csv");
+    let released = scratch.rows("checkpoints/convergence.csv");
+    assert_eq!(found.len(), released.len());
+    for (found, released) in found.iter().zip(&released) {
+        let name = &released["algorithm"];
+        // Only `icfr` promises its bits from one release to the next.
+        let exact = name.split('(').next() == Some("icfr");
+        for value in VALUES {
+            let tolerance = if exact { 0.0 } else { 1e-6 };
+            assert_near(
+                number(found, value),
+                number(released, value),
+                tolerance,
+                name,
+            );
+        }
+    }
+}
+
+#[test]
+fn version_1_shards_merge() {
+    let scratch = version_1();
+    scratch.run("merge shards/1-of-2 shards/2-of-2 --out merged");
+    scratch.run("run shards/sweep.toml --out fresh");
+    scratch.assert_same_results("merged", "fresh");
 }

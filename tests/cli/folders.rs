@@ -233,3 +233,24 @@ fn default_folders_are_numbered_and_resume_takes_the_last() {
     scratch.run("run mine.toml --shard 1/2");
     assert!(scratch.has("runs/mine-1-of-2/convergence.csv"));
 }
+
+#[test]
+fn runs_that_start_together_get_a_folder_each() {
+    let scratch = Scratch::new();
+    let mut runs = [(); 8].map(|()| scratch.spawn("solve K2.3 --iterations 10 --threads 1"));
+    assert!(runs.iter_mut().all(|run| run.0.wait().unwrap().success()));
+    assert!(scratch.has("runs/K2.3-8/convergence.csv"));
+}
+
+#[test]
+fn numbered_options_hold_their_folder_until_they_are_dropped() {
+    let scratch = Scratch::new();
+    let pick = || icfr::Options::numbered(&scratch.path("runs"), "x", icfr::Existing::Refuse);
+    let (first, second) = (pick().clone(), pick());
+    assert_eq!(
+        [&first.out, &second.out],
+        [&scratch.path("runs/x"), &scratch.path("runs/x-2")]
+    );
+    drop((second, first));
+    assert!(!scratch.has("runs"));
+}

@@ -3,6 +3,7 @@
 import pickle
 import shutil
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -24,6 +25,13 @@ def test_a_temporary_folder_lives_as_long_as_its_result() -> None:
     assert (path / "convergence.csv").exists()
     del result
     assert not path.exists()
+
+
+def test_runs_that_start_together_get_a_folder_each() -> None:
+    with ThreadPoolExecutor(8) as pool:
+        results = list(pool.map(lambda n: icfr.solve("K2.3", iterations=n), range(1, 9)))
+    assert len({result.path for result in results}) == 8
+    assert [result.finals[0].iterations for result in results] == list(range(1, 9))
 
 
 def test_saved_results_outlive_their_result(tmp_path: Path) -> None:

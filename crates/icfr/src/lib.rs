@@ -40,8 +40,8 @@ pub use icfr_optimum::{Optimum, OptimumError, optimum, payoff_region};
 pub use icfr_play::PlayError;
 pub use icfr_report::{ReportError, plot};
 pub use icfr_sweep::{
-    Config, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row, Settings, Shard,
-    Spread, Sweep, SweepError, merge,
+    Config, Endings, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row,
+    Settings, Shard, Spread, Sweep, SweepError, merge,
 };
 
 /// The paper's experiments, for the program and the Python package.

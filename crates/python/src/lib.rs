@@ -19,7 +19,10 @@ mod native {
         certify::{optimum, verify, verify_profiles},
         draw::{draw_from_file, draw_from_rounds, weight_power},
         game::Game,
-        results::{convergence_svg, finals, merge, open_results, play_files, plot, rows},
+        results::{
+            convergence_svg, finals, made_from, merge, open_results, play_files, plot, rows,
+            summary_cells,
+        },
         sweep::{Config, Sweep, read_config},
     };
 

@@ -1,5 +1,6 @@
 //! Finished result folders.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use icfr::{Existing, Final, Gaps, Results, SweepError};
@@ -49,6 +50,20 @@ pub fn rows(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<Row>> {
         })?;
         Ok(rows)
     })
+}
+
+#[pyfunction]
+pub fn summary_cells(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<Vec<String>>> {
+    read(py, dir, |it| Ok(icfr_results::summary_cells(it.dir())?))
+}
+
+/// The version of icfr that made the folder, and the hash of each game by its name in the rows.
+#[pyfunction]
+pub fn made_from(dir: PathBuf) -> PyResult<(String, HashMap<String, String>)> {
+    let manifest = icfr_results::Manifest::read(&dir).map_err(|it| error::sweep(it.into()))?;
+    let games = manifest.games.into_iter();
+    let hashes = games.map(|game| (icfr_text::printable(&game.name).into_owned(), game.hash));
+    Ok((manifest.program, hashes.collect()))
 }
 
 fn numbers(gaps: &Gaps) -> [f64; 4] {

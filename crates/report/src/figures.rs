@@ -1,23 +1,15 @@
 //! Which figures a folder gets, and what is in each.
 
+use icfr_gap::Concept;
+use icfr_results::{CONCEPTS, EFCE, Folder, Optimum, Run, Spread};
+
 use crate::chart::{Curve, Panel, Point, Scatter, log_log, scatter};
-use crate::folder::{CONCEPTS, EFCE, Folder, Optimum, Run, Spread};
-use crate::output::Stems;
+use crate::stems::Stems;
 use crate::tables::rounded;
+use crate::topic::Topic;
 
 const ROUNDS: &str = "Rounds";
 const DELTA: &str = "EFCE gap δ";
-const CFR_NOTE: &str = "cfr minimises only the NFCCE gap, so its EFCE gap need not fall.";
-
-/// The part of the report that a figure or table belongs to.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Topic {
-    Convergence,
-    Speed,
-    Welfare,
-    Games,
-    Incentives,
-}
 
 pub struct Figure {
     /// The file's name, without its extension.
@@ -76,7 +68,7 @@ pub fn convergence(folder: &Folder) -> Figure {
     let panels = algorithms.into_iter().map(panel).collect();
     let caption = "The EFCE gap δ, the most that any player gains by deviating, against rounds.";
     Figure::new("convergence", Topic::Convergence, caption, |title| {
-        log_log(title, "", &[panels], &games, &notes(folder))
+        log_log(title, "", &[panels], &games, &strs(&notes(folder)))
     })
 }
 
@@ -132,10 +124,10 @@ fn race(folder: &Folder, pace: Pace) -> Figure {
             .iter()
             .any(|stage| pace.at(run, stage.iteration).is_none())
     }) {
-        notes.push("Rounds with no measured time are left out.");
+        notes.push("Rounds with no measured time are left out.".into());
     }
     Figure::new(name, Topic::Speed, caption, |title| {
-        log_log(title, "", &panels, &algorithms, &notes)
+        log_log(title, "", &panels, &algorithms, &strs(&notes))
     })
 }
 
@@ -193,7 +185,8 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
     let mut notes = notes(folder);
     if runs.iter().any(|run| run.stops_unevenly()) {
         notes.push(
-            "Seeds stop at the target gap: lines end at the last round that all seeds recorded.",
+            "Seeds stop at the target gap: lines end at the last round that all seeds recorded."
+                .into(),
         );
     }
     let caption = format!("Each player's incentive to deviate in {game}.");
@@ -201,7 +194,7 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
         &format!("incentives-{stem}"),
         Topic::Incentives,
         &caption,
-        |title| log_log(title, game, &rows, &runs[0].players, &notes),
+        |title| log_log(title, game, &rows, &runs[0].players, &strs(&notes)),
     )
 }
 
@@ -233,10 +226,9 @@ fn payoffs(folder: &Folder) -> Figure {
                 .into(),
         );
     }
-    let notes: Vec<_> = notes.iter().map(String::as_str).collect();
     let caption = "The two players' utilities at the end of each seed.";
     Figure::new("payoffs", Topic::Welfare, caption, |title| {
-        scatter(title, &panels, &notes)
+        scatter(title, &panels, &strs(&notes))
     })
 }
 
@@ -255,23 +247,36 @@ fn best_corners(region: &[[f64; 2]]) -> Vec<[f64; 2]> {
         .collect()
 }
 
-fn notes(folder: &Folder) -> Vec<&'static str> {
-    let has_cfr = folder
-        .runs
-        .iter()
-        .any(|run| run.algorithm.split('(').next() == Some("cfr"));
-    let notes = [
-        has_cfr.then_some(CFR_NOTE),
+fn notes(folder: &Folder) -> Vec<String> {
+    let mut notes = Vec::new();
+    for name in folder.algorithms() {
+        let entry = folder.manifest.algorithm(name);
+        let (dynamics, gap) = (&entry.dynamics, entry.concept.name().to_uppercase());
+        let note =
+            format!("{dynamics} minimises only the {gap} gap, so its EFCE gap need not fall.");
+        if entry.concept != Concept::Efce && !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+    notes.extend(
         folder
             .manifest
             .shard
-            .map(|_| "This is one shard of a sweep."),
-    ];
-    notes.into_iter().flatten().collect()
+            .map(|_| "This is one shard of a sweep.".into()),
+    );
+    notes
 }
 
-fn point(x: f64, Spread { mean, deviation }: Spread) -> Point {
-    Point { x, mean, deviation }
+fn point(x: f64, Spread { mean, std, .. }: Spread) -> Point {
+    Point {
+        x,
+        mean,
+        deviation: std,
+    }
+}
+
+fn strs(notes: &[String]) -> Vec<&str> {
+    notes.iter().map(String::as_str).collect()
 }
 
 fn position(names: &[&str], name: &str) -> usize {

@@ -1,9 +1,11 @@
 //! The report: one page with every figure and table in it, and no script or outside resource.
 
-use crate::figures::{Figure, Topic};
-use crate::folder::Folder;
+use icfr_results::Folder;
+
+use crate::figures::Figure;
 use crate::markup::{put, xml};
 use crate::tables::Table;
+use crate::topic::Topic;
 
 const SECTIONS: [(Topic, &str); 5] = [
     (Topic::Convergence, "Convergence"),

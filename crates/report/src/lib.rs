@@ -4,20 +4,19 @@
 //! that made them. No font or system library is needed.
 
 mod chart;
-mod error;
 mod figures;
-mod folder;
 mod html;
 mod markup;
-mod output;
+mod stems;
 mod tables;
+mod topic;
 mod trend;
 
 use std::path::{Path, PathBuf};
 
-pub use error::{ReportError, ReportFault};
+pub use icfr_results::{Fault as ReportFault, FolderError as ReportError};
 
-use folder::Folder;
+use icfr_results::{Folder, write_shared};
 
 /// Writes `figures/*.svg`, `tables/*.{csv,md,tex}` and `report.html` in the result folder `dir`,
 /// and returns their paths, the report's last.
@@ -28,7 +27,7 @@ pub fn plot(dir: &Path) -> Result<Vec<PathBuf>, ReportError> {
     let (figures, tables) = (figures::all(&folder), tables::all(&folder));
     let mut written = Vec::new();
     let mut write =
-        |path: PathBuf, text: &str| output::write_whole(&path, text).map(|()| written.push(path));
+        |path: PathBuf, text: &str| write_shared(&path, text).map(|()| written.push(path));
     for figure in &figures {
         write(
             dir.join("figures").join(format!("{}.svg", figure.name)),

@@ -1,6 +1,6 @@
 //! What a run's mean gap says about its rate.
 
-use crate::folder::{EFCE, Run};
+use icfr_results::{EFCE, Run};
 
 /// A least-squares line through log δ against log rounds.
 pub struct Fit {

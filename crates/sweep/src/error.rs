@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use icfr_results::{Fault, FolderError, MANIFEST};
+
 /// Why a sweep does not run, or stops.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -76,16 +78,37 @@ impl SweepError {
     }
 }
 
-/// Names the file in a failed write.
-pub(crate) trait Writing<T> {
-    fn writing(self, path: &Path) -> Result<T, SweepError>;
-}
-
-impl<T> Writing<T> for io::Result<T> {
-    fn writing(self, path: &Path) -> Result<T, SweepError> {
-        self.map_err(|source| SweepError::Write {
-            path: path.to_owned(),
-            source,
-        })
+impl From<FolderError> for SweepError {
+    fn from(error: FolderError) -> Self {
+        let FolderError {
+            path, line, fault, ..
+        } = error;
+        match fault {
+            Fault::Text(fault) => Self::Text(fault.at(Some(&path), line)),
+            Fault::Write(source) => Self::Write { path, source },
+            Fault::Occupied => Self::Occupied(path),
+            Fault::Foreign => Self::Foreign(path),
+            Fault::Locked => Self::Locked(path),
+            Fault::Mismatch(difference) => Self::Mismatch {
+                dir: path,
+                difference,
+            },
+            Fault::Damaged(cause) => Self::Damaged { path, cause },
+            Fault::Merge(cause) => Self::Merge(cause),
+            Fault::Incomplete => Self::Unfinished(path.parent().unwrap_or(&path).to_owned()),
+            Fault::NotResults if path.join(MANIFEST).exists() => Self::file(
+                &path.join(MANIFEST),
+                None,
+                "not the manifest of an icfr result folder",
+            ),
+            Fault::NotResults if path.is_dir() => {
+                Self::file(&path, None, "not a result folder: it has no manifest.json")
+            }
+            Fault::NotResults => Self::file(&path, None, "no such folder"),
+            Fault::Syntax(cause) if path.ends_with(MANIFEST) => {
+                Self::file(&path, line, format!("damaged manifest: {cause}"))
+            }
+            other => Self::file(&path, line, other),
+        }
     }
 }

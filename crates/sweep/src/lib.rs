@@ -1,34 +1,40 @@
 //! Runs games × algorithms × seeds into a result folder, and resumes and merges such folders.
 //!
 //! A [`Config`] names the games; loading them gives a [`Sweep`]; running that gives [`Results`].
-//! Each seed that finishes goes to the folder's journal, and the CSV files are written from the
-//! journal in a fixed order. So their bytes do not depend on threads, interruptions or shards.
+//! The folder itself belongs to [`icfr_results`].
 
 mod config;
 mod error;
-mod merge;
 mod named;
 mod optima;
-mod plan;
-mod preflight;
+mod options;
 mod progress;
 mod results;
+mod run;
 mod runner;
 mod schedule;
 mod scheduler;
 mod settings;
 mod shard;
-mod store;
 mod sweep;
+mod task;
 
 pub use config::{Config, parse_memory};
 pub use error::SweepError;
-pub use merge::merge;
+pub use icfr_results::{Endings, Existing, Final, Row, Spread};
 pub use named::NamedGame;
-pub use preflight::is_done;
+pub use options::Options;
 pub use progress::Progress;
-pub use results::{Final, Results, Row, Spread};
+pub use results::{Results, merge};
+pub use run::is_done;
 pub use settings::{Payoffs, Settings};
 pub use shard::Shard;
-pub use store::atomic::write_whole;
-pub use sweep::{Existing, Options, Sweep};
+pub use sweep::Sweep;
+
+/// Writes a file that appears whole or not at all.
+pub fn write_whole(
+    path: &std::path::Path,
+    write: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>,
+) -> Result<(), SweepError> {
+    Ok(icfr_results::write_whole(path, write)?)
+}

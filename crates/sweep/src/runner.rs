@@ -5,14 +5,12 @@ use std::time::{Duration, Instant};
 
 use hdrhistogram::Histogram;
 use icfr_game::Profile;
-use icfr_learn::Batch;
+use icfr_learn::{Batch, Snapshot};
+use icfr_results::{Checkpoints, PlayFile, Point, Record, Saved, State, latency_histogram};
 
 use crate::SweepError;
 use crate::schedule::measurements;
-use crate::scheduler::Task;
-use crate::store::checkpoint::{Checkpoints, Saved};
-use crate::store::play_file::PlayFile;
-use crate::store::record::{Point, Record, latency_histogram};
+use crate::task::Task;
 
 /// One round in this many is timed, so that reading the clock costs nothing that shows. It is prime,
 /// so as not to fall in step with anything periodic.
@@ -88,11 +86,22 @@ impl Runner<'_> {
         let (job, engine, start) = (task.of.job, &task.of.engine, Instant::now());
         let (mut members, mut snapshots) = (Vec::new(), Vec::new());
         for (lane, &seed) in task.seeds.iter().enumerate() {
-            let (mut record, mut written) = (Record::new(job, seed), None);
+            let (mut record, mut written) = (Record::new(job.index, seed), None);
             if task.played > 0 {
-                let (saved, snapshot) = self.checkpoints.load(job, seed)?;
+                let (
+                    saved,
+                    State {
+                        rounds,
+                        ledger,
+                        parts: regrets,
+                    },
+                ) = self.checkpoints.load(job, seed)?;
                 (record, written) = (saved.record, saved.play);
-                snapshots.push(snapshot);
+                snapshots.push(Snapshot {
+                    rounds,
+                    ledger,
+                    regrets,
+                });
             }
             record.lanes = task.seeds.len();
             record.seconds.compile = task.of.named.compile_time.as_secs_f64();
@@ -193,7 +202,7 @@ impl Running<'_> {
             member.record.seconds.evaluate += start.elapsed().as_secs_f64();
             let largest = gaps
                 .iter()
-                .map(|gaps| gaps.of(job.algorithm.concept()))
+                .map(|gaps| gaps.of(job.concept))
                 .fold(0.0, f64::max);
             let done = self.played == job.iterations
                 || job.target_gap.is_some_and(|target| largest <= target);
@@ -231,7 +240,20 @@ impl Running<'_> {
                 record: member.record.clone(),
                 play,
             };
-            checkpoints.save(self.task.of.job, &saved, &self.batch.snapshot(member.lane))?;
+            let Snapshot {
+                rounds,
+                ledger,
+                regrets: parts,
+            } = self.batch.snapshot(member.lane);
+            checkpoints.save(
+                self.task.of.job,
+                &saved,
+                &State {
+                    rounds,
+                    ledger,
+                    parts,
+                },
+            )?;
             member.record.seconds.write += start.elapsed().as_secs_f64();
         }
         Ok(())

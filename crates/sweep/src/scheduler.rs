@@ -6,56 +6,20 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
+use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
 use icfr_game::Fault;
-use icfr_learn::{Engine, Vectors};
+use icfr_learn::{Algorithm, Engine, Vectors};
+use icfr_results::{Checkpoints, FolderWriter, Job, Record};
 use rayon::prelude::*;
 
-use crate::plan::Job;
 use crate::progress::{Forecast, Gauge, Progress};
 use crate::runner::Runner;
-use crate::store::checkpoint::Checkpoints;
-use crate::store::folder::Folder;
-use crate::store::record::Record;
-use crate::{NamedGame, Sweep, SweepError};
+use crate::task::{Prepared, Task};
+use crate::{Sweep, SweepError};
 
 pub(crate) const TICK: Duration = Duration::from_millis(100);
-
-/// A job with its engine.
-pub(crate) struct Prepared<'a> {
-    pub job: &'a Job,
-    pub named: &'a NamedGame,
-    pub engine: Engine<'a>,
-    pub forecast: Forecast,
-}
-
-impl Prepared<'_> {
-    /// The time of a round in arbitrary units, good to a factor of two or so on the built-in games.
-    fn round_cost(&self) -> f64 {
-        let leaves = self.named.game.leaves().len() as f64;
-        if self.job.algorithm == icfr_learn::Algorithm::default() {
-            leaves.powf(0.85)
-        } else {
-            leaves
-        }
-    }
-}
-
-/// Seeds of one job that have all played `played` rounds, and go on together.
-pub(crate) struct Task<'a> {
-    pub of: &'a Prepared<'a>,
-    pub seeds: Vec<u64>,
-    pub played: u64,
-}
-
-impl Task<'_> {
-    fn cost(&self) -> f64 {
-        let rounds = self.of.job.iterations.saturating_sub(self.played);
-        self.of.round_cost() * rounds as f64 * self.seeds.len() as f64
-    }
-}
 
 /// Makes an engine for each job, and refuses a job of which not even one seed fits in memory.
 pub(crate) fn prepare<'a>(
@@ -69,7 +33,9 @@ pub(crate) fn prepare<'a>(
             .all_games()
             .find(|named| named.name == job.game)
             .expect("jobs are made from the games");
-        let engine = Engine::new(&named.game, job.algorithm, vectors);
+        let algorithm = (job.algorithm_index)
+            .map_or_else(Algorithm::default, |at| sweep.settings.algorithms[at]);
+        let engine = Engine::new(&named.game, algorithm, vectors);
         if engine.seed_bytes() > spare {
             let (what, needed) = (
                 "its tables and one seed",
@@ -89,6 +55,7 @@ pub(crate) fn prepare<'a>(
         Ok(Prepared {
             job,
             named,
+            algorithm,
             engine,
             forecast: Forecast::new(job.iterations, job.target_gap),
         })
@@ -99,7 +66,7 @@ pub(crate) fn prepare<'a>(
 /// Splits the unfinished seeds of a job into batches where those are faster, and single seeds.
 fn tasks<'a>(
     of: &'a Prepared<'a>,
-    folder: &Folder,
+    folder: &FolderWriter,
     checkpoints: &Checkpoints,
     threads: usize,
 ) -> Result<Vec<Task<'a>>, SweepError> {
@@ -148,7 +115,7 @@ enum Message {
 pub(crate) fn run_jobs(
     sweep: &Sweep,
     prepared: &[Prepared],
-    folder: &mut Folder,
+    folder: &mut FolderWriter,
     (threads, checkpoint_every): (usize, Duration),
     observe: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<(), SweepError> {
@@ -187,7 +154,7 @@ pub(crate) fn run_jobs(
         points_per_decade: sweep.settings.points_per_decade,
         stop: &stop,
     };
-    let work = |sender: &SyncSender<Message>| {
+    let work = |sender: &Sender<Message>| {
         // The receiver outlives every sender, so sending cannot fail.
         let send = |message| drop(sender.send(message));
         while !stop.load(Relaxed)
@@ -203,7 +170,7 @@ pub(crate) fn run_jobs(
 
     let (mut failure, mut ticked) = (None, Instant::now());
     pool.in_place_scope(|scope| {
-        let (sender, receiver) = sync_channel(64 * threads);
+        let (sender, receiver) = bounded(64 * threads);
         scope.spawn_broadcast(move |_, thread| {
             if (thread.index() as u64) < workers {
                 work(&sender);
@@ -211,7 +178,10 @@ pub(crate) fn run_jobs(
         });
         loop {
             let outcome = match receiver.recv_timeout(TICK) {
-                Ok(Message::Finished(record)) => folder.add(&record).map(|()| finished += 1),
+                Ok(Message::Finished(record)) => folder
+                    .add(&record)
+                    .map(|()| finished += 1)
+                    .map_err(SweepError::from),
                 Ok(Message::Failed(error)) => Err(error),
                 Err(RecvTimeoutError::Timeout) => Ok(()),
                 Err(RecvTimeoutError::Disconnected) => break,
@@ -228,7 +198,7 @@ pub(crate) fn run_jobs(
             }
         }
     });
-    let synced = folder.sync();
+    let synced = folder.sync().map_err(SweepError::from);
     match failure {
         Some(error) => Err(error),
         None if stop.into_inner() => {

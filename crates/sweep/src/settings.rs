@@ -1,10 +1,10 @@
 //! What decides a sweep's results, besides its games.
 
 use icfr_learn::Algorithm;
+use icfr_results::MOST_SEEDS;
 
 use crate::SweepError;
 
-pub(crate) const MOST_SEEDS: u64 = 1_000_000;
 const MOST_ITERATIONS: u64 = 1_000_000_000_000;
 
 /// What decides a sweep's results, besides its games. Start from the default and change fields.

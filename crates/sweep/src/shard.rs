@@ -3,27 +3,17 @@
 use std::fmt;
 use std::str::FromStr;
 
+use icfr_results::MOST_SHARDS;
 use serde::{Deserialize, Serialize};
 
 use crate::SweepError;
-
-const MOST_SHARDS: u64 = 100_000;
 
 /// Part I of N of a sweep, written `I/N`. Shards count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "[u64; 2]", into = "[u64; 2]")]
 pub struct Shard {
-    pub(crate) index: u64,
-    pub(crate) count: u64,
-}
-
-impl Shard {
-    /// Whether the shard runs the seed that is `offset` after the first, of the `job`th pair of a
-    /// game and an algorithm. Seeds are dealt round, so that every shard gets its share of the slow
-    /// games, and adding seeds moves none.
-    pub(crate) fn holds(self, job: usize, offset: u64) -> bool {
-        (job as u64 + offset) % self.count + 1 == self.index
-    }
+    index: u64,
+    count: u64,
 }
 
 impl TryFrom<[u64; 2]> for Shard {

@@ -52,7 +52,8 @@ pub enum TextFault {
 }
 
 impl TextFault {
-    pub(crate) fn at(self, path: Option<&Path>, line: Option<u64>) -> TextError {
+    #[doc(hidden)]
+    pub fn at(self, path: Option<&Path>, line: Option<u64>) -> TextError {
         TextError {
             path: path.map(Path::to_owned),
             line,

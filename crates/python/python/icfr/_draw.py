@@ -1,11 +1,9 @@
 """Recommendations from the equilibrium of one run."""
 
-import json
 import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from . import _native
 from ._arguments import StrPath
@@ -43,7 +41,7 @@ def find_run(
         played = loaded.get(name) or _built_in(name)
     else:
         played = loaded[game] if isinstance(game, str) and game in loaded else as_game(game)
-    hashes = {entry["name"]: entry["hash"] for entry in _manifest(folder)["games"]}
+    _, hashes = _native.made_from(folder)
     same = [name for name in names if hashes.get(name) == played._compiled.fingerprint]
     if not same:
         raise ValueError(f"{folder} was made from another game than {played.name}; pass it as game")
@@ -54,10 +52,6 @@ def find_run(
     if seed not in seeds:
         raise ValueError(f"no run has seed {seed}; the seeds go from {seeds[0]} to {seeds[-1]}")
     return Run(folder, played, name, algorithm, seed, rounds[name, algorithm, seed])
-
-
-def _manifest(folder: Path) -> Any:
-    return json.loads((folder / "manifest.json").read_bytes())
 
 
 def _built_in(name: str) -> Game:
@@ -84,7 +78,7 @@ def draw(run: Run, count: int, random_seed: int | None) -> list[Recommendation]:
     if play := files.get((run.name, run.algorithm, run.seed)):
         drawn = _native.draw_from_file(compiled, play, keys)
     else:
-        if (version := _manifest(run.folder)["program"]) != _native.VERSION:
+        if (version := _native.made_from(run.folder)[0]) != _native.VERSION:
             raise ValueError(
                 f"{run.folder} was made by icfr {version}, whose rounds this version may not "
                 "repeat; solve again, with save_play=True to keep the equilibrium itself"

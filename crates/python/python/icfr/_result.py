@@ -1,6 +1,5 @@
 """A finished result folder."""
 
-import csv
 import os
 import shutil
 import weakref
@@ -81,14 +80,10 @@ class Result:
         import pandas
 
         # Parsed here, because the default parser of some versions of pandas loses the last bit.
-        with (self._path / "summary.csv").open(encoding="utf-8-sig", newline="") as file:
-            header, *rows = filter(None, csv.reader(file))
-        # The file guards names against spreadsheets, and lists them in the order of the finals.
-        guarded = dict.fromkeys(row[0] for row in rows)
-        names = dict(zip(guarded, dict.fromkeys(end.game for end in self.finals), strict=True))
+        header, *rows = _native.summary_cells(self._path)
         return pandas.DataFrame(
             [
-                (names[game], algorithm, int(iteration), int(seeds), *map(float, numbers))
+                (game, algorithm, int(iteration), int(seeds), *map(float, numbers))
                 for game, algorithm, iteration, seeds, *numbers in rows
             ],
             columns=header,

@@ -2,8 +2,8 @@
 
 use icfr_text::guard_cell;
 
-use crate::figures::Topic;
 use crate::markup::{self, put};
+use crate::topic::Topic;
 
 /// A LaTeX column with longer text than this wraps.
 const LONGEST_UNBROKEN: usize = 28;

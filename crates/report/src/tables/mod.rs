@@ -4,8 +4,9 @@ mod format;
 
 pub use format::{Table, rounded};
 
-use crate::figures::Topic;
-use crate::folder::{CONCEPTS, EFCE, Folder, NFCCE, Run, TIMINGS};
+use icfr_results::{CONCEPTS, EFCE, Folder, NFCCE, Run, TIMINGS};
+
+use crate::topic::Topic;
 use crate::trend::{first_round_within, fit};
 use format::Cell;
 
@@ -77,7 +78,7 @@ fn finals(folder: &Folder) -> Table {
         for spread in gaps.chain([welfare]) {
             cells.extend(cells![
                 spread.mean,
-                (run.ends.len() > 1).then_some(spread.deviation)
+                (run.ends.len() > 1).then_some(spread.std)
             ]);
         }
         cells.push(share(folder, run).into());

@@ -2,40 +2,49 @@
 
 use std::path::PathBuf;
 
-use icfr_learn::Algorithm;
+use icfr_gap::Concept;
 
-use crate::SweepError;
-use crate::store::manifest::Manifest;
+use crate::algorithm::OF_PAYOFFS;
+use crate::manifest::Manifest;
 
 /// One algorithm on one game.
 #[derive(Clone, Debug)]
-pub(crate) struct Job {
+pub struct Job {
     /// Its place among the sweep's jobs.
     pub index: usize,
+    /// The game's name.
     pub game: String,
-    pub algorithm: Algorithm,
+    /// The algorithm's name.
+    pub algorithm: String,
+    /// The algorithm's place in the manifest. The payoffs experiment has none: it runs the paper's.
+    pub algorithm_index: Option<usize>,
+    /// The gap that the target applies to.
+    pub concept: Concept,
     /// Those of this shard.
     pub seeds: Vec<u64>,
+    /// Most rounds of a seed.
     pub iterations: u64,
+    /// A seed stops once its gap is at most this.
     pub target_gap: Option<f64>,
     /// Where its play files go, from the result folder, if they are saved.
     pub play_dir: Option<PathBuf>,
-    /// Whether it is the `[payoffs]` experiment.
-    pub payoffs: bool,
 }
 
 impl Job {
+    /// The seed's play file, from the result folder, if it has one.
     pub fn play_file(&self, seed: u64) -> Option<PathBuf> {
         Some(self.play_dir.as_ref()?.join(format!("play-{seed}.jsonl")))
     }
 }
 
 /// Games in the order given, then algorithms; the payoffs experiment comes last.
-pub(crate) fn jobs(manifest: &Manifest) -> Result<Vec<Job>, SweepError> {
+pub fn jobs(manifest: &Manifest) -> Vec<Job> {
     let settings = &manifest.settings;
     let seeds = |job: usize, count: u64| {
-        let offsets = (0..count)
-            .filter(|&offset| manifest.shard.is_none_or(|shard| shard.holds(job, offset)));
+        // Seeds are dealt round, so that every shard gets its share of the slow games, and adding
+        // seeds moves none.
+        let [shard, shards] = manifest.shard.unwrap_or([1, 1]);
+        let offsets = (0..count).filter(|&offset| (job as u64 + offset) % shards + 1 == shard);
         offsets
             .map(|offset| settings.first_seed.wrapping_add(offset))
             .collect()
@@ -43,11 +52,8 @@ pub(crate) fn jobs(manifest: &Manifest) -> Result<Vec<Job>, SweepError> {
     let alone = settings.games.len() * settings.algorithms.len() == 1;
     let mut jobs = Vec::new();
     for game in &settings.games {
-        for name in &settings.algorithms {
-            let algorithm: Algorithm = name
-                .parse()
-                .map_err(|error| SweepError::setting("algorithms", format!("has an {error}")))?;
-            let index = jobs.len();
+        for (at, name) in settings.algorithms.iter().enumerate() {
+            let (index, entry) = (jobs.len(), manifest.algorithm(name));
             let play_dir = if alone {
                 PathBuf::new()
             } else {
@@ -56,19 +62,13 @@ pub(crate) fn jobs(manifest: &Manifest) -> Result<Vec<Job>, SweepError> {
             jobs.push(Job {
                 index,
                 game: game.clone(),
-                algorithm,
-                seeds: seeds(
-                    index,
-                    if algorithm.is_sampled() {
-                        settings.seeds
-                    } else {
-                        1
-                    },
-                ),
+                algorithm: name.clone(),
+                algorithm_index: Some(at),
+                concept: entry.concept,
+                seeds: seeds(index, if entry.sampled { settings.seeds } else { 1 }),
                 iterations: settings.iterations,
                 target_gap: settings.target_gap,
                 play_dir: settings.save_play.then_some(play_dir),
-                payoffs: false,
             });
         }
     }
@@ -76,19 +76,20 @@ pub(crate) fn jobs(manifest: &Manifest) -> Result<Vec<Job>, SweepError> {
         jobs.push(Job {
             index: jobs.len(),
             game: payoffs.game.clone(),
-            algorithm: Algorithm::default(),
+            algorithm: OF_PAYOFFS.to_owned(),
+            algorithm_index: None,
+            concept: Concept::Efce,
             seeds: seeds(jobs.len(), payoffs.seeds),
             iterations: payoffs.iterations,
             target_gap: None,
             play_dir: None,
-            payoffs: true,
         });
     }
-    Ok(jobs)
+    jobs
 }
 
 /// The start of `name`, in characters that are safe in a file name everywhere.
-pub(crate) fn slug(name: &str) -> String {
+pub fn slug(name: &str) -> String {
     let safe = |c: char| {
         if c.is_ascii_alphanumeric() || "-.".contains(c) {
             c

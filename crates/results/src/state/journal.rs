@@ -13,16 +13,17 @@ use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::STATE;
-use super::manifest::Manifest;
-use super::record::Record;
-use crate::SweepError;
-use crate::error::Writing;
+use super::record::{Ending, Record};
+use crate::error::{FolderError, Writing, unreadable};
+use crate::manifest::Manifest;
 
 pub(crate) struct Journal {
-    path: PathBuf,
+    pub path: PathBuf,
     identity: u64,
     /// Where the line of each job and seed starts.
     offsets: HashMap<(usize, u64), u64>,
+    /// The limit in seconds that stopped a seed, for those that one did.
+    pub timed_out: HashMap<(usize, u64), f64>,
     /// The length of the whole lines.
     len: u64,
     writer: Option<File>,
@@ -32,46 +33,57 @@ pub(crate) struct Journal {
 struct Key {
     job: usize,
     seed: u64,
+    ending: Option<Ending>,
 }
 
 impl Journal {
     /// Checks and indexes the journal, without changing it. A missing one is empty.
-    pub fn open(dir: &Path, manifest: &Manifest) -> Result<Self, SweepError> {
+    pub fn open(dir: &Path, manifest: &Manifest) -> Result<Self, FolderError> {
         let path = dir.join(STATE).join("journal");
         let mut journal = Self {
             path,
             identity: manifest.identity(),
             offsets: HashMap::new(),
+            timed_out: HashMap::new(),
             len: 0,
             writer: None,
         };
         let mut reader = match File::open(&journal.path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(journal),
-            opened => BufReader::new(opened.map_err(|error| journal.unreadable(&error))?),
+            opened => BufReader::new(opened.map_err(|error| unreadable(&journal.path, error))?),
         };
         let mut line = Vec::new();
         for number in 1_u64.. {
             line.clear();
             reader
                 .read_until(b'\n', &mut line)
-                .map_err(|error| journal.unreadable(&error))?;
+                .map_err(|error| unreadable(&journal.path, error))?;
             if !line.ends_with(b"\n") {
                 break;
             }
             let damaged =
-                || SweepError::damaged(&journal.path, format!("line {number} fails its checksum"));
+                || FolderError::damaged(&journal.path, format!("line {number} fails its checksum"));
             let key: Key = journal.parse(&line).ok_or_else(damaged)?;
-            journal.offsets.insert((key.job, key.seed), journal.len);
-            journal.len += line.len() as u64;
+            journal.index((key.job, key.seed), key.ending, line.len());
         }
         Ok(journal)
+    }
+
+    /// A seed's later line replaces its earlier one.
+    fn index(&mut self, key: (usize, u64), ending: Option<Ending>, length: usize) {
+        self.offsets.insert(key, self.len);
+        self.len += length as u64;
+        match ending {
+            Some(Ending::TimeLimit(seconds)) => self.timed_out.insert(key, seconds),
+            _ => self.timed_out.remove(&key),
+        };
     }
 
     pub fn holds(&self, job: usize, seed: u64) -> bool {
         self.offsets.contains_key(&(job, seed))
     }
 
-    pub fn append(&mut self, record: &Record) -> Result<(), SweepError> {
+    pub fn append(&mut self, record: &Record) -> Result<(), FolderError> {
         let json = serde_json::to_string(record).expect("a record is plain data");
         let line = format!(
             "{:016x} {json}\n",
@@ -84,20 +96,20 @@ impl Journal {
         };
         file.write_all(line.as_bytes()).writing(&self.path)?;
         self.writer = Some(file);
-        self.offsets.insert((record.job, record.seed), self.len);
-        self.len += line.len() as u64;
+        self.index((record.job, record.seed), record.ending, line.len());
         Ok(())
     }
 
-    pub fn sync(&self) -> Result<(), SweepError> {
+    pub fn sync(&self) -> Result<(), FolderError> {
         self.writer
             .as_ref()
             .map_or(Ok(()), File::sync_data)
             .writing(&self.path)
     }
 
-    pub fn read(&self, job: usize, seed: u64) -> Result<Record, SweepError> {
-        let missing = || SweepError::damaged(&self.path, format!("it no longer holds seed {seed}"));
+    pub fn read(&self, job: usize, seed: u64) -> Result<Record, FolderError> {
+        let missing =
+            || FolderError::damaged(&self.path, format!("it no longer holds seed {seed}"));
         let (offset, mut line) = (
             *self.offsets.get(&(job, seed)).ok_or_else(missing)?,
             Vec::new(),
@@ -106,7 +118,7 @@ impl Journal {
             file.seek(SeekFrom::Start(offset))?;
             BufReader::new(file).read_until(b'\n', &mut line)
         });
-        read.map_err(|error| self.unreadable(&error))?;
+        read.map_err(|error| unreadable(&self.path, error))?;
         self.parse(&line).ok_or_else(missing)
     }
 
@@ -126,9 +138,5 @@ impl Journal {
         let intact = u64::from_str_radix(checksum, 16)
             == Ok(xxh3_64_with_seed(json.as_bytes(), self.identity));
         serde_json::from_str(json).ok().filter(|_| intact)
-    }
-
-    fn unreadable(&self, error: &std::io::Error) -> SweepError {
-        SweepError::file(&self.path, None, error)
     }
 }

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use super::atomic::remove;
-use crate::SweepError;
+use crate::atomic::remove;
+use crate::error::FolderError;
 
 const FIGURES: &[&str] = &["convergence", "payoffs", "race-rounds", "race-seconds"];
 const TABLES: &[&str] = &[
@@ -19,7 +19,7 @@ const TABLES: &[&str] = &[
 ];
 
 /// Deletes the report, figures and tables by name, since users keep their own beside them.
-pub(crate) fn remove_plots(dir: &Path) -> Result<(), SweepError> {
+pub(crate) fn remove_plots(dir: &Path) -> Result<(), FolderError> {
     remove(&dir.join("report.html"))?;
     remove_where(&dir.join("figures"), |stem, extension| {
         extension == "svg" && (FIGURES.contains(&stem) || stem.starts_with("incentives-"))
@@ -29,7 +29,7 @@ pub(crate) fn remove_plots(dir: &Path) -> Result<(), SweepError> {
     })
 }
 
-fn remove_where(dir: &Path, is_ours: impl Fn(&str, &str) -> bool) -> Result<(), SweepError> {
+fn remove_where(dir: &Path, is_ours: impl Fn(&str, &str) -> bool) -> Result<(), FolderError> {
     for entry in fs::read_dir(dir).into_iter().flatten().flatten() {
         let name = entry.file_name();
         let parts = name.to_str().and_then(|name| name.rsplit_once('.'));

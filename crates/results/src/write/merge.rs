@@ -4,40 +4,42 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use super::folder::{Existing, FolderWriter};
+use crate::atomic::write_whole;
+use crate::error::{Fault, FolderError, unreadable};
+use crate::manifest::{MANIFEST, Manifest};
+use crate::optima::OPTIMA;
 use crate::plan::jobs;
-use crate::store::atomic::write_whole;
-use crate::store::folder::{Folder, OPTIMA};
-use crate::store::journal::Journal;
-use crate::store::manifest::Manifest;
-use crate::{Existing, Results, SweepError};
+use crate::state::journal::Journal;
 
 /// Joins the finished shards in `dirs` into the result folder that one process would have written.
 /// Missing, repeated and mismatched shards are refused by name.
-pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results, SweepError> {
+pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), FolderError> {
+    let refuse = |cause| Fault::Merge(cause).at(out, None);
     let manifests = dirs
         .iter()
         .map(|dir| Manifest::read_finished(dir))
         .collect::<Result<Vec<_>, _>>()?;
-    check_shards(dirs, &manifests).map_err(SweepError::Merge)?;
+    check_shards(dirs, &manifests).map_err(refuse)?;
     if let Ok(target) = out.canonicalize()
         && let Some(dir) = dirs
             .iter()
             .find(|dir| dir.canonicalize().is_ok_and(|dir| dir == target))
     {
-        return Err(SweepError::Merge(format!(
+        return Err(refuse(format!(
             "{} is one of the shards; choose another --out",
             dir.display()
         )));
     }
     let mut shards = Vec::new();
     for (dir, manifest) in dirs.iter().zip(&manifests) {
-        let (journal, jobs) = (Journal::open(dir, manifest)?, jobs(manifest)?);
+        let (journal, jobs) = (Journal::open(dir, manifest)?, jobs(manifest));
         if jobs.iter().any(|job| {
             job.seeds
                 .iter()
                 .any(|&seed| !journal.holds(job.index, seed))
         }) {
-            return Err(SweepError::Unfinished(dir.clone()));
+            return Err(Fault::Incomplete.at(&dir.join(MANIFEST), None));
         }
         let lost = jobs
             .iter()
@@ -45,7 +47,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results
             .map(|play| dir.join(play))
             .find(|play| !play.exists());
         if let Some(play) = lost {
-            return Err(SweepError::Merge(format!(
+            return Err(refuse(format!(
                 "{} is missing; run its shard again with --resume",
                 play.display()
             )));
@@ -56,15 +58,15 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results
     let whole = Manifest {
         shard: None,
         complete: false,
+        endings: Vec::new(),
         ..manifests[0].clone()
     };
-    let all_jobs = jobs(&whole)?;
-    let mut folder = Folder::open(out, whole, existing).map_err(|error| match error {
-        SweepError::Occupied(_) => SweepError::Merge(format!(
+    let mut folder = FolderWriter::open(out, whole, existing).map_err(|error| match error.fault {
+        Fault::Occupied => refuse(format!(
             "{} already holds results. Add --overwrite to replace them, or choose another --out",
             out.display()
         )),
-        other => other,
+        _ => error,
     })?;
     folder.begin()?;
     for (dir, journal, jobs) in &mut shards {
@@ -80,21 +82,21 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results
             copy(&dir.join(OPTIMA), &out.join(OPTIMA))?;
         }
     }
-    folder.finish(&all_jobs)?;
-    Results::open(out)
+    folder.finish()
 }
 
-fn copy(from: &Path, to: &Path) -> Result<(), SweepError> {
-    let mut source = File::open(from).map_err(|error| SweepError::file(from, None, error))?;
+fn copy(from: &Path, to: &Path) -> Result<(), FolderError> {
+    let mut source = File::open(from).map_err(|error| unreadable(from, error))?;
     write_whole(to, |out| std::io::copy(&mut source, out).map(drop))
 }
 
 fn check_shards(dirs: &[PathBuf], manifests: &[Manifest]) -> Result<(), String> {
     let (mut found, mut count) = (BTreeMap::new(), 0);
     for (dir, manifest) in dirs.iter().map(|dir| dir.display()).zip(manifests) {
-        let Some(shard) = manifest.shard else {
+        let Some([index, of]) = manifest.shard else {
             return Err(format!("{dir} is a whole sweep, not a shard"));
         };
+        let shard = format!("{index}/{of}");
         let same_shard = Manifest {
             shard: manifest.shard,
             ..manifests[0].clone()
@@ -105,14 +107,14 @@ fn check_shards(dirs: &[PathBuf], manifests: &[Manifest]) -> Result<(), String> 
                 dirs[0].display()
             ));
         }
-        if count != 0 && shard.count != count {
+        if count != 0 && of != count {
             return Err(format!(
                 "{dir} is shard {shard}, but {} is one of {count}",
                 dirs[0].display()
             ));
         }
-        count = shard.count;
-        if let Some(first) = found.insert(shard.index, dir.to_string()) {
+        count = of;
+        if let Some(first) = found.insert(index, dir.to_string()) {
             return Err(format!(
                 "shard {shard} is repeated: in {first} and in {dir}"
             ));

@@ -8,20 +8,20 @@ use icfr_game::{Game, Profile};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::atomic::create_parent;
-use crate::SweepError;
-use crate::error::Writing;
+use crate::atomic::create_parent;
+use crate::error::{FolderError, Writing};
 
 const BUFFER: usize = 1 << 18;
 
 /// The start of a play file that a checkpoint vouches for.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Written {
+pub struct Written {
     bytes: u64,
     checksum: u64,
 }
 
-pub(crate) struct PlayFile {
+/// A seed's play file in progress.
+pub struct PlayFile {
     partial: PathBuf,
     target: PathBuf,
     file: File,
@@ -32,11 +32,11 @@ pub(crate) struct PlayFile {
 
 impl PlayFile {
     /// Starts a file, or goes on after what is `written`. Gives `None` if that is not there.
-    pub fn open(
+    pub(crate) fn open(
         partial: PathBuf,
         target: PathBuf,
         written: Option<Written>,
-    ) -> Result<Option<Self>, SweepError> {
+    ) -> Result<Option<Self>, FolderError> {
         // A kill may have come after the file was moved, and before its seed reached the journal.
         if written.is_some() && !partial.exists() && target.exists() {
             fs::rename(&target, &partial).writing(&partial)?;
@@ -79,12 +79,13 @@ impl PlayFile {
         })
     }
 
+    /// Adds a round.
     pub fn append(
         &mut self,
         game: &Game,
         profile: &Profile,
         weight: f64,
-    ) -> Result<(), SweepError> {
+    ) -> Result<(), FolderError> {
         icfr_play::write_line(game, profile, weight, &mut self.buffer);
         if self.buffer.len() >= BUFFER {
             self.flush()
@@ -93,7 +94,7 @@ impl PlayFile {
         }
     }
 
-    fn flush(&mut self) -> Result<(), SweepError> {
+    fn flush(&mut self) -> Result<(), FolderError> {
         self.file.write_all(&self.buffer).writing(&self.target)?;
         self.hasher.update(&self.buffer);
         self.bytes += self.buffer.len() as u64;
@@ -102,7 +103,7 @@ impl PlayFile {
     }
 
     /// Puts all that was appended on disk.
-    pub fn sync(&mut self) -> Result<Written, SweepError> {
+    pub fn sync(&mut self) -> Result<Written, FolderError> {
         self.flush()?;
         self.file.sync_data().writing(&self.target)?;
         Ok(Written {
@@ -111,7 +112,8 @@ impl PlayFile {
         })
     }
 
-    pub fn finish(mut self) -> Result<(), SweepError> {
+    /// Moves the whole file to its place.
+    pub fn finish(mut self) -> Result<(), FolderError> {
         self.sync()?;
         drop(self.file);
         create_parent(&self.target)

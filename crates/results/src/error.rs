@@ -1,41 +1,45 @@
-//! Why a folder cannot be plotted.
+//! Why a folder cannot be read or written.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 use icfr_text::{TextError, TextFault, printable};
 
-/// A failure to read a result folder or to write its report, shown as `file:line: cause`.
+/// A failure to read or write a result folder or its report, shown as `file:line: cause`.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {fault}", self.place())]
 #[non_exhaustive]
-pub struct ReportError {
+pub struct FolderError {
     /// The file at fault.
     pub path: PathBuf,
     /// The line, from 1, if the fault is in one.
     pub line: Option<u64>,
     /// What is wrong.
-    pub fault: ReportFault,
+    pub fault: Fault,
 }
 
-impl ReportError {
+impl FolderError {
+    pub(crate) fn damaged(path: &Path, cause: impl Into<String>) -> Self {
+        Fault::Damaged(cause.into()).at(path, None)
+    }
+
     fn place(&self) -> String {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
         format!("{}{line}", printable(&self.path.to_string_lossy()))
     }
 }
 
-impl From<TextError> for ReportError {
+impl From<TextError> for FolderError {
     fn from(error: TextError) -> Self {
-        ReportFault::Text(error.fault).at(&error.path.unwrap_or_default(), error.line)
+        Fault::Text(error.fault).at(&error.path.unwrap_or_default(), error.line)
     }
 }
 
-/// What keeps a folder from being plotted. All but [`Self::Write`] are faults of the input.
+/// What keeps a folder from being read or written. All but [`Self::Write`] are faults of the input.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
-pub enum ReportFault {
+pub enum Fault {
     #[error("{0}")]
     Text(TextFault),
     #[error(
@@ -43,7 +47,7 @@ pub enum ReportFault {
     )]
     NotResults,
     #[error(
-        "the file has format version {found}, and this program reads version {known}; upgrade icfr"
+        "the file has format version {found}, and this program reads version {known}; upgrade to a newer icfr"
     )]
     Newer { found: u64, known: u64 },
     #[error("the run did not finish; repeat its command with `--resume`, then plot")]
@@ -72,14 +76,48 @@ pub enum ReportFault {
     NotTwoPlayers { game: String, players: usize },
     #[error("cannot write: {0}")]
     Write(io::Error),
+    // Only a sweep meets the rest, and gives them to users as errors of its own.
+    #[doc(hidden)]
+    #[error("it already holds results")]
+    Occupied,
+    #[doc(hidden)]
+    #[error("it holds other files")]
+    Foreign,
+    #[doc(hidden)]
+    #[error("another process is writing it")]
+    Locked,
+    #[doc(hidden)]
+    #[error("it was made {0}")]
+    Mismatch(String),
+    #[doc(hidden)]
+    #[error("damaged checkpoint: {0}")]
+    Damaged(String),
+    #[doc(hidden)]
+    #[error("cannot merge: {0}")]
+    Merge(String),
 }
 
-impl ReportFault {
-    pub(crate) fn at(self, path: &Path, line: Option<u64>) -> ReportError {
-        ReportError {
+impl Fault {
+    pub(crate) fn at(self, path: &Path, line: Option<u64>) -> FolderError {
+        FolderError {
             path: path.to_owned(),
             line,
             fault: self,
         }
+    }
+}
+
+pub(crate) fn unreadable(path: &Path, error: io::Error) -> FolderError {
+    Fault::Text(error.into()).at(path, None)
+}
+
+/// Names the file in a failed write.
+pub(crate) trait Writing<T> {
+    fn writing(self, path: &Path) -> Result<T, FolderError>;
+}
+
+impl<T> Writing<T> for io::Result<T> {
+    fn writing(self, path: &Path) -> Result<T, FolderError> {
+        self.map_err(|error| Fault::Write(error).at(path, None))
     }
 }

@@ -1,0 +1,197 @@
+//! All the files of a folder, checked against each other.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use icfr_text::printable;
+
+use super::run::{self, Run, Stage};
+use crate::columns::{CLOCK, CONVERGENCE, Measured, PAYOFFS, SUMMARY, TIMING};
+use crate::error::{Fault, FolderError};
+use crate::manifest::Manifest;
+use crate::optima::{self, Optimum};
+use crate::statistics::Spread;
+use crate::table::{Line, Ranges, Table};
+
+/// The columns of `timing.csv` that are reported.
+pub const TIMINGS: [&str; 6] = [
+    "compile_seconds",
+    "learn_seconds",
+    "evaluate_seconds",
+    "round_p50_us",
+    "round_p99_us",
+    "round_max_us",
+];
+
+/// A finished result folder, read whole. Games are named as in the CSV files.
+pub struct Folder {
+    /// What made it.
+    pub manifest: Manifest,
+    /// The runs of `convergence.csv`.
+    pub runs: Vec<Run>,
+    /// The runs of `payoffs.csv`, which have no stages or times.
+    pub payoffs: Vec<Run>,
+    optima: Vec<Optimum>,
+}
+
+impl Folder {
+    /// Refuses a folder whose rows are out of range, missing or repeated.
+    pub fn read(dir: &Path) -> Result<Self, FolderError> {
+        let escape = |name: &mut String| *name = printable(name).into_owned();
+        let mut manifest = Manifest::read_to_show(dir)?;
+        manifest
+            .games
+            .iter_mut()
+            .for_each(|it| escape(&mut it.name));
+        let mut runs = read_seeds(dir, &CONVERGENCE, &manifest)?;
+        read_summary(dir, &mut runs)?;
+        for_each_row(dir, &CLOCK, &mut runs, |run, line| {
+            run.clock
+                .insert(line.whole("iteration"), line.real("seconds"));
+        })?;
+        for_each_row(dir, &TIMING, &mut runs, |run, line| {
+            run.timing = Some(TIMINGS.map(|column| line.real(column)).into());
+        })?;
+        let payoffs = read_payoffs(dir, &manifest)?;
+        let mut optima = optima::read(dir)?;
+        optima.iter_mut().for_each(|it| escape(&mut it.name));
+        Ok(Self {
+            manifest,
+            runs,
+            payoffs,
+            optima,
+        })
+    }
+
+    /// The games that were run, in the folder's order.
+    pub fn games(&self) -> Vec<&str> {
+        self.distinct(|run| &run.game)
+    }
+
+    /// The algorithms that were run, in the folder's order.
+    pub fn algorithms(&self) -> Vec<&str> {
+        self.distinct(|run| &run.algorithm)
+    }
+
+    /// The best equilibria of `game`, if they are known.
+    pub fn optimum(&self, game: &str) -> Option<&Optimum> {
+        self.optima.iter().find(|optimum| optimum.name == game)
+    }
+
+    fn distinct(&self, name: fn(&Run) -> &str) -> Vec<&str> {
+        let mut names = Vec::new();
+        for name in self.runs.iter().map(name) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    }
+}
+
+fn read_seeds(
+    dir: &Path,
+    table: &Table<Measured>,
+    manifest: &Manifest,
+) -> Result<Vec<Run>, FolderError> {
+    let mut runs = run::read(dir, table, Ranges::Checked, |run, row, line| {
+        if run.players.is_empty() {
+            let listed = manifest.games.iter().find(|it| it.name == run.game);
+            run.players = listed
+                .ok_or_else(|| Fault::UnknownGame(run.game.clone()))?
+                .labels();
+        }
+        let players = run.incentives.entry(row.iteration).or_default();
+        players.resize_with(run.players.len(), Default::default);
+        let Some([efce, efcce, nfcce]) = players.get_mut(row.player as usize - 1) else {
+            return Err(line.refuse("player", "one of the game's players in manifest.json"));
+        };
+        efce.add(row.gaps.efce);
+        efcce.add(row.gaps.efcce);
+        nfcce.add(row.gaps.nfcce);
+        Ok(())
+    })?;
+    for run in &mut runs {
+        let seeds = run.ends.len() as u64;
+        let whole_ends = run
+            .ends
+            .iter()
+            .all(|end| end.players.len() == run.players.len());
+        let whole_rounds = run.incentives.values().all(|players| {
+            let count = players[0][0].count;
+            players.iter().all(|gaps| gaps[0].count == count)
+                && (count == seeds || manifest.may_stop_early() && count < seeds)
+        });
+        if !(whole_ends && whole_rounds) {
+            return Err(run.damaged().at(&dir.join(table.file), None));
+        }
+        // A mean over only the seeds that have not yet met their target would be biased upwards.
+        run.incentives
+            .retain(|_, players| players[0][0].count == seeds);
+    }
+    Ok(runs)
+}
+
+/// Hands each row of a file to the run that it describes.
+fn for_each_row<T>(
+    dir: &Path,
+    table: &Table<T>,
+    runs: &mut [Run],
+    mut visit: impl FnMut(&mut Run, &Line),
+) -> Result<(), FolderError> {
+    let keys = runs
+        .iter()
+        .map(|run| [run.game.clone(), run.algorithm.clone()]);
+    let index: HashMap<_, _> = keys.zip(0..).collect();
+    let read = table.read(dir, Ranges::Checked, |line| {
+        let key = line.names().map(String::from);
+        let Some(&run) = index.get(&key) else {
+            let [game, algorithm] = key;
+            return Err(Fault::UnknownRun { game, algorithm });
+        };
+        visit(&mut runs[run], line);
+        Ok(())
+    });
+    read.map(drop)
+}
+
+fn read_summary(dir: &Path, runs: &mut [Run]) -> Result<(), FolderError> {
+    let mut short = None;
+    for_each_row(dir, &SUMMARY, runs, |run, line| {
+        let iteration = line.whole("iteration");
+        let gaps = ["efce", "efcce", "nfcce"].map(|gap| Spread {
+            mean: line.real(&format!("{gap}_mean")),
+            std: line.real(&format!("{gap}_std")),
+        });
+        if line.whole("seeds") > run.ends.len() as u64 || iteration > run.last_round() {
+            short = Some(run.damaged());
+        }
+        if run.incentives.contains_key(&iteration) {
+            run.stages.push(Stage { iteration, gaps });
+        }
+    })?;
+    if let Some(fault) = short {
+        return Err(fault.at(&dir.join(CONVERGENCE.file), None));
+    }
+    for run in runs {
+        run.stages.sort_by_key(|stage| stage.iteration);
+        let rounds = run.stages.iter().map(|stage| &stage.iteration);
+        if !rounds.eq(run.incentives.keys()) {
+            return Err(run.damaged().at(&dir.join(SUMMARY.file), None));
+        }
+    }
+    Ok(())
+}
+
+fn read_payoffs(dir: &Path, manifest: &Manifest) -> Result<Vec<Run>, FolderError> {
+    let path = dir.join(PAYOFFS.file);
+    if !path.exists() {
+        return Ok(Vec::new());
+    }
+    let runs = read_seeds(dir, &PAYOFFS, manifest)?;
+    if let Some(run) = runs.iter().find(|run| run.players.len() != 2) {
+        let (game, players) = (run.game.clone(), run.players.len());
+        return Err(Fault::NotTwoPlayers { game, players }.at(&path, None));
+    }
+    Ok(runs)
+}

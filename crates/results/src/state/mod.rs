@@ -1,0 +1,8 @@
+//! `state/`: what `--resume` and `merge` need.
+
+pub(crate) mod checkpoint;
+pub(crate) mod journal;
+pub(crate) mod play_file;
+pub(crate) mod record;
+
+pub(crate) const STATE: &str = "state";

@@ -1,0 +1,158 @@
+//! What is kept of one seed's run.
+
+use hdrhistogram::Histogram;
+use icfr_gap::Gaps;
+use serde::{Deserialize, Serialize};
+
+/// One seed's run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record {
+    /// The index of its job.
+    pub job: usize,
+    /// The seed.
+    pub seed: u64,
+    /// Its measurements, in order.
+    pub points: Vec<Point>,
+    /// Where its time went.
+    pub seconds: Seconds,
+    /// How many seeds shared its batch.
+    pub lanes: usize,
+    /// Nanoseconds that a timed round took, and how many took that long.
+    pub latency: Vec<(u64, u64)>,
+    /// Why it ended. Without one it met its target, or else played all of its rounds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ending: Option<Ending>,
+}
+
+/// Why a seed ended.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    /// It played all of its rounds.
+    Iterations,
+    /// It met the target gap.
+    Target,
+    /// It used up this limit, in seconds. Its checkpoint is kept, and a resume with a higher limit
+    /// runs it again from there.
+    TimeLimit(f64),
+    /// Floating point lets its gap fall no further.
+    Precision,
+}
+
+impl Ending {
+    /// Of a seed that nothing but its rounds or its target could stop.
+    pub(crate) fn at_gap(gap: f64, target: Option<f64>) -> Self {
+        match target {
+            Some(target) if gap <= target => Self::Target,
+            _ => Self::Iterations,
+        }
+    }
+}
+
+/// How many seeds ended for each reason.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Endings {
+    /// They played all of their rounds, and met no target.
+    pub iterations: u64,
+    /// They met the target gap.
+    pub target: u64,
+    /// They used up the time limit.
+    pub time_limit: u64,
+    /// Floating point let their gap fall no further.
+    pub precision: u64,
+}
+
+impl Endings {
+    pub(crate) fn add(&mut self, ending: Ending) {
+        *match ending {
+            Ending::Iterations => &mut self.iterations,
+            Ending::Target => &mut self.target,
+            Ending::TimeLimit(_) => &mut self.time_limit,
+            Ending::Precision => &mut self.precision,
+        } += 1;
+    }
+}
+
+/// A measurement.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Point {
+    /// Rounds so far.
+    pub iteration: u64,
+    /// Seconds of learning so far.
+    pub seconds: f64,
+    /// For each player: the EFCE, EFCCE and NFCCE gaps and the utility.
+    pub players: Vec<[f64; 4]>,
+}
+
+/// Seconds by phase. What a batch spends is split among its seeds.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "each is named after its phase")]
+pub struct Seconds {
+    /// For the game, which all of its seeds share.
+    pub compile: f64,
+    pub prepare: f64,
+    pub learn: f64,
+    pub evaluate: f64,
+    pub write: f64,
+}
+
+/// Nanoseconds up to a day, to two digits.
+pub fn latency_histogram() -> Histogram<u64> {
+    Histogram::new_with_max(86_400_000_000_000, 2).expect("the bounds are valid")
+}
+
+impl Record {
+    /// The record of a seed that has not started.
+    pub fn new(job: usize, seed: u64) -> Self {
+        Self {
+            job,
+            seed,
+            points: Vec::new(),
+            seconds: Seconds::default(),
+            lanes: 1,
+            latency: Vec::new(),
+            ending: None,
+        }
+    }
+
+    pub(crate) fn add_latency_to(&self, histogram: &mut Histogram<u64>) {
+        self.latency
+            .iter()
+            .for_each(|&(nanoseconds, count)| histogram.saturating_record_n(nanoseconds, count));
+    }
+
+    /// Moves the timed rounds in `histogram` to this record.
+    pub fn take_latency(&mut self, histogram: &mut Histogram<u64>) {
+        if !histogram.is_empty() {
+            self.add_latency_to(histogram);
+            self.latency = histogram
+                .iter_recorded()
+                .map(|bin| (bin.value_iterated_to(), bin.count_at_value()))
+                .collect();
+            histogram.reset();
+        }
+    }
+}
+
+impl Point {
+    pub(crate) fn gaps(&self) -> Vec<Gaps> {
+        let gaps =
+            |&[efce, efcce, nfcce, utility]: &[f64; 4]| Gaps::new(efce, efcce, nfcce, utility);
+        self.players.iter().map(gaps).collect()
+    }
+
+    /// From each player's gaps.
+    pub fn new(iteration: u64, seconds: f64, gaps: &[Gaps]) -> Self {
+        let players = gaps
+            .iter()
+            .map(|gaps| [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility])
+            .collect();
+        Self {
+            iteration,
+            seconds,
+            players,
+        }
+    }
+}

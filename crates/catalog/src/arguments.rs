@@ -3,28 +3,62 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use crate::CatalogError;
 use crate::error::excerpt;
-use crate::family::AnyRules;
-use crate::{CatalogError, Family};
 
 /// The largest value or penalty.
 const LARGEST_AMOUNT: f64 = 1e12;
 /// Most items in a list.
 const LONGEST_LIST: usize = 16;
 
+/// A setting in a long name.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Its key.
+    pub name: &'static str,
+    /// Its value when left out, as a name would give it.
+    pub default: &'static str,
+    /// What it sets.
+    pub meaning: &'static str,
+}
+
+impl Parameter {
+    pub(crate) const fn new(
+        name: &'static str,
+        default: &'static str,
+        meaning: &'static str,
+    ) -> Self {
+        Self {
+            name,
+            default,
+            meaning,
+        }
+    }
+}
+
+/// Gives the canonical name of the game with these values.
+type Namer = dyn Fn(&[&str]) -> String;
+
 /// The parameters that a name gives. Reading one replaces its text by its canonical spelling.
 pub(crate) struct Arguments {
-    family: &'static Family,
+    parameters: &'static [Parameter],
+    namer: Box<Namer>,
     /// The name as errors show it.
     game: String,
     texts: Vec<Option<String>>,
 }
 
 impl Arguments {
-    pub fn new(family: &'static Family, game: String) -> Self {
-        let texts = vec![None; family.parameters.len()];
+    pub fn new(
+        parameters: &'static [Parameter],
+        game: String,
+        namer: impl Fn(&[&str]) -> String + 'static,
+    ) -> Self {
+        let texts = vec![None; parameters.len()];
         Self {
-            family,
+            parameters,
+            namer: Box::new(namer),
             game,
             texts,
         }
@@ -32,7 +66,7 @@ impl Arguments {
 
     /// Records `key=text`.
     pub fn give(&mut self, key: &str, text: &str) -> Result<(), CatalogError> {
-        let known = self.family.parameters.iter().map(|it| it.name);
+        let known = self.parameters.iter().map(|it| it.name);
         let Some(index) = self.position(key) else {
             return Err(CatalogError::UnknownParameter {
                 game: self.game.clone(),
@@ -44,7 +78,7 @@ impl Arguments {
         if self.texts[index].replace(text.to_owned()).is_some() {
             return Err(CatalogError::RepeatedParameter {
                 game: self.game.clone(),
-                parameter: self.family.parameters[index].name,
+                parameter: self.parameters[index].name,
             });
         }
         Ok(())
@@ -54,10 +88,6 @@ impl Arguments {
     pub fn set_default(&mut self, key: &str, text: String) {
         let index = self.position(key).expect("a parameter of the family");
         self.texts[index].get_or_insert(text);
-    }
-
-    pub fn into_rules(mut self) -> Result<Box<dyn AnyRules>, CatalogError> {
-        (self.family.rules)(&mut self)
     }
 
     /// Reads a whole number.
@@ -123,13 +153,7 @@ impl Arguments {
     /// The game's canonical name, once every parameter has been read.
     pub fn canonical_name(&self) -> String {
         let values: Vec<_> = (0..self.texts.len()).map(|at| self.text(at)).collect();
-        self.family.short_name(&values).unwrap_or_else(|| {
-            let pairs = self.family.parameters.iter().zip(values);
-            let pairs: Vec<_> = pairs
-                .map(|(it, value)| format!("{}={value}", it.name))
-                .collect();
-            format!("{}({})", self.family.name, pairs.join(","))
-        })
+        (self.namer)(&values)
     }
 
     pub fn syntax_error(&self, problem: String) -> CatalogError {
@@ -143,11 +167,11 @@ impl Arguments {
     }
 
     fn position(&self, key: &str) -> Option<usize> {
-        self.family.parameters.iter().position(|it| it.name == key)
+        self.parameters.iter().position(|it| it.name == key)
     }
 
     fn text(&self, index: usize) -> &str {
-        let default = self.family.parameters[index].default;
+        let default = self.parameters[index].default;
         self.texts[index].as_deref().unwrap_or(default)
     }
 
@@ -185,7 +209,7 @@ impl Arguments {
         let index = self.position(key).expect("a parameter of the family");
         let value = parse(self.text(index)).ok_or_else(|| CatalogError::Value {
             game: self.game.clone(),
-            parameter: self.family.parameters[index].name,
+            parameter: self.parameters[index].name,
             expected,
             value: excerpt(self.text(index)),
         })?;

@@ -11,10 +11,11 @@ const LONGEST_EXCERPT: usize = 160;
 #[allow(missing_docs, reason = "each message documents its fields")]
 pub enum CatalogError {
     /// The name belongs to no built-in game, so a caller may try it as something else.
-    #[error("unknown game \"{game}\"{} The built-in games are {}", guess(.nearest.as_deref()), known_games())]
+    #[error("unknown game \"{game}\"{} The built-in games are {known}", guess(.nearest.as_deref()))]
     UnknownGame {
         game: String,
         nearest: Option<String>,
+        known: String,
     },
     /// The list of parameters is malformed.
     #[error("{game}: {problem}")]
@@ -63,13 +64,4 @@ pub(crate) fn excerpt(text: &str) -> String {
 /// Ends a sentence, with a suggestion if there is one.
 fn guess(nearest: Option<&str>) -> String {
     nearest.map_or_else(|| ".".to_owned(), |it| format!(": did you mean {it}?"))
-}
-
-fn known_games() -> String {
-    let describe = |family: &crate::Family| match family.default_short_name() {
-        Some(short) => format!("{} ({short})", family.name),
-        None => family.name.to_owned(),
-    };
-    let names: Vec<_> = crate::families().iter().map(describe).collect();
-    names.join(", ")
 }

@@ -3,7 +3,7 @@
 use icfr_game::{Game, GameError, Limits, Rules, Watcher};
 
 use crate::CatalogError;
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, Parameter};
 
 /// Ends the pattern of a short name that gives the first two parameters, players and ranks.
 const PLAYERS_AND_RANKS: &str = "p.r";
@@ -23,33 +23,20 @@ pub struct Family {
     pub(crate) rules: fn(&mut Arguments) -> Result<Box<dyn AnyRules>, CatalogError>,
 }
 
-/// A setting in a long name.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Parameter {
-    /// Its key.
-    pub name: &'static str,
-    /// Its value when left out, as a name would give it.
-    pub default: &'static str,
-    /// What it sets.
-    pub meaning: &'static str,
-}
-
-impl Parameter {
-    pub(crate) const fn new(
-        name: &'static str,
-        default: &'static str,
-        meaning: &'static str,
-    ) -> Self {
-        Self {
-            name,
-            default,
-            meaning,
-        }
-    }
-}
-
 impl Family {
+    /// No values yet, for the name that errors show as `game`.
+    pub(crate) fn arguments(&'static self, game: String) -> Arguments {
+        Arguments::new(self.parameters, game, |values| {
+            self.short_name(values).unwrap_or_else(|| {
+                let pairs = self.parameters.iter().zip(values);
+                let pairs: Vec<_> = pairs
+                    .map(|(it, value)| format!("{}={value}", it.name))
+                    .collect();
+                format!("{}({})", self.name, pairs.join(","))
+            })
+        })
+    }
+
     /// The letters that start a short name, and how many parameters follow them.
     pub(crate) fn short_form(&self) -> Option<(&'static str, usize)> {
         let pattern = self.short?;
@@ -58,7 +45,7 @@ impl Family {
     }
 
     /// The short name of the game with these canonical `values`, if it has one.
-    pub(crate) fn short_name(&self, values: &[&str]) -> Option<String> {
+    fn short_name(&self, values: &[&str]) -> Option<String> {
         let (letters, shown) = self.short_form()?;
         let mut hidden = self.parameters.iter().zip(values).skip(shown);
         hidden

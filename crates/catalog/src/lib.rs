@@ -19,8 +19,9 @@ use std::ops::ControlFlow;
 
 use icfr_game::{Game, Limits, Watcher};
 
+pub use arguments::Parameter;
 pub use error::CatalogError;
-pub use family::{Family, Parameter};
+pub use family::Family;
 
 /// Compiles the game called `name`. Its title is its [`canonical_name`].
 pub fn load(name: &str, limits: Limits) -> Result<Game, CatalogError> {
@@ -29,7 +30,7 @@ pub fn load(name: &str, limits: Limits) -> Result<Game, CatalogError> {
 
 /// [`load`], with a `watcher` that sees its progress and may stop it.
 pub fn load_watched(name: &str, limits: Limits, watcher: Watcher) -> Result<Game, CatalogError> {
-    let rules = name::parse(name)?.into_rules()?;
+    let rules = name::parse(name)?;
     rules.compile(limits, watcher).map_err(|error| {
         let game = rules.name();
         CatalogError::Compile { game, error }
@@ -47,7 +48,7 @@ pub fn load_watched(name: &str, limits: Limits, watcher: Watcher) -> Result<Game
 /// # Ok::<(), icfr_catalog::CatalogError>(())
 /// ```
 pub fn canonical_name(name: &str) -> Result<String, CatalogError> {
-    Ok(name::parse(name)?.into_rules()?.name())
+    Ok(name::parse(name)?.name())
 }
 
 /// Every family of built-in games.

@@ -1,20 +1,22 @@
-//! Splits a short or long name into a family and the text of its parameters.
+//! Finds the family and the parameters in a short or long name, and gives their rules.
 
 use crate::arguments::Arguments;
 use crate::error::excerpt;
-use crate::{CatalogError, Family, families};
+use crate::family::AnyRules;
+use crate::games::FAMILIES;
+use crate::{CatalogError, Family};
 
-pub(crate) fn parse(name: &str) -> Result<Arguments, CatalogError> {
+pub(crate) fn parse(name: &str) -> Result<Box<dyn AnyRules>, CatalogError> {
     let game = excerpt(name.trim());
     let name = name.trim().to_ascii_lowercase();
     let (head, tail) = name.split_at(name.find('(').unwrap_or(name.len()));
     let head = head.trim_end();
-    for family in families() {
+    for family in FAMILIES {
         if head == family.name {
-            return parse_long(Arguments::new(family, game), tail);
+            return (family.rules)(&mut parse_long(family.arguments(game), tail)?);
         }
         if let Some(values) = split_short(family, head) {
-            let mut arguments = Arguments::new(family, game);
+            let mut arguments = family.arguments(game);
             if !tail.is_empty() {
                 let long = family.name;
                 let problem = format!("a short name takes no parameters: write {long}(...)");
@@ -23,11 +25,15 @@ pub(crate) fn parse(name: &str) -> Result<Arguments, CatalogError> {
             for (parameter, value) in family.parameters.iter().zip(values) {
                 arguments.give(parameter.name, value)?;
             }
-            return Ok(arguments);
+            return (family.rules)(&mut arguments);
         }
     }
     let nearest = nearest_game(head);
-    Err(CatalogError::UnknownGame { game, nearest })
+    Err(CatalogError::UnknownGame {
+        game,
+        nearest,
+        known: known_games(),
+    })
 }
 
 /// The numbers in `name`, if it is a short name of `family`.
@@ -66,11 +72,20 @@ fn parse_long(mut arguments: Arguments, tail: &str) -> Result<Arguments, Catalog
 }
 
 fn nearest_game(word: &str) -> Option<String> {
-    let short: Vec<_> = families()
+    let short: Vec<_> = FAMILIES
         .iter()
         .filter_map(Family::default_short_name)
         .collect();
-    let long = families().iter().map(|family| family.name);
+    let long = FAMILIES.iter().map(|family| family.name);
     let known = long.chain(short.iter().map(String::as_str));
     icfr_text::nearest(word, known).map(str::to_owned)
+}
+
+fn known_games() -> String {
+    let describe = |family: &Family| match family.default_short_name() {
+        Some(short) => format!("{} ({short})", family.name),
+        None => family.name.to_owned(),
+    };
+    let names: Vec<_> = FAMILIES.iter().map(describe).collect();
+    names.join(", ")
 }

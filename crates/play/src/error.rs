@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 use icfr_game::Bytes;
 use icfr_text::{TextError, TextFault, printable};
 
-use crate::HEADER;
-use crate::parse::LARGEST_WEIGHT;
-use crate::read::{SMALLEST_TOTAL, VERSION};
+use crate::format::{HEADER, LARGEST_WEIGHT, SMALLEST_TOTAL, VERSION};
 
 /// A refusal, shown as `path:line: cause` with as much of the place as is known.
 #[derive(Debug, thiserror::Error)]

@@ -9,12 +9,11 @@ use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use crate::format::LARGEST_WEIGHT;
 use crate::names::{self, excerpt, quote};
 use crate::support::support;
 use crate::{PlayError, PlayFault};
 
-/// The largest weight, so that its products with the largest payoffs have a finite sum.
-pub(crate) const LARGEST_WEIGHT: f64 = 1e100;
 /// Probabilities whose sum is this close to 1 are kept as they are, so that they round-trip.
 const EXACT: f64 = 1e-12;
 /// Probabilities whose sum is this close to 1 are normalised.

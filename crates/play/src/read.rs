@@ -6,14 +6,11 @@ use std::path::Path;
 use icfr_game::{Game, Profile};
 use serde_json::{Map, Value};
 
+use crate::format::{SMALLEST_TOTAL, VERSION};
 use crate::names::excerpt;
 use crate::parse::Parser;
 use crate::{PlayError, PlayFault};
 
-/// The newest format version.
-pub(crate) const VERSION: u64 = 1;
-/// The least total weight, so that weighted sums keep their precision.
-pub(crate) const SMALLEST_TOTAL: f64 = 1e-100;
 /// Room on a line whatever the game, which a header's extra keys may use.
 const LINE_BYTES: usize = 1 << 20;
 /// Room on a line for each key or probability: twice what full precision takes.

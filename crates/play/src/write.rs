@@ -4,9 +4,6 @@ use icfr_game::{Game, Profile};
 
 use crate::support::support;
 
-/// The first line of a play file, with its newline.
-pub const HEADER: &str = "{\"format\": \"icfr-play\", \"version\": 1}\n";
-
 /// Appends the line of `profile` with a positive `weight`, newline included.
 ///
 /// Every number reads back exactly. Infosets that a player's own choices rule out are left out.

@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use icfr_game::{Rules, Turn};
 
+use super::common::members;
 use super::fleet::{CELLS, Cells, Layout, layouts};
-use super::members;
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 

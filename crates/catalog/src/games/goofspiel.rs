@@ -9,7 +9,7 @@
 
 use icfr_game::{Rules, Turn};
 
-use super::{PLAYERS, members, uniform};
+use super::common::{PLAYERS, members, uniform};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 

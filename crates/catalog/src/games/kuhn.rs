@@ -6,7 +6,7 @@
 
 use icfr_game::{Rules, Turn};
 
-use super::PLAYERS;
+use super::common::PLAYERS;
 use super::poker::{Deck, RANKS, showdown};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};

@@ -10,8 +10,8 @@
 
 use icfr_game::{Rules, Turn};
 
+use super::common::{PLAYERS, members};
 use super::poker::{Deck, RANKS, showdown};
-use super::{PLAYERS, members};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 

@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use icfr_game::{Rules, Turn};
 
-use super::{members, uniform};
+use super::common::{members, uniform};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 

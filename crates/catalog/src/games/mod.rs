@@ -1,6 +1,7 @@
 //! The registry. A new game is a file here and a line in [`FAMILIES`].
 
 mod battleship;
+mod common;
 mod fleet;
 mod goofspiel;
 mod kuhn;
@@ -19,21 +20,3 @@ pub(crate) const FAMILIES: &[Family] = &[
     sheriff::FAMILY,
     liars_dice::FAMILY,
 ];
-
-/// Most players of a card game, so that a state is a few small arrays and 16-bit sets of players.
-const PLAYERS: usize = 16;
-
-/// A chance move between equally likely outcomes.
-fn uniform(outcomes: usize) -> icfr_game::Turn {
-    icfr_game::Turn::Chance(vec![1.0 / outcomes as f64; outcomes])
-}
-
-/// The members of a set of bits, in increasing order.
-fn members(set: impl Into<u128>) -> impl Iterator<Item = usize> + Clone {
-    let mut rest = set.into();
-    std::iter::from_fn(move || {
-        let lowest = rest.trailing_zeros() as usize;
-        rest &= rest.checked_sub(1)?;
-        Some(lowest)
-    })
-}

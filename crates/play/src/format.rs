@@ -1,0 +1,10 @@
+//! The version and the limits of a play file.
+
+/// The newest format version.
+pub(crate) const VERSION: u64 = 1;
+/// The first line of a play file, with its newline.
+pub const HEADER: &str = "{\"format\": \"icfr-play\", \"version\": 1}\n";
+/// The largest weight, so that its products with the largest payoffs have a finite sum.
+pub(crate) const LARGEST_WEIGHT: f64 = 1e100;
+/// The least total weight, so that weighted sums keep their precision.
+pub(crate) const SMALLEST_TOTAL: f64 = 1e-100;

@@ -219,7 +219,8 @@ impl Arguments {
 }
 
 fn parse_count(text: &str, range: &RangeInclusive<usize>) -> Option<usize> {
-    text.parse().ok().filter(|count| range.contains(count))
+    let count = usize::try_from(icfr_text::whole(text)?).ok()?;
+    range.contains(&count).then_some(count)
 }
 
 fn describe_count(range: &RangeInclusive<usize>) -> String {

@@ -8,7 +8,7 @@ use crate::{CatalogError, Family};
 
 pub(crate) fn parse(name: &str) -> Result<Box<dyn AnyRules>, CatalogError> {
     let game = excerpt(name.trim());
-    let name = name.trim().to_ascii_lowercase();
+    let name = icfr_text::plain(name).to_ascii_lowercase();
     let (head, tail) = name.split_at(name.find('(').unwrap_or(name.len()));
     let head = head.trim_end();
     for family in FAMILIES {
@@ -66,7 +66,7 @@ fn parse_long(mut arguments: Arguments, tail: &str) -> Result<Arguments, Catalog
             let problem = format!("expected key=value, not \"{}\"", excerpt(item.trim()));
             return Err(arguments.syntax_error(problem));
         };
-        arguments.give(key.trim(), value.trim())?;
+        arguments.give(key.trim(), value.trim().trim_matches(['"', '\'']))?;
     }
     Ok(arguments)
 }

@@ -7,22 +7,27 @@ use crate::error::Refusal;
 /// The bytes taken by a file's text and the reader's tables.
 pub(crate) struct Budget {
     needed: u64,
-    limit: u64,
+    pub limit: u64,
 }
 
 impl Budget {
-    pub fn new(text: &str, limits: Limits) -> Self {
+    pub fn new(text_bytes: u64, limits: Limits) -> Self {
         Self {
-            needed: text.len() as u64,
+            needed: text_bytes,
             limit: limits.memory,
         }
     }
 
-    /// Accounts for `count` more entries of a table, before it grows.
-    pub fn reserve<Entry>(&mut self, count: usize, line: u64) -> Result<(), Refusal> {
+    /// The bytes taken with `count` more entries of a table.
+    pub fn with<Entry>(&self, count: usize) -> u64 {
         // A growing table has up to twice the room that it uses.
         let bytes = (count as u64).saturating_mul(2 * size_of::<Entry>() as u64);
-        self.needed = self.needed.saturating_add(bytes);
+        self.needed.saturating_add(bytes)
+    }
+
+    /// Accounts for `count` more entries of a table, before it grows.
+    pub fn reserve<Entry>(&mut self, count: usize, line: u64) -> Result<(), Refusal> {
+        self.needed = self.with::<Entry>(count);
         if self.needed > self.limit {
             return Err(Refusal::at(line, too_large(self.needed, self.limit)));
         }

@@ -8,14 +8,16 @@ use crate::error::{Cause, Refusal};
 use crate::infosets::{Infosets, Key};
 use crate::lexer::{Label, Lexer, Token};
 use crate::outcomes::Outcomes;
+use crate::watch::Watch;
 
-/// Reads all that follows the players' names. Returns a note and its line, if there is one.
+/// Reads all that follows the players' names. Returns notes, each with its line.
 pub(crate) fn read_tree(
     lexer: &mut Lexer,
     builder: &mut Builder,
     players: usize,
     budget: Budget,
-) -> Result<Option<(u64, String)>, Refusal> {
+    watch: &mut Watch,
+) -> Result<Vec<(u64, String)>, Refusal> {
     let _comment = lexer.label();
     let mut reader = Reader {
         lexer,
@@ -37,12 +39,14 @@ pub(crate) fn read_tree(
             }
             refusal
         })?;
+        watch.step(|| (reader.builder.nodes(), reader.lexer.share_read()))?;
     }
     if reader.lexer.token() != Token::End {
         let found = reader.lexer.token().to_string();
         return Err(Refusal::at(reader.lexer.line(), Cause::Trailing { found }));
     }
-    Ok(reader.normaliser.note())
+    let notes = [reader.normaliser.note(), reader.outcomes.note()];
+    Ok(notes.into_iter().flatten().collect())
 }
 
 struct Reader<'r, 'a> {
@@ -92,7 +96,8 @@ impl<'a> Reader<'_, 'a> {
             .infosets
             .read(key, line, self.lexer, &mut self.budget)?;
         let mut probabilities = infoset.probabilities.clone();
-        self.normaliser.normalise(&mut probabilities, line)?;
+        self.normaliser
+            .normalise(&mut probabilities, infoset.forgivable, line)?;
         let label = |action: usize| infoset.actions[action].text();
         Ok(self.builder.chance(&probabilities, label)?)
     }

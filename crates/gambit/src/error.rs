@@ -36,6 +36,10 @@ pub enum Cause {
     Game(#[from] Fault),
     #[error("the file is empty")]
     Empty,
+    #[error(
+        "expected a Gambit game, but this XML has no <efgfile> or <nfgfile>, as a .gbt file does"
+    )]
+    NoGameInXml,
     #[error("expected {expected}, found {found}")]
     Expected {
         expected: &'static str,
@@ -50,8 +54,7 @@ pub enum Cause {
     #[error("the fraction {found} divides by zero")]
     ZeroDenominator { found: String },
     #[error(
-        "chance probabilities sum to {sum}, not 1; only rounding within {:e} is forgiven",
-        crate::chance::TOLERANCE
+        "chance probabilities sum to {sum}, not 1, and the rounding of their digits does not explain that"
     )]
     ProbabilitySum { sum: String },
     #[error("{what} first appears without its {missing}")]
@@ -107,6 +110,22 @@ impl Refusal {
     pub fn at(line: u64, cause: impl Into<Cause>) -> Self {
         let (line, cause) = (Some(line), Box::new(cause.into()));
         Self { line, cause }
+    }
+
+    pub fn is_for_size(&self) -> bool {
+        matches!(
+            *self.cause,
+            Cause::Game(Fault::Memory { .. } | Fault::TooMany { .. })
+        )
+    }
+
+    pub fn of(self, source_name: &str, guess: Option<String>) -> GambitError {
+        GambitError {
+            source_name: source_name.to_owned(),
+            line: self.line,
+            cause: self.cause,
+            guess,
+        }
     }
 }
 

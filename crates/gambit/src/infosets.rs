@@ -8,6 +8,7 @@ use foldhash::fast::RandomState;
 use icfr_game::{Fault, Limits};
 
 use crate::budget::Budget;
+use crate::chance;
 use crate::error::{Cause, Refusal};
 use crate::lexer::{Label, Lexer, Token};
 
@@ -34,6 +35,8 @@ pub(crate) struct Infoset<'a> {
     pub actions: Box<[Label<'a>]>,
     /// As written, before normalising; empty for a player.
     pub probabilities: Box<[f64]>,
+    /// Whether their sum is 1 but for rounding.
+    pub forgivable: bool,
     line: u64,
 }
 
@@ -43,6 +46,7 @@ pub(crate) struct Infosets<'a> {
     /// The list being read.
     actions: Vec<Label<'a>>,
     probabilities: Vec<f64>,
+    words: Vec<&'a str>,
 }
 
 impl<'a> Infosets<'a> {
@@ -80,6 +84,8 @@ impl<'a> Infosets<'a> {
                     name,
                     actions: actions.into(),
                     probabilities: probabilities.into(),
+                    forgivable: key.player.is_some()
+                        || chance::is_forgivable(probabilities, &self.words),
                     line,
                 }))
             }
@@ -93,17 +99,22 @@ impl<'a> Infosets<'a> {
     fn read_actions(&mut self, key: Key, line: u64, lexer: &mut Lexer<'a>) -> Result<(), Refusal> {
         self.actions.clear();
         self.probabilities.clear();
+        self.words.clear();
         let (limit, mut actions) = match key.player {
             Some(_) => (Limits::ACTIONS, 0),
             None => (Limits::CHANCE_OUTCOMES, 0),
         };
         while let Some(name) = lexer.name() {
+            let written = lexer.token();
             let probability = key.player.is_none().then(|| lexer.number("a probability"));
             let probability = probability.transpose()?;
             actions += 1;
             if actions <= limit {
                 self.actions.push(name);
                 self.probabilities.extend(probability);
+                if let Token::Word(word) = written {
+                    self.words.push(word);
+                }
             }
         }
         lexer.expect(Token::Close, "an action's name in quotes or `}`")?;

@@ -93,13 +93,14 @@ pub(crate) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
+    /// A cursor at the first token of `text`, which starts on `line` of its file.
+    pub fn new(text: &'a str, line: u64) -> Self {
         let mut lexer = Self {
-            text: text.strip_prefix('\u{feff}').unwrap_or(text),
+            text,
             at: 0,
-            line_at: 1,
+            line_at: line,
             token: Token::End,
-            line: 1,
+            line,
             first_long_name: None,
             last_multiline_label: None,
             last_comma_in_digits: None,
@@ -115,6 +116,11 @@ impl<'a> Lexer<'a> {
     /// The line where the current token starts; at the end, that of the last token.
     pub fn line(&self) -> u64 {
         self.line
+    }
+
+    /// How much of the text has been passed, from 0 to 1.
+    pub fn share_read(&self) -> f64 {
+        self.at as f64 / self.text.len().max(1) as f64
     }
 
     pub fn advance(&mut self) {
@@ -218,7 +224,7 @@ impl<'a> Lexer<'a> {
         let Token::Word(word) = self.token else {
             return Err(self.unexpected(expected));
         };
-        let integer = word.parse().map_err(|_| self.unexpected(expected))?;
+        let integer = icfr_text::whole(word).ok_or_else(|| self.unexpected(expected))?;
         self.advance();
         Ok(integer)
     }

@@ -1,4 +1,4 @@
-//! Reads Gambit's `.efg` and `.nfg` files, and writes `.efg`.
+//! Reads Gambit's `.efg`, `.nfg` and `.gbt` files, and writes `.efg`.
 //!
 //! ```
 //! use icfr_game::Limits;
@@ -31,6 +31,7 @@ mod chance;
 mod efg;
 mod error;
 mod fraction;
+mod gbt;
 mod infosets;
 mod lexer;
 mod names;
@@ -38,8 +39,9 @@ mod nfg;
 mod number;
 mod outcomes;
 mod read;
+mod watch;
 mod write;
 
 pub use error::{Cause, GambitError};
-pub use read::{Loaded, MAX_FILE_BYTES, parse, read};
+pub use read::{Loaded, MAX_FILE_BYTES, parse, read, read_watched};
 pub use write::write_efg;

@@ -1,17 +1,31 @@
 //! Reads the table of an `.nfg` file as a tree: the players move in order, and see nothing.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use icfr_game::{Builder, Fault, Limits};
 
 use crate::budget::Budget;
 use crate::error::{Cause, Refusal};
 use crate::lexer::{Label, Lexer, Token};
+use crate::watch::Watch;
+
+/// What the memory is for, when the header tells all that is needed.
+pub(crate) const WHOLE_TABLE: &str = "the table that its header describes";
+/// About this share of the time goes to reading the numbers, and the rest to building the tree.
+const READING: f64 = 0.5;
 
 /// One player's strategies. A file may give their number alone.
-struct Strategies<'a> {
+pub(crate) struct Strategies<'a> {
     count: usize,
     names: Vec<Label<'a>>,
+}
+
+impl<'a> Strategies<'a> {
+    fn label(&self, strategy: usize) -> Cow<'a, str> {
+        let name = self.names.get(strategy);
+        name.map_or_else(|| (strategy + 1).to_string().into(), |name| name.text())
+    }
 }
 
 /// The cells of a table. The first player's strategy changes fastest.
@@ -31,31 +45,62 @@ pub(crate) fn read_table(
     builder: &mut Builder,
     players: usize,
     mut budget: Budget,
+    watch: &mut Watch,
 ) -> Result<(), Refusal> {
     let line = lexer.line();
     builder.at_line(line);
-    let strategies = read_strategies(lexer, players, &mut budget)?;
-    let cells = count_cells(&strategies).map_err(|fault| Refusal::at(line, fault))?;
+    let (strategies, cells) = read_shape(lexer, players, &budget)?;
     let _comment = lexer.label();
     let table = if lexer.accept(Token::Open) {
         budget.reserve::<usize>(cells, line)?;
-        read_outcomes(lexer, players, cells, &mut budget)?
+        read_outcomes(lexer, players, cells, &mut budget, watch)?
     } else {
         let needed = cells.saturating_mul(players);
         budget.reserve::<f64>(needed, line)?;
         let payoff = |lexer: &mut Lexer, at| lexer.payoff(at % players, "a payoff");
         Table {
-            payoffs: read_to_end(lexer, needed, "payoffs", payoff)?,
+            payoffs: read_to_end(lexer, needed, "payoffs", watch, payoff)?,
             ..Table::default()
         }
     };
-    build(builder, &strategies, &table)
+    build(builder, &strategies, &table, cells, watch)
+}
+
+/// Reads the players' strategies, and counts the cells. Refuses a table that will not fit in memory.
+pub(crate) fn read_shape<'a>(
+    lexer: &mut Lexer<'a>,
+    players: usize,
+    budget: &Budget,
+) -> Result<(Vec<Strategies<'a>>, usize), Refusal> {
+    let line = lexer.line();
+    let strategies = read_strategies(lexer, players)?;
+    let cells = count_cells(&strategies).map_err(|fault| Refusal::at(line, fault))?;
+    let counts: Vec<_> = strategies.iter().map(|own| own.count).collect();
+    let all = strategies
+        .iter()
+        .flat_map(|own| (0..own.count).map(|at| own.label(at)));
+    let labels: HashSet<_> = all.chain(["".into()]).collect();
+    let game = icfr_game::table_need(&counts, labels.iter().map(|label| label.len()));
+    let (needed, limit) = (
+        game.max(budget.with::<f64>(cells.saturating_mul(players))),
+        budget.limit,
+    );
+    if needed > limit {
+        return Err(Refusal::at(
+            line,
+            Fault::Memory {
+                what: WHOLE_TABLE,
+                needed,
+                limit,
+            },
+        ));
+    }
+    Ok((strategies, cells))
 }
 
 fn read_strategies<'a>(
     lexer: &mut Lexer<'a>,
     players: usize,
-    budget: &mut Budget,
 ) -> Result<Vec<Strategies<'a>>, Refusal> {
     let (first_line, limit) = (lexer.line(), Limits::ACTIONS);
     lexer.expect(Token::Open, "`{` and the players' strategies")?;
@@ -73,7 +118,7 @@ fn read_strategies<'a>(
             actions if actions > limit => {
                 return Err(Refusal::at(line, Fault::TooManyActions { actions, limit }));
             }
-            _ => budget.reserve::<Label>(names.len(), line)?,
+            _ => {}
         }
         strategies.extend((lists < players).then_some(Strategies { count, names }));
         lists += 1;
@@ -103,6 +148,7 @@ fn read_outcomes<'a>(
     players: usize,
     cells: usize,
     budget: &mut Budget,
+    watch: &mut Watch,
 ) -> Result<Table<'a>, Refusal> {
     let (mut names, mut payoffs) = (vec![Label::default()], vec![0.0; players]);
     while lexer.accept(Token::Open) {
@@ -110,9 +156,10 @@ fn read_outcomes<'a>(
         budget.reserve::<f64>(players, lexer.line())?;
         names.push(lexer.name().unwrap_or_default());
         lexer.payoffs(players, &mut payoffs)?;
+        watch.step(|| (0, READING * lexer.share_read()))?;
     }
     lexer.expect(Token::Close, "an outcome in braces or `}`")?;
-    let outcomes = read_to_end(lexer, cells, "outcome numbers", |lexer, _| {
+    let outcomes = read_to_end(lexer, cells, "outcome numbers", watch, |lexer, _| {
         let (line, outcomes) = (lexer.line(), names.len() - 1);
         match lexer.integer("an outcome's number")? {
             outcome if outcome <= outcomes as u64 => Ok(outcome as usize),
@@ -134,6 +181,7 @@ fn read_to_end<T>(
     lexer: &mut Lexer,
     needed: usize,
     entries: &'static str,
+    watch: &mut Watch,
     read_entry: impl Fn(&mut Lexer, usize) -> Result<T, Refusal>,
 ) -> Result<Vec<T>, Refusal> {
     let (mut kept, mut found) = (Vec::new(), 0);
@@ -141,6 +189,7 @@ fn read_to_end<T>(
         let entry = read_entry(lexer, found)?;
         kept.extend((found < needed).then_some(entry));
         found += 1;
+        watch.step(|| (0, READING * lexer.share_read()))?;
     }
     if found != needed {
         let cause = Cause::TableSize {
@@ -153,16 +202,24 @@ fn read_to_end<T>(
     Ok(kept)
 }
 
-fn build(builder: &mut Builder, strategies: &[Strategies], table: &Table) -> Result<(), Refusal> {
+fn build(
+    builder: &mut Builder,
+    strategies: &[Strategies],
+    table: &Table,
+    cells: usize,
+    watch: &mut Watch,
+) -> Result<(), Refusal> {
     let players = strategies.len();
     let mut profile = vec![0; players];
-    while !builder.is_complete() {
+    for built in 0..cells {
+        watch.step(|| {
+            (
+                builder.nodes(),
+                READING + (1.0 - READING) * built as f64 / cells as f64,
+            )
+        })?;
         for (player, own) in strategies.iter().enumerate().skip(builder.depth()) {
-            let label = |strategy: usize| match own.names.get(strategy) {
-                Some(name) => name.text(),
-                None => Cow::Owned((strategy + 1).to_string()),
-            };
-            builder.decision(player, 1, "", own.count, label)?;
+            builder.decision(player, 1, "", own.count, |at| own.label(at))?;
         }
         let choices = profile.iter().zip(strategies).rev();
         let cell = choices.fold(0, |cell, (choice, own)| cell * own.count + choice);

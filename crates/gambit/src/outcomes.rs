@@ -25,6 +25,9 @@ pub(crate) struct Outcomes<'a> {
     positions: HashMap<u64, usize, RandomState>,
     /// The list being read.
     listed: Vec<f64>,
+    /// The first time that an outcome came again under another name, and how often one did.
+    first_renaming: Option<(u64, String)>,
+    renamings: u64,
 }
 
 impl<'a> Outcomes<'a> {
@@ -36,6 +39,8 @@ impl<'a> Outcomes<'a> {
             consecutive: 0,
             positions: HashMap::default(),
             listed: Vec::new(),
+            first_renaming: None,
+            renamings: 0,
         }
     }
 
@@ -74,12 +79,38 @@ impl<'a> Outcomes<'a> {
         let conflict =
             if let Some((here, was)) = self.listed.iter().zip(payoffs).find(|(a, b)| a != b) {
                 Cause::conflict(what, "payoffs for a player", here, was, first.line)
-            } else if !name.agrees_with(first.name) {
+            } else if name.agrees_with(first.name) {
+                return Ok(Some((first.name, payoffs)));
+            } else if self.listed.is_empty() {
+                // Nothing shows that the same outcome is meant.
                 Cause::conflict(what, "names", name, first.name, first.line)
             } else {
-                return Ok(Some((first.name, payoffs)));
+                self.renamings += 1;
+                self.first_renaming.get_or_insert_with(|| {
+                    (
+                        line,
+                        format!(
+                            "{what} is called {name} here and {} on line {}",
+                            first.name, first.line
+                        ),
+                    )
+                });
+                return Ok(Some((name, payoffs)));
             };
         Err(Refusal::at(line, conflict))
+    }
+
+    /// One note for all the outcomes with several names, with the line of the first.
+    pub fn note(&self) -> Option<(u64, String)> {
+        let (line, first) = self.first_renaming.as_ref()?;
+        let more = match self.renamings - 1 {
+            0 => String::new(),
+            more => format!(", and {more} more like it"),
+        };
+        Some((
+            *line,
+            format!("{first}{more}; the payoffs are equal, so each node keeps its own name"),
+        ))
     }
 
     fn find(&self, number: u64) -> Option<usize> {

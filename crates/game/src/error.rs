@@ -98,9 +98,8 @@ pub enum Fault {
     #[error("the game has more than the limit of {limit} {what}")]
     TooMany { what: &'static str, limit: u64 },
     #[error(
-        "the game is too large: it needs at least {} for {what}, and the memory limit is {}. \
-         Raise the limit with --max-memory (`max_memory` in a config or from Python)",
-        Bytes(*needed), Bytes(*limit)
+        "the game is too large: it needs at least {} for {what}, and the memory limit is {}. {}",
+        rounded_up(*needed), Bytes(*limit), memory_advice(*needed)
     )]
     Memory {
         what: &'static str,
@@ -113,4 +112,23 @@ pub enum Fault {
     Unfinished,
     #[error("loading was interrupted")]
     Cancelled,
+}
+
+/// A need to three digits, rounded up so that it is enough when given as the limit.
+fn rounded_up(bytes: u64) -> String {
+    let digits = bytes.max(1).ilog10();
+    let step = 10_u64.pow(digits.saturating_sub(2));
+    let unit = ["B", "kB", "MB", "GB", "TB", "PB", "EB"][digits as usize / 3];
+    let size = bytes.div_ceil(step) as f64 * step as f64 / 1000_f64.powi(digits as i32 / 3);
+    format!("{size} {unit}")
+}
+
+fn memory_advice(needed: u64) -> &'static str {
+    /// The largest machines for hire have a few tens of terabytes.
+    const LARGEST_MACHINE: u64 = 32_000_000_000_000;
+    if needed > LARGEST_MACHINE {
+        "No machine has that much; choose a smaller game"
+    } else {
+        "Raise the limit with --max-memory (`max_memory` in a config or from Python)"
+    }
 }

@@ -13,6 +13,7 @@ mod limits;
 mod player;
 mod profile;
 mod rules;
+mod table;
 mod watch;
 
 pub use builder::Builder;
@@ -23,4 +24,5 @@ pub use limits::{Bytes, Limits};
 pub use player::PlayerTable;
 pub use profile::Profile;
 pub use rules::{Rules, Turn, compile, compile_watched};
+pub use table::table_need;
 pub use watch::{Loading, Watcher};

@@ -14,6 +14,13 @@ pub struct Loading {
     pub share: Option<f64>,
 }
 
+impl Loading {
+    /// So many `nodes`, which are about this `share` of the tree.
+    pub fn new(nodes: u64, share: Option<f64>) -> Self {
+        Self { nodes, share }
+    }
+}
+
 /// Called on the compiling thread, every thousand nodes or more. `Break` ends in
 /// [`Fault::Cancelled`].
 pub type Watcher<'a> = &'a mut dyn FnMut(Loading) -> ControlFlow<()>;

@@ -207,9 +207,6 @@ fn a_tree_is_refused_as_soon_as_it_outgrows_memory() {
         .find_map(|_| toss(&mut builder, &[1.0]).err())
         .unwrap();
     assert_eq!(error.place, Place::Whole);
-    assert_eq!(
-        error.to_string(),
-        "the game is too large: it needs at least 2.0 kB for its tree, and the memory limit is \
-         2.0 kB. Raise the limit with --max-memory (`max_memory` in a config or from Python)"
-    );
+    let advice = "and the memory limit is 2.0 kB. Raise the limit with --max-memory";
+    assert!(error.to_string().contains(advice), "{error}");
 }

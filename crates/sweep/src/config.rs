@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use icfr_game::Limits;
 use icfr_learn::Algorithm;
+use icfr_text::{Quoting, plain};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -56,6 +57,12 @@ impl Config {
 
     /// Reads the text of a config as if it were the file at `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self, SweepError> {
+        Self::parse_plain(text, path).or_else(|_| {
+            icfr_text::unpasted(text, Quoting::Toml, |text| Self::parse_plain(text, path))
+        })
+    }
+
+    fn parse_plain(text: &str, path: &Path) -> Result<Self, SweepError> {
         let parsed = DeTable::parse(text)
             .map_err(|error| (error.span().unwrap_or(0..0), error.message().to_owned()));
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -142,7 +149,15 @@ impl Config {
 
     /// Compiles the games.
     pub fn load(&self) -> Result<Sweep, SweepError> {
-        let load = |path: &PathBuf| NamedGame::load(path, self.limits);
+        self.load_with(|path| NamedGame::load(path, self.limits))
+    }
+
+    /// [`Self::load`], with each game from `load`, which can show progress.
+    #[doc(hidden)]
+    pub fn load_with(
+        &self,
+        mut load: impl FnMut(&Path) -> Result<NamedGame, SweepError>,
+    ) -> Result<Sweep, SweepError> {
         let mut sweep = Sweep::new(Vec::new(), self.settings.clone());
         sweep.limits = self.limits;
         for (at, path) in self.games.iter().enumerate() {
@@ -208,7 +223,7 @@ fn algorithms(table: &DeTable) -> Result<Vec<Algorithm>, Refusal> {
             .filter(|_| !own.contains("minimizer"))
         {
             algorithm = algorithm
-                .with_minimizer(string(name)?)
+                .with_minimizer(&plain(string(name)?))
                 .map_err(|error| at(name, error))?;
         }
         if let Some(power) = table
@@ -226,7 +241,7 @@ fn algorithms(table: &DeTable) -> Result<Vec<Algorithm>, Refusal> {
         return Ok(vec![refine(Algorithm::default(), "")?]);
     };
     let parse = |name: &Value| {
-        let own = string(name)?.to_lowercase();
+        let own = plain(string(name)?).to_lowercase();
         refine(own.parse().map_err(|error| at(name, error))?, &own)
     };
     list(names)?.iter().map(parse).collect()
@@ -322,7 +337,7 @@ fn memory(value: &Value) -> Result<u64, Refusal> {
 
 /// Reads a size with its unit, such as `16GB`, `500 MB`, `8G` or `2GiB`, as bytes.
 pub fn parse_memory(text: &str) -> Result<u64, SweepError> {
-    let lower = text.trim().to_lowercase();
+    let lower = plain(text).to_lowercase();
     let number = lower.trim_end_matches(char::is_alphabetic);
     let unit = lower[number.len()..]
         .strip_suffix('b')

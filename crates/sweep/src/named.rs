@@ -1,10 +1,11 @@
 //! A game from a name or a path.
 
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use icfr_game::{Game, Limits};
+use icfr_game::{Game, Limits, Watcher};
 
 use crate::SweepError;
 
@@ -32,11 +33,21 @@ impl NamedGame {
         }
     }
 
-    /// Compiles the built-in game of this name, or reads the `.efg` or `.nfg` file at this path.
+    /// Compiles the built-in game of this name, or reads the Gambit file at this path.
     pub fn load(name_or_path: impl AsRef<Path>, limits: Limits) -> Result<Self, SweepError> {
+        Self::load_watched(name_or_path, limits, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// [`Self::load`], with a `watcher` that sees its progress and may stop it.
+    #[doc(hidden)]
+    pub fn load_watched(
+        name_or_path: impl AsRef<Path>,
+        limits: Limits,
+        watcher: Watcher,
+    ) -> Result<Self, SweepError> {
         let (path, start) = (name_or_path.as_ref(), Instant::now());
         let mut named = if Self::is_file(path) {
-            let loaded = icfr_gambit::read(path, limits)?;
+            let loaded = icfr_gambit::read_watched(path, limits, watcher)?;
             let name = path
                 .file_name()
                 .unwrap_or(path.as_os_str())
@@ -46,7 +57,11 @@ impl NamedGame {
                 ..Self::new(&name, loaded.game)
             }
         } else {
-            let game = Arc::new(icfr_catalog::load(&path.to_string_lossy(), limits)?);
+            let game = Arc::new(icfr_catalog::load_watched(
+                &path.to_string_lossy(),
+                limits,
+                watcher,
+            )?);
             Self::new(game.title(), game.clone())
         };
         named.compile_time = start.elapsed();
@@ -60,8 +75,7 @@ impl NamedGame {
             path.extension()
                 .is_some_and(|it| it.eq_ignore_ascii_case(extension))
         };
-        known("efg")
-            || known("nfg")
+        ["efg", "nfg", "gbt", "gz"].into_iter().any(known)
             || matches!(
                 icfr_catalog::canonical_name(&path.to_string_lossy()),
                 Err(icfr_catalog::CatalogError::UnknownGame { .. }) if path.is_file() || path.components().count() > 1

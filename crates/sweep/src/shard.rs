@@ -42,7 +42,7 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self, SweepError> {
         let numbers = text
             .split_once('/')
-            .and_then(|(i, n)| Some([i.trim().parse().ok()?, n.trim().parse().ok()?]));
+            .and_then(|(i, n)| Some([icfr_text::whole(i.trim())?, icfr_text::whole(n.trim())?]));
         let problem = || {
             SweepError::setting(
                 "shard",

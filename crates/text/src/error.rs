@@ -45,6 +45,8 @@ pub enum TextFault {
     LineTooLong { limit: usize },
     #[error("this is binary data, not text; if the file is compressed, unpack it first")]
     Binary,
+    #[error("the compressed file is damaged or cut short: {0}")]
+    Gzip(io::Error),
     #[error("the text is in UTF-32, which is not read; save it as UTF-8")]
     Utf32,
     #[error("the text starts as {encoding} but is damaged or cut short; save it again as UTF-8")]

@@ -1,19 +1,52 @@
 //! Reads a whole file of bounded size.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
 
 use crate::encoding::{HEAD, decode_whole, sniff};
 use crate::{TextError, TextFault};
 
-/// Reads and [decodes](crate::decode) a file of at most `max_bytes`.
+const GZIP: [u8; 2] = [0x1f, 0x8b];
+
+/// Reads and [decodes](crate::decode) a file of at most `max_bytes`, which may be gzipped.
 ///
-/// A larger file is refused unread; a pipe or device is read no further than the limit.
+/// A larger file is refused unread; a pipe, a device or a gzipped file is read no further than the limit.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String, TextError> {
     read_bytes(path, max_bytes)
         .and_then(decode_whole)
         .map_err(|fault| fault.at(Some(path), None))
+}
+
+/// About the first `bytes` of what [`read`] would give, if they are text. A pipe gives nothing, since
+/// it can be read only once.
+pub fn read_start(path: &Path, bytes: u64) -> Option<String> {
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    let mut start = Vec::new();
+    unpacked(file)
+        .ok()?
+        .0
+        .take(bytes)
+        .read_to_end(&mut start)
+        .ok()?;
+    decode_whole(start).ok()
+}
+
+/// The file's content, and whether it is gzipped.
+fn unpacked(mut file: File) -> io::Result<(Box<dyn Read>, bool)> {
+    let mut mark = Vec::new();
+    file.by_ref()
+        .take(GZIP.len() as u64)
+        .read_to_end(&mut mark)?;
+    let is_packed = mark == GZIP;
+    let whole = io::Cursor::new(mark).chain(file);
+    Ok(if is_packed {
+        (Box::new(MultiGzDecoder::new(whole)), true)
+    } else {
+        (Box::new(whole), false)
+    })
 }
 
 pub(crate) fn open(path: &Path) -> Result<File, TextFault> {
@@ -29,17 +62,28 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextFault> {
     if length > limit {
         return Err(TextFault::TooLarge { limit });
     }
+    let (file, is_packed) = unpacked(file)?;
+    let fault = |error| {
+        if is_packed {
+            TextFault::Gzip(error)
+        } else {
+            error.into()
+        }
+    };
     let mut file = file.take(limit.saturating_add(1));
     let mut bytes = Vec::new();
     // Most binary data shows at once, which spares reading gigabytes of it.
-    file.by_ref().take(HEAD as u64).read_to_end(&mut bytes)?;
+    file.by_ref()
+        .take(HEAD as u64)
+        .read_to_end(&mut bytes)
+        .map_err(fault)?;
     if sniff(&bytes)?.0.is_none() && bytes.contains(&0) {
         return Err(TextFault::Binary);
     }
     bytes
         .try_reserve_exact((length as usize).saturating_sub(bytes.len()))
-        .map_err(std::io::Error::from)?;
-    file.read_to_end(&mut bytes)?;
+        .map_err(io::Error::from)?;
+    file.read_to_end(&mut bytes).map_err(fault)?;
     if bytes.len() as u64 > limit {
         return Err(TextFault::TooLarge { limit });
     }

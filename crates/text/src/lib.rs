@@ -1,7 +1,8 @@
 //! Users' text, in and out.
 //!
 //! In: [`read`], [`lines`] and [`decode`] take files as people save them, in any common encoding
-//! and with any line ending. Out: [`guard_cell`] and [`printable`] keep a label from acting on a
+//! and with any line ending; [`unpasted`], [`plain`], [`whole`] and [`rounding_explains`] forgive how
+//! they were typed. Out: [`guard_cell`] and [`printable`] keep a label from acting on a
 //! spreadsheet or a terminal, and [`nearest`] suggests what a misspelt word meant.
 
 mod encoding;
@@ -9,11 +10,15 @@ mod error;
 mod escape;
 mod file;
 mod lines;
+mod numbers;
+mod paste;
 mod suggest;
 
 pub use encoding::decode;
 pub use error::{TextError, TextFault};
 pub use escape::{guard_cell, printable, unguard_cell};
-pub use file::read;
+pub use file::{read, read_start};
 pub use lines::lines;
-pub use suggest::nearest;
+pub use numbers::{rounding_explains, whole};
+pub use paste::{Quoting, plain, unpasted};
+pub use suggest::{closest, nearest};

@@ -16,14 +16,42 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     if word.len() > LONGEST {
         return None;
     }
-    let word = word.to_lowercase();
+    let word = spelt_out(word);
     let slips = word.chars().count().div_ceil(3);
     let close = known.into_iter().filter_map(|candidate| {
-        let lower = candidate.to_lowercase();
+        let lower = spelt_out(candidate);
         let similarity = strsim::jaro_winkler(&word, &lower);
         (similarity >= SIMILAR || strsim::osa_distance(&word, &lower) <= slips)
             .then_some((similarity, candidate))
     });
     let (_, best) = close.min_by(|a, b| b.0.total_cmp(&a.0))?;
     Some(best)
+}
+
+/// The [`nearest`] word, or if none is close, the one that the fewest edits lead to.
+///
+/// ```
+/// let minimizers = ["rm", "rm+", "prm+", "hedge"];
+/// assert_eq!(icfr_text::closest("rmplus", minimizers), Some("rm+"));
+/// assert_eq!(icfr_text::closest("PRM_plus", minimizers), Some("prm+"));
+/// assert_eq!(icfr_text::closest("dog", minimizers), Some("rm"));
+/// ```
+pub fn closest<'a>(
+    word: &str,
+    known: impl IntoIterator<Item = &'a str> + Clone,
+) -> Option<&'a str> {
+    nearest(word, known.clone()).or_else(|| {
+        let word: String = word.to_lowercase().chars().take(LONGEST).collect();
+        known
+            .into_iter()
+            .min_by_key(|other| strsim::osa_distance(&word, other))
+    })
+}
+
+/// `word` as it is said: people write `+` as "plus", and join words in any way.
+fn spelt_out(word: &str) -> String {
+    let joined = crate::plain(word)
+        .to_lowercase()
+        .replace(['-', '_', ' '], "");
+    joined.replace('+', "plus")
 }

@@ -71,6 +71,7 @@ impl Scratch {
         let mut command = Command::new(program);
         command
             .current_dir(self.0.path())
+            .env_remove("COLUMNS")
             .env_remove("ICFR_VECTORS");
         command
     }

@@ -1,6 +1,6 @@
 //! Fills a ledger from strategy profiles alone.
 
-use icfr_game::{Game, PlayerTable, Profile};
+use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 
 use crate::{Gaps, Ledger};
 
@@ -118,27 +118,45 @@ impl Evaluator {
         let weight = weight * sums.scale;
         self.values.clone_from(&self.utilities[player]);
         for infoset in table.infosets().rev() {
-            let own = table.sequences_at(infoset).indices();
-            let values = &self.values[own.clone()];
-            let followed: f64 = values
-                .iter()
-                .zip(&strategy[own.clone()])
-                .map(|(v, p)| v * p)
-                .sum();
-            let on_path = reach[own].iter().zip(values);
-            let blocking = table.blocking_sequences(infoset).iter();
-            let triggers =
-                on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));
-            let rows = sums.cells[table.cells_at(infoset)].chunks_exact_mut(values.len());
-            for (row, (&share, obeyed)) in rows.zip(triggers) {
-                if share > 0.0 {
-                    for (cell, value) in row.iter_mut().zip(values) {
-                        *cell += weight * share * (value - obeyed);
-                    }
-                }
-            }
-            self.values[table.parent(infoset).index()] += followed;
+            self.values[table.parent(infoset).index()] += add_infoset(
+                table,
+                infoset,
+                (strategy, reach, &self.values),
+                weight,
+                &mut sums.cells,
+            );
         }
         sums.utility += weight * self.values[0];
     }
+}
+
+/// Adds the rows of `infoset` to `cells`, and gives the value of following the strategy there. The
+/// strategy, x and û are indexed by sequence.
+#[inline]
+pub(crate) fn add_infoset(
+    table: &PlayerTable,
+    infoset: InfosetId,
+    (strategy, reach, values): (&[f64], &[f64], &[f64]),
+    weight: f64,
+    cells: &mut [f64],
+) -> f64 {
+    let own = table.sequences_at(infoset).indices();
+    let values = &values[own.clone()];
+    let followed: f64 = values
+        .iter()
+        .zip(&strategy[own.clone()])
+        .map(|(v, p)| v * p)
+        .sum();
+    let on_path = reach[own].iter().zip(values);
+    let blocking = table.blocking_sequences(infoset).iter();
+    let triggers = on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));
+    let rows = cells[table.cells_at(infoset)].chunks_exact_mut(values.len());
+    for (row, (&share, obeyed)) in rows.zip(triggers) {
+        if share > 0.0 {
+            for (cell, value) in row.iter_mut().zip(values) {
+                *cell += weight * share * (value - obeyed);
+            }
+        }
+    }
+    followed
 }

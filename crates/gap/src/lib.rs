@@ -8,9 +8,11 @@ mod best_response;
 mod deviation;
 mod evaluator;
 mod ledger;
+mod sparse;
 mod triggers;
 
 pub use deviation::{Concept, Deviation};
 pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};
+pub use sparse::SparseWalk;
 pub use triggers::Trigger;

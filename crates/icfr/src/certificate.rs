@@ -19,13 +19,9 @@ pub struct Certificate<'a> {
     gaps: Vec<Gaps>,
 }
 
-/// Evaluates the play file at `path` from scratch.
+/// Evaluates the play file at `path` from scratch, on all cores. The result is the same on any number.
 pub fn verify<'a>(game: &'a Game, path: &Path) -> Result<Certificate<'a>, PlayError> {
-    let mut evaluator = Evaluator::new(game);
-    icfr_play::read(game, path, |profile, weight| {
-        evaluator.observe(game, profile, weight);
-        ControlFlow::Continue(())
-    })?;
+    let evaluator = icfr_play::evaluate(game, path, 0, &mut |_| ControlFlow::Continue(()))?;
     Ok(Certificate::new(game, evaluator))
 }
 
@@ -72,7 +68,13 @@ impl<'a> Certificate<'a> {
             number(best.gain)
         )];
         let sentence = |(player, deviation): &(usize, _)| {
-            explain(self.game, *player, Concept::Efce, deviation)
+            explain(
+                self.game,
+                self.evaluator.ledger(),
+                *player,
+                Concept::Efce,
+                deviation,
+            )
         };
         lines.extend(
             deviations
@@ -116,7 +118,7 @@ impl<'a> Certificate<'a> {
                     "recommended": deviation.recommended.map(|action| action + 1),
                     "plan": plan.collect::<Value>(),
                     "gain": deviation.gain,
-                    "text": explain(self.game, player, concept, &deviation),
+                    "text": explain(self.game, self.evaluator.ledger(), player, concept, &deviation),
                 })
             })
     }

@@ -207,10 +207,9 @@ impl FromStr for Algorithm {
             algorithm = if which == 0 {
                 algorithm.with_minimizer(value)?
             } else {
-                let power = value
-                    .trim()
-                    .parse()
-                    .map_err(|_| AlgorithmError::Power(format!("{value:?}")))?;
+                let power = icfr_text::whole(value.trim())
+                    .and_then(|power| power.try_into().ok())
+                    .ok_or_else(|| AlgorithmError::Power(format!("{value:?}")))?;
                 algorithm.with_weight_power(power)?
             };
         }
@@ -223,14 +222,16 @@ fn look_up<T: Copy>(
     name: &str,
     known: &[(T, &'static str)],
 ) -> Result<T, AlgorithmError> {
-    let name: String = name.trim().to_lowercase().chars().take(80).collect();
-    let nearest = known
-        .iter()
-        .min_by_key(|(_, other)| strsim::damerau_levenshtein(&name, other));
-    let &(value, nearest) = nearest.expect("some names are known");
-    if nearest == name {
+    let name: String = icfr_text::plain(name)
+        .to_lowercase()
+        .chars()
+        .take(80)
+        .collect();
+    if let Some(&(value, _)) = known.iter().find(|(_, other)| *other == name) {
         return Ok(value);
     }
+    let nearest = icfr_text::closest(&name, known.iter().map(|&(_, name)| name));
+    let nearest = nearest.expect("some names are known");
     let known = known
         .iter()
         .map(|(_, name)| *name)

@@ -116,7 +116,9 @@ pub enum PlayFault {
         infoset: String,
         probability: f64,
     },
-    #[error("player {player}, {infoset}: the probabilities sum to {sum:?}, not 1")]
+    #[error(
+        "player {player}, {infoset}: the probabilities sum to {sum:?}, not 1, and the rounding of their digits does not explain that"
+    )]
     ProbabilitySum {
         player: usize,
         infoset: String,
@@ -124,6 +126,8 @@ pub enum PlayFault {
     },
     #[error("holding the profiles takes more than the memory limit of {}; raise the limit, or draw straight from the file", Bytes(*limit))]
     Memory { limit: u64 },
+    #[error("the reading was stopped")]
+    Cancelled,
 }
 
 impl PlayFault {

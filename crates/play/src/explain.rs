@@ -1,7 +1,9 @@
 //! A deviation in words.
 
-use icfr_game::Game;
-use icfr_gap::{Concept, Deviation};
+use std::collections::HashSet;
+
+use icfr_game::{Game, InfosetId, PlayerTable};
+use icfr_gap::{Concept, Deviation, Ledger};
 
 use crate::{names, number};
 
@@ -9,10 +11,30 @@ use crate::{names, number};
 const STEPS_SHOWN: usize = 4;
 
 /// Says what `player` gains by `deviation`, where, on which recommendation and by doing what.
-pub fn explain(game: &Game, player: usize, concept: Concept, deviation: &Deviation) -> String {
+///
+/// The plan is told from its first move that differs from the recommendations in `ledger`.
+pub fn explain(
+    game: &Game,
+    ledger: &Ledger,
+    player: usize,
+    concept: Concept,
+    deviation: &Deviation,
+) -> String {
     let infoset = |at| names::infoset(game, player, at);
     let action = |at, action| names::action(game, player, at, action);
+    let plan = from_first_difference(
+        game.player(player),
+        &ledger.players[player].cells,
+        deviation,
+    );
     let how = match (deviation.infoset, deviation.recommended) {
+        (Some(at), Some(told)) if deviation.plan.first() == Some(&(at, told)) => {
+            format!(
+                "obeying when told {} at {}, and no longer after that",
+                action(at, told),
+                infoset(at)
+            )
+        }
         (Some(at), Some(told)) => {
             format!(
                 "no longer obeying once told {} at {}",
@@ -26,14 +48,14 @@ pub fn explain(game: &Game, player: usize, concept: Concept, deviation: &Deviati
     let (who, gain) = (&names::players(game)[player], number(deviation.gain));
     let summary = format!("{who} gains {gain} in expectation (the {concept} gap) by {how}.");
 
-    let shown = deviation.plan.iter().take(STEPS_SHOWN);
+    let shown = plan.iter().take(STEPS_SHOWN);
     let mut steps: Vec<_> = shown
         .map(|&(at, taken)| match deviation.infoset {
             Some(start) if start == at => format!("{} there", action(at, taken)),
             _ => format!("{} at {}", action(at, taken), infoset(at)),
         })
         .collect();
-    match deviation.plan.len() - steps.len() {
+    match plan.len() - steps.len() {
         0 => {}
         1 => steps.push("1 more choice".to_owned()),
         rest => steps.push(format!("{rest} more choices")),
@@ -46,4 +68,34 @@ pub fn explain(game: &Game, player: usize, concept: Concept, deviation: &Deviati
             first.join(", ")
         ),
     }
+}
+
+/// The plan of `deviation`, less its first moves if the player would have been told to make them.
+fn from_first_difference<'a>(
+    table: &PlayerTable,
+    cells: &[f64],
+    deviation: &'a Deviation,
+) -> &'a [(InfosetId, usize)] {
+    let plan = match (deviation.recommended, &deviation.plan[..]) {
+        (Some(told), [(_, taken), later @ ..]) if *taken == told => later,
+        (Some(_), whole) => return whole,
+        (None, whole) => whole,
+    };
+    // Only a sequence that was recommended has regrets.
+    let mut recommended = HashSet::new();
+    for &(infoset, _) in plan {
+        let rows = cells[table.cells_at(infoset)].chunks_exact(table.actions(infoset));
+        let triggers = table
+            .sequences_at(infoset)
+            .chain(table.blocking_sequences(infoset).iter().copied());
+        let regretted = triggers
+            .zip(rows)
+            .filter(|(_, row)| row.iter().any(|&cell| cell != 0.0));
+        recommended.extend(regretted.map(|(trigger, _)| trigger));
+    }
+    let differs = |&(infoset, taken): &(InfosetId, usize)| {
+        let mut sequences = table.sequences_at(infoset).enumerate();
+        sequences.any(|(action, sequence)| action != taken && recommended.contains(&sequence))
+    };
+    &plan[plan.iter().position(differs).unwrap_or(0)..]
 }

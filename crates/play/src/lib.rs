@@ -3,11 +3,13 @@
 //! A play file is [`HEADER`] and then a [`write_line`] for each weighted profile. [`read`] streams
 //! one back, and [`draw`] and [`Mediator`] draw recommendations from it. A [`Digest`] describes a
 //! distribution in the game's own labels, and [`explain`] does the same for a deviation.
+//! [`evaluate`] gives a file to the evaluator.
 
 mod digest;
 mod draw;
 mod equilibrium;
 mod error;
+mod evaluate;
 mod explain;
 mod format;
 mod names;
@@ -22,9 +24,10 @@ pub use digest::{Advice, Digest, Outcome};
 pub use draw::{Mediator, draw, draw_from};
 pub use equilibrium::Equilibrium;
 pub use error::{PlayError, PlayFault};
+pub use evaluate::evaluate;
 pub use explain::explain;
 pub use format::HEADER;
-pub use number::number;
+pub use number::{Figures, number, numbers};
 pub use parse::parse_profile;
 pub use read::read;
 pub use write::write_line;

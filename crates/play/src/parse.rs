@@ -16,7 +16,7 @@ use crate::{PlayError, PlayFault};
 
 /// Probabilities whose sum is this close to 1 are kept as they are, so that they round-trip.
 const EXACT: f64 = 1e-12;
-/// Probabilities whose sum is this close to 1 are normalised.
+/// Probabilities whose sum is this close to 1 are normalised, whatever their digits.
 const ROUNDED: f64 = 1e-5 + EXACT;
 
 const WEIGHT: &str = "weight";
@@ -42,6 +42,9 @@ pub(crate) struct Parser<'a> {
     profile: Profile,
     /// Which infosets of the current player the line has given.
     given: Vec<bool>,
+    /// How many of the line's choices are positions, and how many are lists.
+    positions: usize,
+    lists: usize,
     /// Why parsing stopped, since serde's errors carry only text.
     fault: Option<PlayFault>,
 }
@@ -56,12 +59,21 @@ impl<'a> Parser<'a> {
             profile: uniform.clone(),
             uniform,
             given: Vec::new(),
+            positions: 0,
+            lists: 0,
             fault: None,
         }
     }
 
     /// Parses a line into [`Self::profile`], and returns its weight.
     pub fn line(&mut self, text: &str) -> Result<f64, PlayFault> {
+        icfr_text::unpasted(text, icfr_text::Quoting::Double, |text| {
+            self.plain_line(text)
+        })
+    }
+
+    fn plain_line(&mut self, text: &str) -> Result<f64, PlayFault> {
+        (self.positions, self.lists) = (0, 0);
         let mut json = serde_json::Deserializer::from_str(text);
         let weight = Any(Line(self)).deserialize(&mut json);
         weight
@@ -81,6 +93,11 @@ impl<'a> Parser<'a> {
     /// The profile of the last line.
     pub fn profile(&self) -> &Profile {
         &self.profile
+    }
+
+    /// Whether few of the last line's choices are mixed.
+    pub fn is_nearly_pure(&self) -> bool {
+        self.lists * 4 <= self.positions
     }
 
     #[cold]
@@ -117,7 +134,10 @@ impl<'a> Directory<'a> {
     }
 
     fn find(&self, key: &str) -> Option<InfosetId> {
-        let number: u64 = key.parse().ok()?;
+        let number = key
+            .parse()
+            .ok()
+            .or_else(|| icfr_text::whole(&icfr_text::plain(key)))?;
         if number < self.by_small_number.len() as u64 {
             self.by_small_number[number as usize]
         } else {
@@ -361,6 +381,7 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
         if !(1..=self.actions() as u64).contains(&position) {
             return self.refuse_position(position.to_string());
         }
+        self.parser.positions += 1;
         let (game, action) = (self.parser.game, position as usize - 1);
         self.parser
             .profile
@@ -381,6 +402,7 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        self.parser.lists += 1;
         let mix = self
             .parser
             .profile
@@ -408,7 +430,8 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
             });
         }
         let sum: f64 = mix.iter().sum();
-        if (sum - 1.0).abs() > ROUNDED {
+        let words = || mix.iter().map(f64::to_string).collect::<Vec<_>>();
+        if (sum - 1.0).abs() > ROUNDED && !icfr_text::rounding_explains(&words(), sum) {
             return self.refuse(|player, infoset| PlayFault::ProbabilitySum {
                 player,
                 infoset,

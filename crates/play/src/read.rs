@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use icfr_game::{Game, Profile};
+use icfr_text::{Quoting, unpasted};
 use serde_json::{Map, Value};
 
 use crate::format::{SMALLEST_TOTAL, VERSION};
@@ -26,27 +27,41 @@ pub fn read(
     path: &Path,
     mut visit: impl FnMut(&Profile, f64) -> ControlFlow<()>,
 ) -> Result<(), PlayError> {
-    let mut parser = Parser::new(game);
-    let (mut has_header, mut total) = (false, 0.0);
-    for (number, line) in (1..).zip(icfr_text::lines(path, line_limit(game))?) {
-        let line = line?;
-        let here = |fault: PlayFault| fault.at(Some(path), Some(number));
-        if line.trim().is_empty() {
-            continue;
-        }
-        if has_header {
-            let weight = parser.line(&line).map_err(here)?;
-            total += weight;
-            if visit(parser.profile(), weight).is_break() {
-                return Ok(());
-            }
-        } else {
-            check_header(&line).map_err(here)?;
-            has_header = true;
+    let (mut parser, mut total) = (Parser::new(game), 0.0);
+    for line in profile_lines(game, path)? {
+        let (number, line) = line?;
+        let weight = parser
+            .line(&line)
+            .map_err(|fault| fault.at(Some(path), Some(number)))?;
+        total += weight;
+        if visit(parser.profile(), weight).is_break() {
+            return Ok(());
         }
     }
+    check_total(total, path)
+}
+
+/// Checks the header, and gives the lines after it that are not blank, each with its number.
+pub(crate) fn profile_lines(
+    game: &Game,
+    path: &Path,
+) -> Result<impl Iterator<Item = Result<(u64, String), PlayError>> + use<>, PlayError> {
+    let is_blank = |line: &str| !line.starts_with('{') && icfr_text::plain(line).is_empty();
+    let numbered = (1..).zip(icfr_text::lines(path, line_limit(game))?);
+    let mut lines = numbered
+        .filter(move |(_, line)| !line.as_deref().is_ok_and(is_blank))
+        .map(|(number, line)| Ok::<_, PlayError>((number, line?)));
+    let (number, header) = lines
+        .next()
+        .ok_or_else(|| PlayFault::NoHeader.at(Some(path), None))??;
+    unpasted(&header, Quoting::Double, check_header)
+        .map_err(|fault| fault.at(Some(path), Some(number)))?;
+    Ok(lines)
+}
+
+/// Checks the `total` weight of a whole file.
+pub(crate) fn check_total(total: f64, path: &Path) -> Result<(), PlayError> {
     let fault = match total {
-        _ if !has_header => PlayFault::NoHeader,
         0.0 => PlayFault::NoProfiles,
         ..SMALLEST_TOTAL => PlayFault::TotalTooSmall { total },
         _ => return Ok(()),
@@ -72,10 +87,17 @@ fn check_header(line: &str) -> Result<(), PlayFault> {
             .get(key)
             .map_or("missing".to_owned(), |value| excerpt(&value.to_string())),
     };
-    if header.get("format").ok_or(PlayFault::NoHeader)? != "icfr-play" {
+    let format = header.get("format").ok_or(PlayFault::NoHeader)?;
+    if format
+        .as_str()
+        .is_none_or(|format| icfr_text::plain(format) != "icfr-play")
+    {
         return Err(wrong("format"));
     }
-    match header.get("version").and_then(Value::as_u64) {
+    match header
+        .get("version")
+        .and_then(|it| icfr_text::whole(&it.to_string()))
+    {
         Some(VERSION) => Ok(()),
         Some(version) if version > VERSION => Err(PlayFault::NewerVersion { version }),
         _ => Err(wrong("version")),

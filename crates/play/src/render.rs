@@ -5,7 +5,7 @@ use std::iter::once;
 use icfr_game::Game;
 
 use crate::digest::SMALL_INFOSETS;
-use crate::{Advice, Digest, names, number};
+use crate::{Advice, Digest, names, number, numbers};
 
 const OUTCOMES_SHOWN: usize = 8;
 const ACTIONS_SHOWN: usize = 6;
@@ -38,14 +38,19 @@ impl Digest {
             &["outcome".to_owned()],
         ]
         .concat();
-        let rows = outcomes.iter().map(|outcome| {
-            let figures = once(&outcome.probability).chain(&outcome.payoffs);
-            figures
-                .copied()
-                .map(number)
-                .chain([outcome.description.clone()])
-                .collect()
-        });
+        let payoffs: Vec<_> = outcomes.iter().flat_map(|it| it.payoffs.clone()).collect();
+        let payoffs = numbers(&payoffs);
+        let rows = outcomes
+            .iter()
+            .zip(payoffs.chunks(players.len()))
+            .map(|(outcome, payoffs)| {
+                [
+                    &[number(outcome.probability)],
+                    payoffs,
+                    std::slice::from_ref(&outcome.description),
+                ]
+                .concat()
+            });
         let mut lines = align(&once(heading).chain(rows).collect::<Vec<_>>());
         let rest = self.possible_outcomes() - outcomes.len();
         if rest > 0 {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use common::{Play, assert_close, builder, entry, evaluate, load, random_play, sample, seeded};
 use icfr_game::{Game, Node, NodeId, Profile};
 use icfr_gap::Concept;
-use icfr_play::{Digest, explain, number, parse_profile};
+use icfr_play::{Digest, Figures, explain, number, parse_profile};
 use icfr_testkit::{Shape, random_game};
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -25,10 +25,15 @@ fn certain(game: &Game, strategies: &Value) -> Play {
 }
 
 fn explanation(game: &Game, play: &Play, player: usize, concept: Concept) -> String {
-    let deviation = evaluate(game, play)
-        .ledger()
-        .best_deviation(game, player, concept);
-    explain(game, player, concept, &deviation.unwrap())
+    let evaluator = evaluate(game, play);
+    let deviation = evaluator.ledger().best_deviation(game, player, concept);
+    explain(
+        game,
+        evaluator.ledger(),
+        player,
+        concept,
+        &deviation.unwrap(),
+    )
 }
 
 /// One player goes on or stops, `depth` times over, and is paid only for never stopping.
@@ -212,6 +217,40 @@ fn an_explanation_names_the_trigger_of_its_concept() {
          The better plan is \"enter\" at infoset 1 (\"start\") {rest}"
         )
     );
+}
+
+#[test]
+fn a_plan_is_told_from_its_first_move_that_differs() {
+    let game = ladder(4, 2);
+    let play = certain(&game, &json!([{"1": 1, "2": 1, "3": 2}]));
+    for &concept in Concept::ALL {
+        let text = explanation(&game, &play, 0, concept);
+        let plan = text.split_once("The better plan is ").unwrap().1;
+        assert!(
+            [
+                r#""on" at infoset 3 and "on" at infoset 4."#,
+                r#""on" there and "on" at infoset 4."#
+            ]
+            .contains(&plan),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn figures_follow_the_scale_of_the_payoffs() {
+    let mut tree = builder(&["Ann", "Bob"]);
+    tree.decision(0, 1, "", 2, |_| "").unwrap();
+    tree.leaf(&[100_000.0, 1.0], "").unwrap();
+    tree.leaf(&[100_007.0, -1.0], "").unwrap();
+    let figures = Figures::of(&tree.finish().unwrap());
+    assert_eq!(figures.utility(0, 100_003.333_333), "100003.33");
+    assert_eq!(
+        [figures.utility(1, 1.0 / 3.0), figures.utility(1, 5e-17)],
+        ["0.3333", "0"]
+    );
+    let welfare = |sum| Figures::default().welfare([0.03, -0.01, -0.02], sum);
+    assert_eq!([3.585e-17, 1e-9].map(welfare), ["0", "1e-9"]);
 }
 
 #[test]

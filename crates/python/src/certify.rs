@@ -23,19 +23,20 @@ fn verdict(game: &icfr::Game, evaluator: Evaluator) -> Verdict {
 pub fn verify(py: Python<'_>, game: &Game, play: Option<PathBuf>) -> PyResult<Verdict> {
     let game = game.0.game.clone();
     on_thread(py, move |abandoned| {
-        let mut evaluator = Evaluator::new(&game);
-        let mut observe = |profile: &Profile, weight| {
-            evaluator.observe(&game, profile, weight);
+        let mut watch = |_| {
             if abandoned.is_set() {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             }
         };
-        match play {
-            Some(path) => icfr_play::read(&game, &path, observe).map_err(error::play)?,
-            None => _ = observe(&Profile::uniform(&game), 1.0),
-        }
+        let evaluator = if let Some(path) = play {
+            icfr_play::evaluate(&game, &path, 0, &mut watch).map_err(error::play)?
+        } else {
+            let mut evaluator = Evaluator::new(&game);
+            evaluator.observe(&game, &Profile::uniform(&game), 1.0);
+            evaluator
+        };
         Ok(verdict(&game, evaluator))
     })
 }

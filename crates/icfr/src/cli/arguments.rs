@@ -8,12 +8,12 @@ use icfr::{Algorithm, Concept, Existing, Options, Settings, Shard};
 
 use crate::failure::Failure;
 
-const GAME: &str =
-    "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg or .nfg file";
+const TOO_LARGE: &str = "the number is too large";
+const GAME: &str = "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg, .nfg or .gbt file";
 
 /// Learns and certifies extensive-form correlated equilibria (EFCE).
 #[derive(Parser)]
-#[command(name = "icfr", version)]
+#[command(name = "icfr", version, max_term_width = 80)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -125,7 +125,7 @@ pub struct Solve {
     #[arg(long, value_name = "NAME")]
     minimizer: Option<String>,
     /// Give round t the weight t^P [default: 2 for icfr-mixed, else 0]
-    #[arg(long, value_name = "P")]
+    #[arg(long, value_name = "P", value_parser = whole::<u32>)]
     weight_power: Option<u32>,
     /// The most rounds of a seed
     #[arg(long, default_value = "10000", value_name = "N", value_parser = count)]
@@ -134,7 +134,7 @@ pub struct Solve {
     #[arg(long, default_value = "1", value_name = "N", value_parser = count)]
     seeds: u64,
     /// The seeds count up from this one
-    #[arg(long, default_value_t = 0, value_name = "N")]
+    #[arg(long, default_value_t = 0, value_name = "N", value_parser = whole::<u64>)]
     first_seed: u64,
     /// Stop a seed once its EFCE gap (for cfr, its NFCCE gap) is at most this
     #[arg(long, value_name = "E")]
@@ -184,7 +184,7 @@ pub struct Output {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// How many threads [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = whole::<usize>)]
     threads: Option<usize>,
     /// Go on with the folder's unfinished run, or add seeds to a finished one
     #[arg(long)]
@@ -224,18 +224,21 @@ impl Output {
     }
 }
 
-/// A whole number, which may be written `1e6` or `1_000_000`.
-fn count(text: &str) -> Result<u64, &'static str> {
-    let number = text
-        .replace('_', "")
-        .parse::<f64>()
-        .ok()
-        .filter(|it| it.fract() == 0.0 && *it >= 0.0);
-    match number {
-        Some(number @ ..1e15) => Ok(number as u64),
-        Some(_) => Err("the number is too large"),
+/// A whole number, which may be written `2.0`, `1e6` or `1_000_000`.
+fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
+    let text = text.replace('_', "");
+    match icfr_text::whole(&text) {
+        Some(number) => number.try_into().map_err(|_| TOO_LARGE),
+        None if text.parse().is_ok_and(|it: f64| it >= 1e15) => Err(TOO_LARGE),
         None => Err("expected a whole number, such as 10000 or 1e6"),
     }
+}
+
+/// A number of rounds or seeds.
+fn count(text: &str) -> Result<u64, &'static str> {
+    Some(whole(text)?)
+        .filter(|&it| it < 10_u64.pow(15))
+        .ok_or(TOO_LARGE)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

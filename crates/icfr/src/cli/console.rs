@@ -1,20 +1,39 @@
 //! Results go to standard output, and everything else to standard error.
 
 use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use icfr::{NamedGame, Progress};
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use icfr::{Limits, NamedGame, Progress, SweepError};
+use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::failure::Failure;
+use crate::table::wrap;
 
 /// How often progress is logged when standard error is not a terminal.
 const LOG_EVERY: Duration = Duration::from_secs(30);
+/// Work that is done sooner shows no bar.
+const BAR_AFTER: Duration = Duration::from_millis(500);
 const STEPS: u64 = 10_000;
 
 /// Prints results. A reader that has gone, as `head` does, is no failure.
 pub fn show(text: &str) -> Result<(), Failure> {
-    check_output(writeln!(io::stdout(), "{text}"))
+    let is_json = text.starts_with("{\"");
+    let wrapped = width().filter(|_| !is_json).map(|width| wrap(text, width));
+    check_output(writeln!(
+        io::stdout(),
+        "{}",
+        wrapped.as_deref().unwrap_or(text)
+    ))
+}
+
+/// The columns that results have: the terminal's, or else `COLUMNS`. A script that sets none gets
+/// each row on one line.
+pub fn width() -> Option<usize> {
+    let stated = || std::env::var("COLUMNS").ok()?.parse().ok();
+    let width = terminal_width(&io::stdout()).or_else(stated);
+    width.filter(|width| (20..10_000).contains(width))
 }
 
 pub fn check_output(written: io::Result<()>) -> Result<(), Failure> {
@@ -28,14 +47,69 @@ pub fn check_output(written: io::Result<()>) -> Result<(), Failure> {
 
 /// Prints a message. There is nowhere to report that this fails.
 pub fn tell(text: &str) {
-    drop(writeln!(io::stderr(), "{text}"));
+    let wrapped = terminal_width(&io::stderr()).map(|width| wrap(text, width));
+    drop(writeln!(
+        io::stderr(),
+        "{}",
+        wrapped.as_deref().unwrap_or(text)
+    ));
 }
 
-pub fn notes(named: &NamedGame) {
-    named
-        .notes
-        .iter()
-        .for_each(|note| tell(&format!("note: {note}")));
+fn terminal_width(stream: &impl IsTerminal) -> Option<usize> {
+    let (width, _) = stream.is_terminal().then(terminal_size::terminal_size)??;
+    Some(width.0.into())
+}
+
+/// Loads a game, with progress if that is slow, and shows what was adjusted in reading it.
+pub fn load(game: &Path, limits: Limits, quiet: bool) -> Result<NamedGame, SweepError> {
+    let mut task = Task::new(quiet);
+    let named = NamedGame::load_watched(game, limits, &mut |loading| {
+        task.update(loading.share, || {
+            format!("loading, {} nodes", HumanCount(loading.nodes))
+        })
+    })?;
+    drop(task);
+    for note in &named.notes {
+        tell(&format!("note: {note}"));
+    }
+    Ok(named)
+}
+
+/// Work that goes at an even pace, and is usually too quick to show.
+pub struct Task {
+    quiet: bool,
+    start: Instant,
+    due: Instant,
+    meter: Option<Meter>,
+}
+
+impl Task {
+    pub fn new(quiet: bool) -> Self {
+        let start = Instant::now();
+        Self {
+            quiet,
+            start,
+            due: start + BAR_AFTER,
+            meter: None,
+        }
+    }
+
+    /// A signal ends the program by itself here, so this never breaks.
+    pub fn update(
+        &mut self,
+        share: Option<f64>,
+        status: impl FnOnce() -> String,
+    ) -> ControlFlow<()> {
+        let now = Instant::now();
+        if now >= self.due {
+            self.due = now + BAR_AFTER / 5;
+            let seconds = |share: f64| (now - self.start).as_secs_f64() * (1.0 - share) / share;
+            let left = share.and_then(|share| Duration::try_from_secs_f64(seconds(share)).ok());
+            let meter = self.meter.get_or_insert_with(|| Meter::new(self.quiet));
+            meter.show(share.unwrap_or(0.0), &status(), left);
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 /// A bar on a terminal, and a line now and then in a log.

@@ -9,12 +9,14 @@ use icfr_learn::{Engine, Vectors};
 use icfr_text::printable;
 use serde_json::json;
 
-use crate::console::{check_output, show};
+use crate::console::{self, Task, check_output, show};
 use crate::failure::Failure;
 use crate::summary;
-use crate::table::table;
+use crate::table::{table, wrap};
 
 pub fn games() -> Result<(), Failure> {
+    // This is help, which people read wherever it goes.
+    let show = |text: &str| show(&wrap(text, console::width().unwrap_or(80)));
     for family in icfr_catalog::families() {
         let short = family
             .short
@@ -37,7 +39,7 @@ pub fn games() -> Result<(), Failure> {
         ))?;
     }
     show(
-        "Write a game as 'kuhn(players=3,ranks=4)' or K3.4, or give the path of an .efg or .nfg file.",
+        "Write a game as 'kuhn(players=3,ranks=4)' or K3.4, or give the path of an .efg, .nfg or .gbt file.",
     )
 }
 
@@ -106,7 +108,10 @@ pub fn verify(
     json: bool,
 ) -> Result<(), Failure> {
     let certificate = if let Some(path) = play {
-        icfr::verify(game, path).map_err(Failure::input)?
+        let mut task = Task::new(false);
+        let mut watch = |share| task.update(share, || "verifying".to_owned());
+        let evaluated = icfr_play::evaluate(game, path, 0, &mut watch);
+        Certificate::new(game, evaluated.map_err(Failure::input)?)
     } else {
         let mut evaluator = Evaluator::new(game);
         evaluator.observe(game, &Profile::uniform(game), 1.0);

@@ -44,7 +44,7 @@ pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
     let finals = results.finals()?;
     show(&format!(
         "{}\n\n{}",
-        summary::finals(&finals),
+        summary::finals(&finals, &sweep.games),
         summary::gaps(&named.game, &finals[0].players)
     ))?;
     // Many seeds of a benchmark are a study of the algorithm, and each has its own equilibrium.
@@ -91,17 +91,16 @@ fn describe(sweep: &Sweep, results: &Results, end: &Final) -> Result<String, Fai
     Ok(format!("{heading}\n{}", digest.render(game).trim_end()))
 }
 
-fn load(mut config: Config, size: &Size, limits: Option<Limits>) -> Result<Sweep, Failure> {
+fn load(
+    mut config: Config,
+    size: &Size,
+    output: &Output,
+    limits: Option<Limits>,
+) -> Result<Sweep, Failure> {
     config.limits = limits.unwrap_or(config.limits);
     config.settings.seeds = size.seeds.unwrap_or(config.settings.seeds);
     config.settings.iterations = size.iterations.unwrap_or(config.settings.iterations);
-    let sweep = config.load()?;
-    sweep
-        .games
-        .iter()
-        .chain(sweep.payoffs.iter().map(|payoffs| &payoffs.game))
-        .for_each(console::notes);
-    Ok(sweep)
+    Ok(config.load_with(|game| console::load(game, config.limits, output.quiet))?)
 }
 
 pub fn run(
@@ -111,7 +110,7 @@ pub fn run(
     output: &Output,
     limits: Option<Limits>,
 ) -> Result<(), Failure> {
-    let sweep = load(Config::read(config)?, size, limits)?;
+    let sweep = load(Config::read(config)?, size, output, limits)?;
     let part = shard.map_or(String::new(), |shard| {
         format!("-{shard}").replace('/', "-of-")
     });
@@ -125,7 +124,7 @@ pub fn run(
     let mut options = output.options(&format!("{stem}{part}"));
     options.shard = shard;
     let results = execute(&sweep, &options, output)?;
-    show(&summary::finals(&results.finals()?))?;
+    show(&summary::finals(&results.finals()?, &sweep.games))?;
     show_folder(&results)
 }
 
@@ -136,12 +135,12 @@ pub fn reproduce(
     limits: Option<Limits>,
 ) -> Result<(), Failure> {
     let config = config.map_or_else(icfr::paper_config, Config::read)?;
-    let sweep = load(config, size, limits)?;
+    let sweep = load(config, size, output, limits)?;
     let results = execute(&sweep, &output.options("paper"), output)?;
     show(&format!(
         "{}\n\n{}",
         summary::sizes(&sweep.games),
-        summary::finals(&results.finals()?)
+        summary::finals(&results.finals()?, &sweep.games)
     ))?;
     show_folder(&results)?;
     plot(results.dir())
@@ -157,7 +156,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path, overwrite: bool) -> Result<(), Failur
             Existing::Refuse
         },
     )?;
-    show(&summary::finals(&results.finals()?))?;
+    show(&summary::finals(&results.finals()?, &[]))?;
     show_folder(&results)
 }
 

@@ -6,13 +6,14 @@ mod failure;
 mod inspect;
 mod interrupt;
 mod learn;
+mod pasted;
 mod summary;
 mod table;
 
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use failure::Failure;
 
 #[global_allocator]
@@ -22,7 +23,7 @@ fn main() -> ExitCode {
     let Arguments {
         command,
         max_memory,
-    } = Arguments::parse();
+    } = Arguments::parse_from(pasted::as_typed(&Arguments::command(), std::env::args_os()));
     interrupt::listen();
     match execute(command, max_memory.map(icfr::Limits::with_memory)) {
         Ok(()) => ExitCode::SUCCESS,
@@ -31,11 +32,7 @@ fn main() -> ExitCode {
 }
 
 fn execute(command: Command, limits: Option<icfr::Limits>) -> Result<(), Failure> {
-    let load = |game| {
-        let named = icfr::NamedGame::load(game, limits.unwrap_or_default())?;
-        console::notes(&named);
-        Ok::<_, Failure>(named)
-    };
+    let load = |game| console::load(game, limits.unwrap_or_default(), false);
     match command {
         Command::Games => inspect::games(),
         Command::Info { game, json } => inspect::info(&load(&game)?, json),
@@ -51,7 +48,8 @@ fn execute(command: Command, limits: Option<icfr::Limits>) -> Result<(), Failure
         } => inspect::optimum(&load(&game)?, concept, weights, json),
         Command::Solve(solve) => {
             let settings = solve.settings()?;
-            let mut sweep = icfr::Sweep::new(vec![load(&solve.game)?], settings);
+            let named = console::load(&solve.game, limits.unwrap_or_default(), solve.output.quiet)?;
+            let mut sweep = icfr::Sweep::new(vec![named], settings);
             sweep.limits = limits.unwrap_or_default();
             learn::solve(&sweep, &solve)
         }

@@ -1,7 +1,7 @@
 //! The tables that commands print.
 
 use icfr::{Final, Game, Gaps, NamedGame, Spread};
-use icfr_play::number;
+use icfr_play::{Figures, number};
 
 use crate::table::table;
 
@@ -16,11 +16,13 @@ fn player_name(game: &Game, player: usize) -> String {
 
 /// Each player's gaps and utility.
 pub fn gaps(game: &Game, players: &[Gaps]) -> String {
+    let figures = Figures::of(game);
     let row = |(player, gaps): (usize, &Gaps)| {
-        let values = [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility].map(number);
+        let values = [gaps.efce, gaps.efcce, gaps.nfcce].map(number);
         [player_name(game, player)]
             .into_iter()
             .chain(values)
+            .chain([figures.utility(player, gaps.utility)])
             .collect()
     };
     table(
@@ -79,8 +81,8 @@ pub fn sizes(games: &[NamedGame]) -> String {
     )
 }
 
-/// Where each algorithm ended on each game.
-pub fn finals(finals: &[Final]) -> String {
+/// Where each algorithm ended on each game. Those of `games` that are at hand set the digits.
+pub fn finals(finals: &[Final], games: &[NamedGame]) -> String {
     let row = |end: &Final| {
         let rounds = match end.iterations {
             (fewest, most) if fewest == most => most.to_string(),
@@ -92,6 +94,11 @@ pub fn finals(finals: &[Final]) -> String {
         } else {
             number(mean)
         };
+        let named = games.iter().find(|named| named.name == end.game);
+        let figures = named
+            .map(|named| Figures::of(&named.game))
+            .unwrap_or_default();
+        let utilities = end.players.iter().map(|gaps| gaps.utility);
         let names = [
             end.game.clone(),
             end.algorithm.clone(),
@@ -101,7 +108,8 @@ pub fn finals(finals: &[Final]) -> String {
         ];
         names
             .into_iter()
-            .chain([end.efcce, end.nfcce, end.welfare].map(|spread| number(spread.mean)))
+            .chain([end.efcce, end.nfcce].map(|spread| number(spread.mean)))
+            .chain([figures.welfare(utilities, end.welfare.mean)])
             .collect()
     };
     let header = [

@@ -1,38 +1,105 @@
-//! Aligned text tables.
+//! Aligned text tables, and text that fits the screen.
+
+use std::fmt::Write;
 
 use icfr_text::printable;
+use textwrap::core::display_width;
+use textwrap::{Options, WordSplitter};
+
+use crate::console;
+
+const GUTTER: &str = "  ";
 
 /// Lays out `rows` under `header`. The first `names` columns are aligned left, and the rest right.
+///
+/// A table that is too wide for the screen is cut into several, each with the names.
 pub fn table(header: &[&str], names: usize, rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut lines = vec![header.iter().map(ToString::to_string).collect::<Vec<_>>()];
-    lines.extend(rows.into_iter().map(|row| {
+    let clean = |row: Vec<String>| {
         row.iter()
             .map(|cell| printable(cell).into_owned())
             .collect()
-    }));
-    let width = |column: usize| {
-        lines
+    };
+    lines.extend(rows.into_iter().map(clean));
+    let width = |column: usize| lines.iter().map(|line| display_width(&line[column])).max();
+    let mut widths: Vec<_> = (0..header.len()).filter_map(width).collect();
+    let span = |widths: &[usize]| {
+        widths
             .iter()
-            .map(|line| line[column].chars().count())
-            .max()
-            .unwrap_or(0)
+            .map(|width| width + GUTTER.len())
+            .sum::<usize>()
     };
-    let widths: Vec<_> = (0..header.len()).map(width).collect();
-    let lay_out = |line: &Vec<String>| {
-        let cells = line.iter().zip(&widths).enumerate();
-        let pad = |(column, (cell, &width))| {
-            if column < names {
-                format!("{cell:<width$}")
-            } else {
-                format!("{cell:>width$}")
-            }
+    let room = console::width().map_or(usize::MAX, |width| width + GUTTER.len());
+    // Long names in the first column would leave no room, so they go above their rows.
+    let has_headings = names < header.len() && span(&widths) > room && widths[0] > room / 4;
+    if has_headings {
+        widths[0] = 0;
+    }
+
+    let (mut parts, mut first) = (Vec::new(), names);
+    while first < header.len() || parts.is_empty() {
+        let fits = |&end: &usize| {
+            end <= first + 1 || span(&widths[..names]) + span(&widths[first..end]) <= room
         };
-        cells
-            .map(pad)
-            .collect::<Vec<_>>()
-            .join("  ")
-            .trim_end()
-            .to_owned()
+        let end = (first..=header.len()).rfind(fits).unwrap_or(first);
+        let mut text = String::new();
+        for (at, line) in lines.iter().enumerate() {
+            if has_headings && at > 0 && line[0] != lines[at - 1][0] {
+                let _ = writeln!(text, "{}", line[0]);
+            }
+            let pad = |column: usize| {
+                let cell = if has_headings && column == 0 {
+                    ""
+                } else {
+                    &line[column]
+                };
+                let blank = " ".repeat(widths[column] - display_width(cell));
+                if column < names {
+                    cell.to_owned() + &blank
+                } else {
+                    blank + cell
+                }
+            };
+            let cells: Vec<_> = (0..names).chain(first..end).map(pad).collect();
+            let _ = writeln!(text, "{}", cells.join(GUTTER).trim_end());
+        }
+        parts.push(text);
+        first = end;
+    }
+    parts.join("\n").trim_end().to_owned()
+}
+
+/// Breaks the lines of `text` that are wider than `width`, between words. What is left of a table's
+/// row goes under its last column.
+pub fn wrap(text: &str, width: usize) -> String {
+    let wrap_line = |line: &str| {
+        if display_width(line) <= width {
+            return line.to_owned();
+        }
+        let last_column = line
+            .rfind(GUTTER)
+            .map(|at| display_width(&line[..at]) + GUTTER.len());
+        let hanging = match last_column {
+            Some(column) if 3 * column <= 2 * width => column,
+            None if !line.starts_with("- ") => 0,
+            _ => GUTTER.len(),
+        };
+        // The long name of a game is one word, and breaks after a comma.
+        let commas = |word: &str| {
+            word.match_indices(',')
+                .map(|(at, _)| at + 1)
+                .filter(|&at| at < word.len() && word.contains('='))
+                .collect()
+        };
+        let indent = " ".repeat(hanging);
+        let options = Options::new(width)
+            .subsequent_indent(&indent)
+            .break_words(false);
+        textwrap::fill(line, options.word_splitter(WordSplitter::Custom(commas)))
+            .replace(",-\n", ",\n")
     };
-    lines.iter().map(lay_out).collect::<Vec<_>>().join("\n")
+    text.split('\n')
+        .map(wrap_line)
+        .collect::<Vec<_>>()
+        .join("\n")
 }

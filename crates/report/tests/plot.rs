@@ -232,6 +232,31 @@ fn hostile_labels_stay_text() {
 }
 
 #[test]
+fn an_algorithm_may_have_any_name_and_its_note_comes_from_the_manifest() {
+    let dir = Sweep {
+        algorithms: names(&HOSTILE),
+        ..Sweep::default()
+    }
+    .write();
+    edit(&dir, "manifest.json", |text| {
+        let mut manifest: serde_json::Value = serde_json::from_str(text).unwrap();
+        let entry =
+            |name| serde_json::json!({"dynamics": name, "sampled": true, "concept": "efcce"});
+        manifest["settings"]["algorithms"] = HOSTILE.into();
+        manifest["settings"]["algorithm_settings"] = HOSTILE.map(entry).into();
+        manifest.to_string()
+    });
+    let dir = plotted(dir);
+    assert!(says(
+        &dir,
+        "race-rounds",
+        "<b> minimises only the EFCCE gap"
+    ));
+    assert_eq!(column(&dir, "final", "algorithm")[..2], ["'=1+1", "<b>"]);
+    assert!(read(&dir, "tables/final.tex").contains(r"a\_b\$\textbackslash{}"));
+}
+
+#[test]
 fn every_game_gets_a_portable_file_of_its_own() {
     let mut games = names(&HOSTILE);
     games.extend(["x".repeat(400), "x".repeat(401)]);

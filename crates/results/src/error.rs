@@ -95,6 +95,9 @@ pub enum Fault {
     #[doc(hidden)]
     #[error("cannot merge: {0}")]
     Merge(String),
+    #[doc(hidden)]
+    #[error("{0}")]
+    Unreadable(io::Error),
 }
 
 impl Fault {
@@ -108,7 +111,7 @@ impl Fault {
 }
 
 pub(crate) fn unreadable(path: &Path, error: io::Error) -> FolderError {
-    Fault::Text(error.into()).at(path, None)
+    Fault::Unreadable(error).at(path, None)
 }
 
 /// Names the file in a failed write.

@@ -129,8 +129,9 @@ impl Manifest {
         let path = dir.join(MANIFEST);
         let manifest: Self = json::parse(&path, &Self::text(dir)?.0)?;
         let [index, count] = manifest.shard.unwrap_or([1, 1]);
-        let flaw = if manifest.seed_counts().iter().any(|&it| it > MOST_SEEDS) {
-            format!("more than {MOST_SEEDS} seeds")
+        let [seeds, payoffs] = manifest.seed_counts();
+        let flaw = if seeds == 0 || seeds.max(payoffs) > MOST_SEEDS {
+            format!("seeds must be from 1 to {MOST_SEEDS}")
         } else if !(1..=count).contains(&index) || count > MOST_SHARDS {
             format!("shard {index}/{count} does not exist")
         } else {
@@ -216,7 +217,7 @@ impl Manifest {
             || self
                 .endings
                 .iter()
-                .any(|it| it.time_limit + it.precision > 0)
+                .any(|it| it.time_limit > 0 || it.precision > 0)
     }
 
     fn seed_counts(&self) -> [u64; 2] {

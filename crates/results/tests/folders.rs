@@ -252,13 +252,15 @@ fn finals_do_without_rows_that_a_report_needs() {
 
 #[test]
 fn a_report_does_without_settings_that_a_resume_needs() {
-    let dir = tempdir().unwrap();
-    write(dir.path(), manifest("mine"));
-    edit(&dir.path().join("manifest.json"), |text| {
-        text.replace("\"seeds\": 4", "\"seeds\": \"four\"")
-    });
-    assert!(Manifest::read(dir.path()).is_err());
-    assert_eq!(Folder::read(dir.path()).unwrap().runs.len(), 1);
+    for damaged in ["\"seeds\": \"four\",", ""] {
+        let dir = tempdir().unwrap();
+        write(dir.path(), manifest("mine"));
+        edit(&dir.path().join("manifest.json"), |text| {
+            text.replace("\"seeds\": 4,", damaged)
+        });
+        assert!(Manifest::read(dir.path()).is_err());
+        assert_eq!(Folder::read(dir.path()).unwrap().runs.len(), 1);
+    }
 }
 
 #[test]

@@ -28,6 +28,13 @@ impl Profile {
         }
     }
 
+    /// Whether the profile has an entry for each sequence of each player of `game`.
+    #[doc(hidden)]
+    pub fn fits(&self, game: &Game) -> bool {
+        let sequences = (0..game.players()).map(|player| game.player(player).sequences().len());
+        self.strategies.iter().map(Vec::len).eq(sequences)
+    }
+
     /// The strategy of `player`, indexed by sequence.
     pub fn strategy(&self, player: usize) -> &[f64] {
         &self.strategies[player]

@@ -2,15 +2,20 @@
 
 use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 
-use crate::{Gaps, Ledger};
+use crate::{Gaps, InvalidPlay, Ledger};
 
 /// How many leaves are worked on at once.
 const BLOCK: usize = 512;
+/// The least total weight, so that weighted sums keep their precision.
+const SMALLEST_TOTAL: f64 = 1e-100;
 
 /// Accumulates a distribution over pure or behavioural profiles, one weighted profile at a time.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     ledger: Ledger,
+    rounds: u64,
+    /// The first profile that `observe` could not take.
+    fault: Option<InvalidPlay>,
     reach: Vec<Vec<f64>>,
     utilities: Vec<Vec<f64>>,
     /// For a block of leaves: the reach of chance and the players so far, then for each player the
@@ -22,16 +27,18 @@ pub struct Evaluator {
 impl Evaluator {
     /// An evaluator that has seen nothing.
     pub fn new(game: &Game) -> Self {
-        Self::resume(game, Ledger::new(game))
+        Self::resume(game, 0, Ledger::new(game))
     }
 
-    /// An evaluator that goes on from `ledger`.
+    /// An evaluator that goes on from the `ledger` of some `rounds`.
     #[doc(hidden)]
-    pub fn resume(game: &Game, ledger: Ledger) -> Self {
+    pub fn resume(game: &Game, rounds: u64, ledger: Ledger) -> Self {
         let zeros = |player| vec![0.0; game.player(player).sequences().len()];
         let by_sequence: Vec<_> = (0..game.players()).map(zeros).collect();
         Self {
             ledger,
+            rounds,
+            fault: None,
             reach: by_sequence.clone(),
             utilities: by_sequence,
             products: Vec::new(),
@@ -40,7 +47,23 @@ impl Evaluator {
     }
 
     /// Adds `profile` with a positive `weight`. Weights need not sum to 1.
+    ///
+    /// After an invalid profile or weight every gap is infinite, and [`Self::try_gaps`] says why.
     pub fn observe(&mut self, game: &Game, profile: &Profile, weight: f64) {
+        if let Err(fault) = self.try_observe(game, profile, weight) {
+            self.fault.get_or_insert(fault);
+            self.ledger.weight = f64::NAN;
+        }
+    }
+
+    /// The same, but an invalid profile or weight is refused, and leaves the evaluator as it was.
+    pub fn try_observe(
+        &mut self,
+        game: &Game,
+        profile: &Profile,
+        weight: f64,
+    ) -> Result<(), InvalidPlay> {
+        InvalidPlay::check(game, self.rounds + 1, profile, weight)?;
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }
@@ -54,6 +77,8 @@ impl Evaluator {
             );
         }
         self.ledger.weight += weight;
+        self.rounds += 1;
+        Ok(())
     }
 
     /// x: the reach vector of `player` in the last profile, indexed by sequence.
@@ -74,8 +99,24 @@ impl Evaluator {
     }
 
     /// The gaps and utility of each player under the profiles so far.
+    ///
+    /// If those have no valid average, the gaps are infinite and the utilities NaN.
     pub fn gaps(&self, game: &Game) -> Vec<Gaps> {
-        self.ledger.gaps(game)
+        self.try_gaps(game)
+            .unwrap_or_else(|_| vec![Gaps::UNKNOWN; game.players()])
+    }
+
+    /// The same, or why the profiles so far have no valid average.
+    pub fn try_gaps(&self, game: &Game) -> Result<Vec<Gaps>, InvalidPlay> {
+        if let Some(fault) = &self.fault {
+            return Err(fault.clone());
+        }
+        let gaps = self.ledger.gaps(game);
+        let too_light = self.rounds > 0 && self.ledger.weight < SMALLEST_TOTAL;
+        if too_light || gaps.iter().any(|gaps| gaps.utility.is_nan()) {
+            return Err(InvalidPlay::total(self.rounds, self.ledger.weight));
+        }
+        Ok(gaps)
     }
 
     /// A leaf's reach without one player is a product over the players before, times one over the

@@ -20,6 +20,19 @@ pub struct Gaps {
 }
 
 impl Gaps {
+    /// The gaps are infinite and not NaN, because `f64::max` passes over NaN.
+    pub(crate) const UNKNOWN: Self = Self {
+        efce: f64::INFINITY,
+        efcce: f64::INFINITY,
+        nfcce: f64::INFINITY,
+        utility: f64::NAN,
+    };
+
+    /// The largest gap of `concept` among `players`.
+    pub fn largest(players: &[Self], concept: Concept) -> f64 {
+        players.iter().map(|it| it.of(concept)).fold(0.0, f64::max)
+    }
+
     /// Gaps with these values.
     pub fn new(efce: f64, efcce: f64, nfcce: f64, utility: f64) -> Self {
         Self {
@@ -54,6 +67,16 @@ pub struct PlayerSums {
     pub scale: f64,
 }
 
+impl PlayerSums {
+    /// Whether no sum, and no sum of sums, has left the range of `f64`.
+    fn is_finite(&self) -> bool {
+        const LARGEST: f64 = 1e290;
+        // Without an early exit the loop is vectorised.
+        let within = |all, sum: &f64| all & (sum.abs() < LARGEST);
+        self.cells.iter().fold(self.utility.is_finite(), within)
+    }
+}
+
 /// All that the evaluator remembers of the profiles it has seen.
 ///
 /// [`crate::Evaluator`] fills one from profiles alone. A learner that already has each round's
@@ -83,6 +106,9 @@ impl Ledger {
     /// The gaps and utility of each player; all 0 before the first profile.
     pub fn gaps(&self, game: &Game) -> Vec<Gaps> {
         let of_player = |(player, sums): (usize, &PlayerSums)| {
+            if !(self.weight.is_finite() && sums.is_finite()) {
+                return Gaps::UNKNOWN;
+            }
             let responses = Responses::new(game.player(player), &sums.cells);
             let gap =
                 |concept| self.mean(sums, responses.best(concept).map_or(0.0, |best| best.gain));

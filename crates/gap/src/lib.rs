@@ -10,9 +10,11 @@ mod evaluator;
 mod ledger;
 mod sparse;
 mod triggers;
+mod validity;
 
 pub use deviation::{Concept, Deviation};
 pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};
 pub use sparse::SparseWalk;
 pub use triggers::Trigger;
+pub use validity::InvalidPlay;

@@ -1,37 +1,19 @@
-//! The cost of compiling, of each phase of a round, and of evaluating.
+//! The cost of compiling, of each kernel's round, and of evaluating.
 
 #![allow(missing_docs, reason = "criterion's macros define undocumented items")]
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use icfr::{Evaluator, Game, Limits, Profile};
-use icfr_learn::{Batch, Engine, Phase, Vectors};
+use icfr::{Algorithm, Evaluator, Game, Limits, Profile};
+use icfr_kernels::{Engine, Vectors};
 
 const GAMES: [&str; 4] = ["K3.4", "BS", "G2.4", "L3.3"];
-const PHASES: [(Phase, &str); 3] = [
-    (Phase::Sample, "sample"),
-    (Phase::Utilities, "utilities"),
-    (Phase::Update, "update"),
-];
 /// Early rounds visit more of a game than later ones.
 const WARM_ROUNDS: usize = 200;
 
 fn load(name: &str) -> Game {
     icfr_catalog::load(name, Limits::default()).expect("a built-in game")
-}
-
-/// Plays whole rounds, and times one phase of them.
-fn time_phase(batch: &mut dyn Batch, timed: Phase, rounds: u64) -> Duration {
-    let mut total = Duration::ZERO;
-    for (phase, _) in (0..rounds).flat_map(|_| PHASES) {
-        let start = Instant::now();
-        batch.phase(phase);
-        if phase == timed {
-            total += start.elapsed();
-        }
-    }
-    total
 }
 
 fn compiling(criterion: &mut Criterion) {
@@ -53,7 +35,7 @@ fn rounds(criterion: &mut Criterion) {
         ] {
             let engine = Engine::new(
                 &game,
-                algorithm.parse().expect("a known algorithm"),
+                algorithm.parse::<Algorithm>().expect("a known algorithm"),
                 Vectors::widest(),
             );
             let seeds: Vec<_> = match (kernel, engine.lanes()) {
@@ -62,16 +44,10 @@ fn rounds(criterion: &mut Criterion) {
                 _ => vec![0],
             };
             let mut batch = engine.start(&seeds);
-            (0..WARM_ROUNDS).for_each(|_| batch.step());
+            (0..WARM_ROUNDS).for_each(|_| batch.step().expect("a valid round"));
             criterion.bench_function(&format!("round/{kernel}/{name}"), |bencher| {
                 bencher.iter(|| batch.step());
             });
-            // The sparse and mixed kernels do their sampling inside the other two phases.
-            for (phase, label) in &PHASES[usize::from(matches!(kernel, "sparse" | "mixed"))..] {
-                criterion.bench_function(&format!("{label}/{kernel}/{name}"), |bencher| {
-                    bencher.iter_custom(|rounds| time_phase(&mut *batch, *phase, rounds));
-                });
-            }
         }
     }
 }

@@ -35,7 +35,8 @@ pub use icfr_game::{
     Profile, Rules, SequenceId, Turn, compile,
 };
 pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps};
-pub use icfr_learn::{Algorithm, AlgorithmError, Learner, evaluate};
+pub use icfr_kernels::Run;
+pub use icfr_learn::{Algorithm, AlgorithmError, Entrant, LearnError, Learner, evaluate};
 pub use icfr_optimum::{Optimum, OptimumError, optimum, payoff_region};
 pub use icfr_play::PlayError;
 pub use icfr_report::{ReportError, plot};

@@ -3,41 +3,39 @@
 use std::fmt;
 use std::str::FromStr;
 
+use icfr_game::Game;
 use icfr_gap::Concept;
 
-use crate::MinimizerKind;
+use crate::agent::{Spec, Tuning};
+use crate::algorithms::ALL;
+use crate::learner::Learner;
+use crate::minimizer::{Minimizer, MinimizerKind};
+use crate::with_minimizer;
 
-/// The learning dynamics.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dynamics {
-    /// Algorithm 1 of the paper, which samples a pure plan each round.
-    Icfr,
-    /// The same rounds as [`Self::Icfr`], visiting every infoset and leaf: slow, and easy to check.
-    IcfrDense,
-    /// ICFR's regrets without sampling.
-    IcfrMixed,
-    /// The dynamics of the paper's journal version.
-    Trigger,
-    /// Counterfactual regret minimization, which tends to an NFCCE only.
-    Cfr,
-}
+/// One of the built-in algorithms, without its settings. It shows as its name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Dynamics(usize);
 
 impl Dynamics {
-    /// All dynamics, with their names.
-    pub const NAMES: &[(Self, &str)] = &[
-        (Self::Icfr, "icfr"),
-        (Self::IcfrMixed, "icfr-mixed"),
-        (Self::Trigger, "trigger"),
-        (Self::Cfr, "cfr"),
-        (Self::IcfrDense, "icfr-dense"),
-    ];
+    fn spec(self) -> &'static Spec {
+        &ALL[self.0]
+    }
+
+    /// Its name in flags and configs.
+    pub fn name(self) -> &'static str {
+        self.spec().name
+    }
 }
 
 impl fmt::Display for Dynamics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let named = Self::NAMES.iter().find(|(dynamics, _)| dynamics == self);
-        f.write_str(named.map_or("", |(_, name)| name))
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for Dynamics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
     }
 }
 
@@ -56,8 +54,7 @@ impl fmt::Display for Dynamics {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Algorithm {
     dynamics: Dynamics,
-    minimizer: MinimizerKind,
-    weight_power: u8,
+    tuning: Tuning,
 }
 
 /// An algorithm's name or settings are not understood.
@@ -79,12 +76,12 @@ pub enum AlgorithmError {
     #[error("weight_power is a whole number from 0 to {MOST_POWER}, not {0}")]
     Power(String),
     #[error(
-        "{0} counts every round alike, as in the paper: weight_power is for icfr-mixed, trigger and cfr"
+        "{0} counts every round alike, as in the paper: weight_power is for algorithms that do not sample"
     )]
     Unweighted(Dynamics),
     #[error(
-        "icfr-mixed weighs its minimizers against each other by their regrets, which hedge does not \
-         give: choose rm, rm+ or prm+"
+        "this algorithm weighs its minimizers against each other by their regrets, which hedge does \
+         not give: choose rm, rm+ or prm+"
     )]
     HedgeInMixed,
 }
@@ -92,90 +89,113 @@ pub enum AlgorithmError {
 const MOST_POWER: u8 = 4;
 
 impl Algorithm {
-    /// `dynamics` with their default settings. Stored results name an algorithm by how it differs
-    /// from these, so they never change.
-    #[doc(hidden)]
-    pub fn new(dynamics: Dynamics) -> Self {
-        let (minimizer, weight_power) = match dynamics {
-            Dynamics::IcfrMixed => (MinimizerKind::PredictiveRmPlus, 2),
-            _ => (MinimizerKind::Rm, 0),
-        };
-        Self {
-            dynamics,
-            minimizer,
-            weight_power,
-        }
+    /// Every built-in algorithm, with its default settings.
+    pub fn all() -> impl Iterator<Item = Self> {
+        ALL.iter().enumerate().map(|(at, spec)| Self {
+            dynamics: Dynamics(at),
+            tuning: spec.defaults,
+        })
     }
 
     /// The same, with the local minimizer of this name: `rm`, `rm+`, `prm+` or `hedge`.
-    pub fn with_minimizer(self, name: &str) -> Result<Self, AlgorithmError> {
+    pub fn with_minimizer(mut self, name: &str) -> Result<Self, AlgorithmError> {
         let minimizer = look_up("minimizer", name, MinimizerKind::NAMES)?;
-        if (self.dynamics, minimizer) == (Dynamics::IcfrMixed, MinimizerKind::OptimisticHedge) {
+        if self.dynamics.spec().compares_regrets && !with_minimizer!(minimizer, |M| M::MATCHES) {
             return Err(AlgorithmError::HedgeInMixed);
         }
-        Ok(Self { minimizer, ..self })
+        self.tuning.minimizer = minimizer;
+        Ok(self)
     }
 
     /// The same, with weight `t^power` on round t.
-    pub fn with_weight_power(self, power: u32) -> Result<Self, AlgorithmError> {
+    pub fn with_weight_power(mut self, power: u32) -> Result<Self, AlgorithmError> {
         if power > u32::from(MOST_POWER) {
             return Err(AlgorithmError::Power(power.to_string()));
         }
         if power > 0 && self.is_sampled() {
             return Err(AlgorithmError::Unweighted(self.dynamics));
         }
-        Ok(Self {
-            weight_power: power as u8,
-            ..self
-        })
+        self.tuning.weight_power = power as u8;
+        Ok(self)
     }
 
-    /// The dynamics.
-    #[doc(hidden)]
+    fn with_setting(mut self, key: &str, value: &str) -> Result<Self, AlgorithmError> {
+        match (key, self.dynamics.spec().variants) {
+            ("minimizer", _) => self.with_minimizer(value),
+            (_, Some((own, variants))) if key == own => {
+                let names: Vec<_> = (0..).zip(variants.iter().map(|it| it.1)).collect();
+                self.tuning.variant = look_up(own, value, &names)?;
+                Ok(self)
+            }
+            _ => {
+                let power = icfr_text::whole(value.trim()).and_then(|it| it.try_into().ok());
+                self.with_weight_power(power.ok_or(AlgorithmError::Power(format!("{value:?}")))?)
+            }
+        }
+    }
+
+    /// The name of its own setting, with the value's concept and name.
+    fn variant(self) -> Option<(&'static str, (Concept, &'static str))> {
+        let (key, variants) = self.dynamics.spec().variants?;
+        Some((key, variants[usize::from(self.tuning.variant)]))
+    }
+
+    /// The algorithm without its settings.
     pub fn dynamics(self) -> Dynamics {
         self.dynamics
     }
 
-    /// The local minimizer.
+    /// The settings.
     #[doc(hidden)]
-    pub fn minimizer(self) -> MinimizerKind {
-        self.minimizer
+    pub fn tuning(self) -> Tuning {
+        self.tuning
     }
 
     /// Round t has weight t to this power.
     pub fn weight_power(self) -> u8 {
-        self.weight_power
+        self.tuning.weight_power
     }
 
     /// Whether the seed matters. If not, one run stands for every seed.
     pub fn is_sampled(self) -> bool {
-        matches!(self.dynamics, Dynamics::Icfr | Dynamics::IcfrDense)
+        self.dynamics.spec().sampled
     }
 
     /// The gap that the algorithm drives to 0.
     pub fn concept(self) -> Concept {
-        if self.dynamics == Dynamics::Cfr {
-            Concept::Nfcce
-        } else {
-            Concept::Efce
-        }
+        let usual = self.dynamics.spec().concept;
+        self.variant().map_or(usual, |(_, (concept, _))| concept)
+    }
+
+    /// The algorithm's plain version, to step by hand or to wrap. A `Run` is much faster.
+    pub fn learner(self, game: &Game, seed: u64) -> Box<dyn Learner> {
+        (self.dynamics.spec().start)(game, self.tuning, seed)
+    }
+
+    /// How many numbers the minimizers of `player` keep.
+    #[doc(hidden)]
+    pub fn regrets(self, game: &Game, player: usize) -> usize {
+        let cells = (self.dynamics.spec().cells)(game.player(player), self.tuning);
+        cells * self.tuning.minimizer.planes()
     }
 }
 
 impl Default for Algorithm {
     /// ICFR with the paper's settings.
     fn default() -> Self {
-        Self::new(Dynamics::Icfr)
+        Self::all().next().expect("there are algorithms")
     }
 }
 
 impl fmt::Display for Algorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let default = Self::new(self.dynamics);
+        let (own, usual) = (self.tuning, self.dynamics.spec().defaults);
         let settings = [
-            (self.minimizer != default.minimizer).then(|| format!("minimizer={}", self.minimizer)),
-            (self.weight_power != default.weight_power)
-                .then(|| format!("weight_power={}", self.weight_power)),
+            (self.variant().filter(|_| own.variant != usual.variant))
+                .map(|(key, (_, name))| format!("{key}={name}")),
+            (own.minimizer != usual.minimizer).then(|| format!("minimizer={}", own.minimizer)),
+            (own.weight_power != usual.weight_power)
+                .then(|| format!("weight_power={}", own.weight_power)),
         ];
         match settings.into_iter().flatten().collect::<Vec<_>>().join(",") {
             none if none.is_empty() => write!(f, "{}", self.dynamics),
@@ -193,25 +213,19 @@ impl FromStr for Algorithm {
             Some((name, rest)) => (name, rest.strip_suffix(')').ok_or_else(syntax)?),
             None => (text, ""),
         };
-        let mut algorithm = Self::new(look_up("algorithm", name, Dynamics::NAMES)?);
-        let mut given = [false; 2];
-        for setting in settings
-            .split(',')
-            .filter(|setting| !setting.trim().is_empty())
-        {
+        let names: Vec<_> = Self::all().map(|it| (it, it.dynamics.name())).collect();
+        let mut algorithm = look_up("algorithm", name, &names)?;
+        let own_key = algorithm.variant().map(|(key, _)| key);
+        let keys = ["minimizer", "weight_power"].into_iter().chain(own_key);
+        let (keys, mut given): (Vec<_>, _) = (keys.map(|key| (key, key)).collect(), Vec::new());
+        for setting in settings.split(',').filter(|it| !it.trim().is_empty()) {
             let (key, value) = setting.split_once('=').ok_or_else(syntax)?;
-            let which = look_up("setting", key, &[(0, "minimizer"), (1, "weight_power")])?;
-            if std::mem::replace(&mut given[which], true) {
-                return Err(AlgorithmError::Repeated(key.trim().to_owned()));
+            let key = look_up("setting", key, &keys)?;
+            if given.contains(&key) {
+                return Err(AlgorithmError::Repeated(key.to_owned()));
             }
-            algorithm = if which == 0 {
-                algorithm.with_minimizer(value)?
-            } else {
-                let power = icfr_text::whole(value.trim())
-                    .and_then(|power| power.try_into().ok())
-                    .ok_or_else(|| AlgorithmError::Power(format!("{value:?}")))?;
-                algorithm.with_weight_power(power)?
-            };
+            given.push(key);
+            algorithm = algorithm.with_setting(key, value)?;
         }
         Ok(algorithm)
     }

@@ -1,41 +1,37 @@
-//! Seeds that advance together, and what is saved of each.
+//! Runs in progress, each with the evaluator's sums, and what is saved of them.
 
-use icfr_game::Profile;
-use icfr_gap::Ledger;
+use icfr_game::{Game, Profile};
+use icfr_gap::{Evaluator, Gaps, InvalidPlay, Ledger};
+use icfr_play::Equilibrium;
 
-/// A part of a round, for benchmarks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    /// Choosing what to play.
-    Sample,
-    /// Working out each player's utilities.
-    Utilities,
-    /// Updating the regrets and the evaluator's sums.
-    Update,
-}
+use crate::learner::{LearnError, Learner};
 
 /// One or more seeds of an algorithm, which play their rounds together. Members count from 0.
-pub trait Batch: Send {
-    /// Does one part of a round. A round is all three, in order; nothing else may be called
-    /// between them.
-    fn phase(&mut self, phase: Phase);
-
+///
+/// [`Evaluated`] makes one of any learner. The others are the fast kernels.
+pub trait Batch {
     /// Plays one round.
-    fn step(&mut self) {
-        self.phase(Phase::Sample);
-        self.phase(Phase::Utilities);
-        self.phase(Phase::Update);
-    }
+    fn step(&mut self) -> Result<(), LearnError>;
 
     /// Writes what `member` plays in the next round, and returns that round's weight. Infosets that
     /// a player's own choices rule out may be left as they were.
-    fn next_profile(&mut self, member: usize, profile: &mut Profile) -> f64;
+    fn next_profile(&mut self, member: usize, profile: &mut Profile) -> Result<f64, LearnError>;
 
-    /// The evaluator's sums over the rounds that `member` has played.
-    fn ledger(&mut self, member: usize) -> &Ledger;
+    /// Each player's gaps and utility under the play of `member` so far.
+    fn gaps(&mut self, member: usize) -> Result<Vec<Gaps>, LearnError>;
 
-    /// All that `member` needs to go on.
-    fn snapshot(&mut self, member: usize) -> Snapshot;
+    /// What the gaps are those of, if not the average of the rounds. Such a batch has one member.
+    fn chosen_play(&self) -> Option<Equilibrium> {
+        None
+    }
+
+    /// Whether the gap is as small as floating point can certify, so that more rounds are of no use.
+    fn is_at_precision(&self) -> bool {
+        false
+    }
+
+    /// All that `member` needs to go on after a round, unless it cannot be saved.
+    fn snapshot(&mut self, member: usize) -> Option<Snapshot>;
 }
 
 /// The state of one seed, in a layout that does not depend on the kernel or the machine.
@@ -45,11 +41,104 @@ pub struct Snapshot {
     pub rounds: u64,
     /// The evaluator's sums.
     pub ledger: Ledger,
-    /// For each player, the rows of their minimizers, infoset by infoset.
-    pub regrets: Vec<Vec<f64>>,
+    /// What [`Learner::save_state`] gives.
+    pub state: Vec<Vec<f64>>,
 }
 
-/// Snapshots that were not taken from this game and algorithm at one round.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("the saved state does not fit this game and algorithm")]
-pub struct SnapshotError;
+/// A [`Learner`] with an evaluator beside it, as a batch of one.
+pub struct Evaluated<'a> {
+    game: &'a Game,
+    learner: Box<dyn Learner + 'a>,
+    evaluator: Evaluator,
+    rounds: u64,
+    profile: Profile,
+    /// The weight of the next round, once the learner has recommended it.
+    next_weight: Option<f64>,
+    /// Whether the learner may count on what its last round left in the profile.
+    saves_profile: bool,
+}
+
+impl<'a> Evaluated<'a> {
+    /// Starts `learner`, with the sums in `ledger`.
+    pub fn new(
+        game: &'a Game,
+        learner: Box<dyn Learner + 'a>,
+        ledger: Ledger,
+        saves_profile: bool,
+    ) -> Self {
+        Self {
+            game,
+            learner,
+            evaluator: Evaluator::resume(game, 0, ledger),
+            rounds: 0,
+            profile: Profile::uniform(game),
+            next_weight: None,
+            saves_profile,
+        }
+    }
+
+    /// Goes on from `snapshot`, whose ledger has to fit the game.
+    pub fn restore(&mut self, mut snapshot: Snapshot) -> Result<(), LearnError> {
+        if self.saves_profile {
+            for player in (0..self.game.players()).rev() {
+                let strategy = self.profile.strategy_mut(player);
+                let saved = snapshot.state.pop().filter(|it| it.len() == strategy.len());
+                strategy.copy_from_slice(&saved.ok_or(LearnError::State)?);
+            }
+        }
+        self.rounds = snapshot.rounds;
+        self.evaluator = Evaluator::resume(self.game, snapshot.rounds, snapshot.ledger);
+        self.learner.restore_state(self.game, snapshot.state)
+    }
+
+    /// Asks the learner once a round, since it may draw from a generator of its own.
+    fn recommend(&mut self) -> f64 {
+        *self.next_weight.get_or_insert_with(|| {
+            let round = self.rounds + 1;
+            self.learner.recommend(self.game, round, &mut self.profile);
+            self.learner.weight(round)
+        })
+    }
+}
+
+impl Batch for Evaluated<'_> {
+    fn step(&mut self) -> Result<(), LearnError> {
+        let (game, weight) = (self.game, self.recommend());
+        self.evaluator.try_observe(game, &self.profile, weight)?;
+        (self.rounds, self.next_weight) = (self.rounds + 1, None);
+        self.learner
+            .observe(game, self.rounds, &self.profile, &self.evaluator);
+        Ok(())
+    }
+
+    fn next_profile(&mut self, _: usize, profile: &mut Profile) -> Result<f64, LearnError> {
+        let weight = self.recommend();
+        InvalidPlay::check(self.game, self.rounds + 1, &self.profile, weight)?;
+        profile.clone_from(&self.profile);
+        Ok(weight)
+    }
+
+    fn gaps(&mut self, _: usize) -> Result<Vec<Gaps>, LearnError> {
+        let chosen = self.chosen_play().map(|play| play.evaluate(self.game));
+        Ok(chosen
+            .as_ref()
+            .unwrap_or(&self.evaluator)
+            .try_gaps(self.game)?)
+    }
+
+    fn chosen_play(&self) -> Option<Equilibrium> {
+        self.learner.chosen_play(self.game)
+    }
+
+    fn snapshot(&mut self, _: usize) -> Option<Snapshot> {
+        let mut state = self.learner.save_state()?;
+        if self.saves_profile {
+            state.extend((0..self.game.players()).map(|it| self.profile.strategy(it).to_vec()));
+        }
+        Some(Snapshot {
+            rounds: self.rounds,
+            ledger: self.evaluator.ledger().clone(),
+            state,
+        })
+    }
+}

@@ -1,13 +1,14 @@
-//! The trait for dynamics that play behavioural strategies and learn from the evaluator's utilities.
+//! The trait that all dynamics implement.
 
 use icfr_game::{Game, Profile};
-use icfr_gap::{Evaluator, Gaps, Ledger};
+use icfr_gap::{Evaluator, Gaps, InvalidPlay};
+use icfr_play::Equilibrium;
 
-use crate::{Batch, Phase, Snapshot};
-
-/// Dynamics that choose a profile each round and then see each player's utilities.
+/// Dynamics that choose a profile each round and then see each player's utilities. The built-in
+/// algorithms are learners too.
 ///
-/// Pass one to [`evaluate`] to get the gaps of what it plays.
+/// [`evaluate`] gives the gaps of what one plays, and an [`Entrant`](crate::Entrant) takes it into
+/// a sweep. A learner never reports a gap: the evaluator checks and measures its profiles.
 pub trait Learner {
     /// Changes `profile` to that of round `round`, from 1. It starts as uniform play, and keeps what
     /// the last round left in it.
@@ -20,9 +21,66 @@ pub trait Learner {
     fn weight(&self, _round: u64) -> f64 {
         1.0
     }
+
+    /// The play that the learner offers in place of the average of its rounds, such as its last
+    /// profile. A run then measures and saves that. It has to give one always, or never.
+    fn chosen_play(&self, _game: &Game) -> Option<Equilibrium> {
+        None
+    }
+
+    /// All that the learner remembers between two rounds, as any number of tables. With `None`, an
+    /// interrupted seed starts again when its sweep resumes.
+    fn save_state(&self) -> Option<Vec<Vec<f64>>> {
+        None
+    }
+
+    /// Puts a new learner where one with its game and seed was when it saved `state`.
+    fn restore_state(&mut self, _game: &Game, _state: Vec<Vec<f64>>) -> Result<(), LearnError> {
+        Err(LearnError::State)
+    }
+}
+
+impl Learner for Box<dyn Learner + '_> {
+    fn recommend(&mut self, game: &Game, round: u64, profile: &mut Profile) {
+        (**self).recommend(game, round, profile);
+    }
+
+    fn observe(&mut self, game: &Game, round: u64, profile: &Profile, feedback: &Evaluator) {
+        (**self).observe(game, round, profile, feedback);
+    }
+
+    fn weight(&self, round: u64) -> f64 {
+        (**self).weight(round)
+    }
+
+    fn chosen_play(&self, game: &Game) -> Option<Equilibrium> {
+        (**self).chosen_play(game)
+    }
+
+    fn save_state(&self) -> Option<Vec<Vec<f64>>> {
+        (**self).save_state()
+    }
+
+    fn restore_state(&mut self, game: &Game, state: Vec<Vec<f64>>) -> Result<(), LearnError> {
+        (**self).restore_state(game, state)
+    }
+}
+
+/// Why a run cannot go on.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LearnError {
+    /// The learner played something that is no profile, or gave it no valid weight.
+    #[error(transparent)]
+    Invalid(#[from] InvalidPlay),
+    /// The state was not saved by this algorithm on this game.
+    #[error("the saved state does not fit this game and algorithm")]
+    State,
 }
 
 /// Plays `rounds` rounds of `learner`, and returns each player's gaps under their weighted average.
+///
+/// The gaps are infinite if a profile or weight is invalid. A `Run` says where.
 pub fn evaluate(game: &Game, learner: &mut impl Learner, rounds: u64) -> Vec<Gaps> {
     let (mut profile, mut evaluator) = (Profile::uniform(game), Evaluator::new(game));
     for round in 1..=rounds {
@@ -30,67 +88,8 @@ pub fn evaluate(game: &Game, learner: &mut impl Learner, rounds: u64) -> Vec<Gap
         evaluator.observe(game, &profile, learner.weight(round));
         learner.observe(game, round, &profile, &evaluator);
     }
-    evaluator.gaps(game)
-}
-
-/// A learner whose whole state is its regrets, so that `recommend` may be repeated.
-pub(crate) trait Saved: Learner + Send {
-    fn regrets(&self) -> Vec<Vec<f64>>;
-}
-
-/// A [`Learner`] with an evaluator beside it, as a batch of one.
-pub(crate) struct Evaluated<'a, L> {
-    game: &'a Game,
-    learner: L,
-    profile: Profile,
-    evaluator: Evaluator,
-    rounds: u64,
-}
-
-impl<'a, L: Saved> Evaluated<'a, L> {
-    pub fn new(game: &'a Game, learner: L, rounds: u64, ledger: Ledger) -> Self {
-        let (profile, evaluator) = (Profile::uniform(game), Evaluator::resume(game, ledger));
-        Self {
-            game,
-            learner,
-            profile,
-            evaluator,
-            rounds,
-        }
-    }
-}
-
-impl<L: Saved> Batch for Evaluated<'_, L> {
-    fn phase(&mut self, phase: Phase) {
-        let (game, round) = (self.game, self.rounds + 1);
-        match phase {
-            Phase::Sample => self.learner.recommend(game, round, &mut self.profile),
-            Phase::Utilities => {
-                self.evaluator
-                    .observe(game, &self.profile, self.learner.weight(round));
-            }
-            Phase::Update => {
-                self.learner
-                    .observe(game, round, &self.profile, &self.evaluator);
-                self.rounds = round;
-            }
-        }
-    }
-
-    fn next_profile(&mut self, _: usize, profile: &mut Profile) -> f64 {
-        self.learner.recommend(self.game, self.rounds + 1, profile);
-        self.learner.weight(self.rounds + 1)
-    }
-
-    fn ledger(&mut self, _: usize) -> &Ledger {
-        self.evaluator.ledger()
-    }
-
-    fn snapshot(&mut self, _: usize) -> Snapshot {
-        Snapshot {
-            rounds: self.rounds,
-            ledger: self.evaluator.ledger().clone(),
-            regrets: self.learner.regrets(),
-        }
-    }
+    let chosen = learner.chosen_play(game);
+    chosen
+        .map_or(evaluator, |play| play.evaluate(game))
+        .gaps(game)
 }

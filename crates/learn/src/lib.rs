@@ -1,38 +1,36 @@
-//! Regret minimizers, and the dynamics built from them. This crate does no I/O.
+//! What is computed: the trait that all dynamics implement, the minimizers, and one plain file for
+//! each algorithm. Start at `algorithms/icfr.rs`, which is Algorithm 1 of the paper.
 //!
-//! An [`Engine`] prepares one [`Algorithm`] for one game and starts [`Batch`]es of seeds on it.
-//! A seed's results depend on the game, the algorithm and the seed alone: not on the batch it is
-//! in, the threads, the [`Vectors`], or whether it was saved and restored on the way.
+//! There is no I/O, no thread and no vector code here. `icfr-kernels` has fast twins of some of
+//! these files, built from the public modules.
 
+#![forbid(unsafe_code)]
 #![allow(
     clippy::inline_always,
     clippy::needless_range_loop,
-    reason = "a kernel gets its caller's vector instructions only if all of it is inlined, \
+    reason = "a kernel's vector instructions reach a minimizer only if all of it is inlined, \
               which plain loops over indices make certain"
 )]
 
+mod agent;
 mod algorithm;
+pub mod algorithms;
 mod batch;
-mod cfr;
-mod engine;
-mod flat;
-mod icfr;
+pub mod chain;
+mod continuations;
+pub mod draw;
+mod entrant;
 mod learner;
-mod minimizer;
-mod mixed;
-mod number;
-mod schedule;
-mod sharing;
-mod stationary;
-mod trigger;
-mod trusted;
+pub mod minimizer;
+pub mod real;
+mod regrets;
+pub mod stationary;
 mod units;
-mod vectors;
-mod view;
 
+pub use agent::Tuning;
 pub use algorithm::{Algorithm, AlgorithmError, Dynamics};
-pub use batch::{Batch, Phase, Snapshot, SnapshotError};
-pub use engine::Engine;
-pub use learner::{Learner, evaluate};
+pub use batch::{Batch, Evaluated, Snapshot};
+pub use entrant::Entrant;
+pub use learner::{LearnError, Learner, evaluate};
 pub use minimizer::MinimizerKind;
-pub use vectors::{Vectors, VectorsError};
+pub use units::Units;

@@ -1,6 +1,6 @@
 //! The stationary distribution of a small Markov chain.
 
-use crate::number::Real;
+use crate::real::{Real, normalise, sum};
 
 /// Writes to `mix` the stationary distribution of the chain whose rate from state a to b is
 /// `rates[a * n + b]`, at most about 1. The diagonal is ignored, and `rates` is used up.
@@ -9,7 +9,7 @@ use crate::number::Real;
 /// trace added to each rate makes the answer unique, and since nothing here subtracts, the answer
 /// is accurate however small the trace is.
 #[inline(always)]
-pub(crate) fn stationary<R: Real>(n: usize, rates: &mut [R], mix: &mut [R]) {
+pub fn stationary<R: Real>(n: usize, rates: &mut [R], mix: &mut [R]) {
     let (q, mix) = (&mut rates[..n * n], &mut mix[..n]);
     let trace = q[0].constant(R::TRACE);
     for rate in &mut *q {
@@ -60,32 +60,6 @@ fn eliminate<R: Real>(n: usize, q: &mut [R], mix: &mut [R]) {
             mix[from] = mix[from] * (outflow * share);
         }
         mix[state] = inflow * share;
-    }
-}
-
-#[inline(always)]
-pub(crate) fn sum<R: Real>(values: &[R]) -> R {
-    let mut total = values[0];
-    for &value in &values[1..] {
-        total = total + value;
-    }
-    total
-}
-
-#[inline(always)]
-pub(crate) fn dot<R: Real>(left: &[R], right: &[R]) -> R {
-    let mut total = left[0] * right[0];
-    for at in 1..left.len() {
-        total = total + left[at] * right[at];
-    }
-    total
-}
-
-#[inline(always)]
-pub(crate) fn normalise<R: Real>(weights: &mut [R]) {
-    let total = sum(weights);
-    for weight in weights {
-        *weight = *weight / total;
     }
 }
 

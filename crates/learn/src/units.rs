@@ -13,7 +13,7 @@ const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// bit, and actions that are equally good tie exactly. In other games the multiplier is a power of
 /// two that puts regrets in the middle of the range of `f32`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Units {
+pub struct Units {
     /// Units in one unit of payoff.
     pub scale: f64,
     /// A bound on the player's utilities in units, if they are all whole.
@@ -21,6 +21,7 @@ pub(crate) struct Units {
 }
 
 impl Units {
+    /// The unit of `player`.
     pub fn new(game: &Game, player: usize) -> Self {
         // No utility passes the largest possible payoff, nor the sum of all that the leaves can pay.
         let (mut most, mut sum) = (0.0_f64, 0.0);

@@ -140,5 +140,5 @@ pub fn evaluate(
             .for_each(|(_, sparse)| sums.absorb(sparse));
     }
     check_total(sums.weight, path)?;
-    Ok(Evaluator::resume(game, sums))
+    Ok(Evaluator::resume(game, 0, sums))
 }

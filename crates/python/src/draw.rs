@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use icfr::{Algorithm, Limits, Profile, SequenceId};
-use icfr_learn::{Engine, Vectors};
+use icfr::{Algorithm, Limits, Profile, Run, SequenceId};
 use icfr_play::Mediator;
 use pyo3::prelude::*;
 
@@ -55,23 +54,26 @@ pub fn draw_from_rounds(
     seed: u64,
     draws: Vec<(u64, u64)>,
 ) -> PyResult<Vec<Plans>> {
-    let (game, algorithm) = (game.0.game.clone(), algorithm.parse().map_err(invalid)?);
+    let (game, algorithm) = (
+        game.0.game.clone(),
+        algorithm.parse::<Algorithm>().map_err(invalid)?,
+    );
     on_thread(py, move |abandoned| {
-        let engine = Engine::new(&game, algorithm, Vectors::widest());
-        let (mut batch, mut profile) = (engine.start(&[seed]), Profile::uniform(&game));
+        let mut run = Run::new(&game, algorithm, seed);
         let mut order: Vec<_> = draws.into_iter().zip(0..).collect();
         order.sort_unstable();
-        let (mut drawn, mut next_round) = (vec![Plans::new(); order.len()], 1);
-        for ((round, key), place) in order {
-            while next_round < round && !abandoned.is_set() {
-                batch.step();
-                next_round += 1;
+        let mut drawn = vec![Plans::new(); order.len()];
+        for together in order.chunk_by(|a, b| a.0.0 == b.0.0) {
+            while run.rounds() + 1 < together[0].0.0 && !abandoned.is_set() {
+                run.step().map_err(invalid)?;
             }
             if abandoned.is_set() {
                 break;
             }
-            batch.next_profile(0, &mut profile);
-            drawn[place] = plans(&game, &icfr_play::draw_from(&game, &profile, key));
+            let (profile, _) = run.step_and_show().map_err(invalid)?;
+            for &((_, key), place) in together {
+                drawn[place] = plans(&game, &icfr_play::draw_from(&game, profile, key));
+            }
         }
         Ok(drawn)
     })

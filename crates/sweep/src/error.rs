@@ -17,7 +17,7 @@ pub enum SweepError {
     #[error(transparent)]
     Text(#[from] icfr_text::TextError),
     #[error(transparent)]
-    Vectors(#[from] icfr_learn::VectorsError),
+    Vectors(#[from] icfr_kernels::VectorsError),
     /// A config, or a file of a result folder, with its line if that is known.
     #[error("{place}: {cause}")]
     File { place: String, cause: String },
@@ -48,6 +48,13 @@ pub enum SweepError {
     Merge(String),
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
+    #[error("{algorithm} on {game}, seed {seed}: {source}")]
+    Learner {
+        algorithm: String,
+        game: String,
+        seed: u64,
+        source: icfr_learn::LearnError,
+    },
     #[error("cannot start the threads: {0}")]
     Threads(String),
     #[error("interrupted; what was done is kept in {}, and --resume goes on from there", .0.display())]

@@ -3,7 +3,8 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
-use icfr_learn::{Algorithm, Vectors};
+use icfr_kernels::Vectors;
+use icfr_learn::Algorithm;
 use icfr_results::{
     AlgorithmEntry, FolderWriter, GameEntry, Manifest, Recorded, RecordedPayoffs, cpu_name, jobs,
 };
@@ -116,7 +117,10 @@ fn manifest(sweep: &Sweep, options: &Options, vectors: Vectors, threads: usize) 
 
 fn entry(algorithm: Algorithm) -> AlgorithmEntry {
     let settings = [
-        ("minimizer".into(), algorithm.minimizer().to_string().into()),
+        (
+            "minimizer".into(),
+            algorithm.tuning().minimizer.to_string().into(),
+        ),
         ("weight_power".into(), algorithm.weight_power().into()),
     ];
     AlgorithmEntry {

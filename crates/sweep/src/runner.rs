@@ -93,14 +93,14 @@ impl Runner<'_> {
                     State {
                         rounds,
                         ledger,
-                        parts: regrets,
+                        parts: state,
                     },
                 ) = self.checkpoints.load(job, seed)?;
                 (record, written) = (saved.record, saved.play);
                 snapshots.push(Snapshot {
                     rounds,
                     ledger,
-                    regrets,
+                    state,
                 });
             }
             record.lanes = task.seeds.len();
@@ -151,6 +151,7 @@ impl Running<'_> {
                 let before = Instant::now();
                 for member in &mut self.members {
                     let weight = self.batch.next_profile(member.lane, profile);
+                    let weight = weight.map_err(|it| self.task.failed(it))?;
                     let play = member
                         .play
                         .as_mut()
@@ -160,7 +161,7 @@ impl Running<'_> {
                 writing += before.elapsed();
             }
             let timed = self.played.is_multiple_of(TIMED_EVERY).then(Instant::now);
-            self.batch.step();
+            self.batch.step().map_err(|it| self.task.failed(it))?;
             self.played += 1;
             if let Some(before) = timed {
                 let now = Instant::now();
@@ -194,16 +195,16 @@ impl Running<'_> {
 
     /// Evaluates every seed, and hands over those that are done.
     fn measure(&mut self, recorded: bool, finished: &dyn Fn(Record)) -> Result<(), SweepError> {
-        let (job, game) = (self.task.of.job, &self.task.of.named.game);
+        let job = self.task.of.job;
         self.report();
         for mut member in std::mem::take(&mut self.members) {
             let start = Instant::now();
-            let gaps = self.batch.ledger(member.lane).gaps(game);
+            let gaps = self
+                .batch
+                .gaps(member.lane)
+                .map_err(|it| self.task.failed(it))?;
             member.record.seconds.evaluate += start.elapsed().as_secs_f64();
-            let largest = gaps
-                .iter()
-                .map(|gaps| gaps.of(job.concept))
-                .fold(0.0, f64::max);
+            let largest = icfr_gap::Gaps::largest(&gaps, job.concept);
             let done = self.played == job.iterations
                 || job.target_gap.is_some_and(|target| largest <= target);
             let seed = self.task.seeds[member.lane];
@@ -240,11 +241,14 @@ impl Running<'_> {
                 record: member.record.clone(),
                 play,
             };
-            let Snapshot {
+            let Some(Snapshot {
                 rounds,
                 ledger,
-                regrets: parts,
-            } = self.batch.snapshot(member.lane);
+                state: parts,
+            }) = self.batch.snapshot(member.lane)
+            else {
+                continue;
+            };
             checkpoints.save(
                 self.task.of.job,
                 &saved,

@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
 use icfr_game::Fault;
-use icfr_learn::{Algorithm, Engine, Vectors};
+use icfr_kernels::{Engine, Vectors};
+use icfr_learn::Algorithm;
 use icfr_results::{Checkpoints, FolderWriter, Job, Record};
 use rayon::prelude::*;
 
@@ -55,7 +56,6 @@ pub(crate) fn prepare<'a>(
         Ok(Prepared {
             job,
             named,
-            algorithm,
             engine,
             forecast: Forecast::new(job.iterations, job.target_gap),
         })
@@ -143,7 +143,11 @@ pub(crate) fn run_jobs(
     for task in &queue {
         task.of.forecast.plan(task.seeds.len(), task.played);
     }
-    let mut gauge = Gauge::new(prepared.iter().map(|of| (&of.forecast, of.round_cost())));
+    let mut gauge = Gauge::new(
+        prepared
+            .iter()
+            .map(|of| (&of.forecast, of.engine.round_cost())),
+    );
     let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
     let mut finished = runs - queue.iter().map(|task| task.seeds.len()).sum::<usize>();
 

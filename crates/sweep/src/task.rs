@@ -1,30 +1,17 @@
 //! The units of work that the scheduler hands to the runner.
 
-use icfr_learn::{Algorithm, Engine};
+use icfr_kernels::Engine;
 use icfr_results::Job;
 
-use crate::NamedGame;
 use crate::progress::Forecast;
+use crate::{NamedGame, SweepError};
 
 /// A job with its engine.
 pub(crate) struct Prepared<'a> {
     pub job: &'a Job,
     pub named: &'a NamedGame,
-    pub algorithm: Algorithm,
     pub engine: Engine<'a>,
     pub forecast: Forecast,
-}
-
-impl Prepared<'_> {
-    /// The time of a round in arbitrary units, good to a factor of two or so on the built-in games.
-    pub fn round_cost(&self) -> f64 {
-        let leaves = self.named.game.leaves().len() as f64;
-        if self.algorithm == Algorithm::default() {
-            leaves.powf(0.85)
-        } else {
-            leaves
-        }
-    }
 }
 
 /// Seeds of one job that have all played `played` rounds, and go on together.
@@ -35,8 +22,18 @@ pub(crate) struct Task<'a> {
 }
 
 impl Task<'_> {
+    /// Says whose learner failed. Only a batch of one has a learner that can.
+    pub fn failed(&self, source: icfr_learn::LearnError) -> SweepError {
+        SweepError::Learner {
+            algorithm: self.of.job.algorithm.clone(),
+            game: self.of.job.game.clone(),
+            seed: self.seeds[0],
+            source,
+        }
+    }
+
     pub fn cost(&self) -> f64 {
         let rounds = self.of.job.iterations.saturating_sub(self.played);
-        self.of.round_cost() * rounds as f64 * self.seeds.len() as f64
+        self.of.engine.round_cost() * rounds as f64 * self.seeds.len() as f64
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use icfr::{Algorithm, Certificate, Concept, Evaluator, NamedGame, Profile};
 use icfr_game::Bytes;
-use icfr_learn::{Engine, Vectors};
+use icfr_kernels::{Engine, Vectors};
 use icfr_text::printable;
 use serde_json::json;
 

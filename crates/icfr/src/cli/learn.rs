@@ -3,8 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use icfr::{Config, Existing, Final, Limits, NamedGame, Options, Profile, Results, Shard, Sweep};
-use icfr_learn::{Engine, Vectors};
+use icfr::{Config, Existing, Final, Limits, NamedGame, Options, Results, Run, Shard, Sweep};
 use icfr_play::Digest;
 
 use crate::arguments::{Output, Size, Solve};
@@ -72,16 +71,11 @@ fn describe(sweep: &Sweep, results: &Results, end: &Final) -> Result<String, Fai
                 .to_owned(),
         );
     }
-    let engine = Engine::new(game, sweep.settings.algorithms[0], Vectors::widest());
-    let (mut batch, mut profile, mut digest) = (
-        engine.start(&[seed]),
-        Profile::uniform(game),
-        Digest::new(game),
-    );
+    let mut run = Run::new(game, sweep.settings.algorithms[0], seed);
+    let mut digest = Digest::new(game);
     for _ in 0..rounds {
-        let weight = batch.next_profile(0, &mut profile);
-        digest.observe(game, &profile, weight);
-        batch.step();
+        let (profile, weight) = run.step_and_show().map_err(Failure::system)?;
+        digest.observe(game, profile, weight);
     }
     let heading = if end.seeds > 1 {
         format!("\nEach seed has its own equilibrium. This is that of seed {seed}.\n")

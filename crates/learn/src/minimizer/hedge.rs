@@ -1,15 +1,15 @@
 //! Optimistic hedge (Rakhlin and Sridharan, 2013), with a step that needs no tuning to the payoffs:
 //! it falls with the root of the summed squared errors of the predictions.
 
-use super::Minimizer;
-use crate::number::Real;
+use super::rule::Minimizer;
+use crate::real::Real;
 
 /// The step, in units of one over the root of the summed squared errors.
 const STEP: f64 = 2.0;
 
 /// The row is the cumulative regret, then the last regrets, which predict the next, then the summed
 /// squared error in the first cell of the third plane.
-pub(crate) struct OptimisticHedge;
+pub struct OptimisticHedge;
 
 impl Minimizer for OptimisticHedge {
     const PLANES: usize = 3;

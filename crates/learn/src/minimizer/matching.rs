@@ -1,10 +1,10 @@
 //! Regret matching and its variants: play each action in proportion to its positive regret.
 
-use super::Minimizer;
-use crate::number::Real;
+use super::rule::Minimizer;
+use crate::real::Real;
 
 /// Hart and Mas-Colell (2000). The row is the cumulative regret.
-pub(crate) struct Rm;
+pub struct Rm;
 
 impl Minimizer for Rm {
     const PLANES: usize = 1;
@@ -26,7 +26,7 @@ impl Minimizer for Rm {
 }
 
 /// Tammelin (2014). The row is the cumulative regret, cut off at 0 after each round.
-pub(crate) struct RmPlus;
+pub struct RmPlus;
 
 impl Minimizer for RmPlus {
     const PLANES: usize = 1;
@@ -47,7 +47,7 @@ impl Minimizer for RmPlus {
 
 /// Farina, Kroer and Sandholm (2021). The row is that of [`RmPlus`], then the last regrets, which
 /// predict the next.
-pub(crate) struct PredictiveRmPlus;
+pub struct PredictiveRmPlus;
 
 impl Minimizer for PredictiveRmPlus {
     const PLANES: usize = 2;

@@ -1,0 +1,87 @@
+//! What the evaluator asks of a profile and its weight. Without it, zeros and NaN would have no
+//! regret, and read as a perfect equilibrium.
+
+use icfr_game::{Game, InfosetId, Profile};
+
+/// How far an infoset's probabilities may sum from 1: enough for those computed in `f32`.
+const TOLERANCE: f64 = 1e-5;
+
+/// A profile that is no strategy profile of the game, or a weight that is no weight.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("round {round}: {cause}")]
+#[non_exhaustive]
+pub struct InvalidPlay {
+    /// Which profile, from 1.
+    pub round: u64,
+    /// The player whose strategy is at fault, from 0.
+    pub player: Option<usize>,
+    /// Where in that strategy.
+    pub infoset: Option<InfosetId>,
+    cause: String,
+}
+
+impl InvalidPlay {
+    /// Checks the profile of `round`. Where a player's own choices rule an infoset out, its
+    /// probabilities change no gap, and only have to lie from 0 to 1.
+    #[doc(hidden)]
+    pub fn check(game: &Game, round: u64, profile: &Profile, weight: f64) -> Result<(), Self> {
+        let fault = |player, infoset, cause| Self {
+            round,
+            player,
+            infoset,
+            cause,
+        };
+        if !(weight.is_finite() && weight >= 0.0) {
+            let cause = format!("the weight is {weight}; it must be finite and not negative");
+            return Err(fault(None, None, cause));
+        }
+        if !profile.fits(game) {
+            let cause = "the profile was made for another game".to_owned();
+            return Err(fault(None, None, cause));
+        }
+        for player in 0..game.players() {
+            let table = game.player(player);
+            let is_reached = |infoset| {
+                let earlier = |&at: &InfosetId| Some(table.action_of(table.parent(at))?.0);
+                std::iter::successors(Some(infoset), earlier)
+                    .map(|at| table.parent(at).index())
+                    .all(|sequence| sequence == 0 || profile.strategy(player)[sequence] > 0.0)
+            };
+            for infoset in table.infosets() {
+                let mix = profile.at(game, player, infoset);
+                let sum: f64 = mix.iter().sum();
+                let problem = match mix
+                    .iter()
+                    .position(|p| !(0.0..=1.0 + TOLERANCE).contains(p))
+                {
+                    Some(action) => format!(
+                        "{} has the probability {}, which is not from 0 to 1",
+                        game.name_action(player, infoset, action),
+                        mix[action]
+                    ),
+                    None if (sum - 1.0).abs() > TOLERANCE && is_reached(infoset) => {
+                        format!("the probabilities sum to {sum}, not 1")
+                    }
+                    None => continue,
+                };
+                let place = game.name_infoset(player, infoset);
+                let cause = format!("at player {}'s {place}, {problem}", player + 1);
+                return Err(fault(Some(player), Some(infoset), cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// The rounds up to `round` have no average that can be evaluated.
+    pub(crate) fn total(round: u64, weight: f64) -> Self {
+        Self {
+            round,
+            player: None,
+            infoset: None,
+            cause: format!(
+                "the weights so far total {weight:e}, which is too small or too large to take an \
+                 average with; scale them to lie near 1"
+            ),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The work at one infoset, for any number of lanes.
+//!
+//! The internal-regret minimizer is Blum and Mansour's: an external-regret minimizer for each of
+//! the n actions, whose recommendations are the rows of a Markov chain. It plays the chain's
+//! stationary distribution p, and the minimizer of action a observes p[a] times the utilities.
+
+use crate::number::Word;
+use icfr_learn::minimizer::Minimizer;
+use icfr_learn::real::Real;
+use icfr_learn::stationary::stationary;
+
+/// The action in whose share of the `weights` the `point` falls. `zero` vouches for the instruction set.
+#[inline(always)]
+pub(crate) fn pick<W: Word>(zero: W, weights: &[W::Real], point: W::Real) -> W {
+    let (mut action, mut below) = (zero, weights[0]);
+    for next in 1..weights.len() {
+        action = action.plus(W::select(below.exceeds(point), zero, zero.constant(1)));
+        below = below + weights[next];
+    }
+    action
+}
+
+/// Writes to `mix` the recommendation of the internal minimizer whose rows start `rows`.
+#[inline(always)]
+pub(crate) fn recommend_internal<M: Minimizer, R: Real>(
+    n: usize,
+    rows: &[R],
+    scratch: &mut [R],
+    mix: &mut [R],
+) {
+    for from in 0..n {
+        M::strategy(
+            &rows[from * n * M::PLANES..][..n * M::PLANES],
+            &mut scratch[from * n..][..n],
+        );
+    }
+    stationary(n, scratch, mix);
+}
+
+/// Shows `utilities` to the internal minimizer that recommended `mix`.
+#[inline(always)]
+pub(crate) fn observe_internal<M: Minimizer, R: Real>(
+    n: usize,
+    rows: &mut [R],
+    mix: &[R],
+    utilities: &[R],
+    scratch: &mut [R],
+) {
+    let weights = &mut scratch[..n];
+    for from in 0..n {
+        let row = &mut rows[from * n * M::PLANES..][..n * M::PLANES];
+        let total = M::recommend(row, weights);
+        M::learn(row, weights, total, utilities, mix[from]);
+    }
+}

@@ -1,0 +1,83 @@
+//! One seed, played a round at a time.
+
+use std::fmt;
+
+use icfr_game::{Game, Profile};
+use icfr_gap::{Gaps, Ledger};
+use icfr_learn::{Batch, Entrant, Evaluated, LearnError, Learner};
+
+use crate::engine::Engine;
+use crate::vectors::Vectors;
+
+/// One seed of an algorithm on one game, played a round at a time, with the evaluator beside it.
+///
+/// ```
+/// # use {icfr_game::Limits, icfr_kernels::Run, icfr_learn::Algorithm};
+/// # let game = icfr_catalog::load("K2.3", Limits::default())?;
+/// let mut run = Run::new(&game, Algorithm::default(), 7);
+/// while run.rounds() < 1000 {
+///     run.step()?;
+/// }
+/// assert!(run.gaps()?[0].efce < 0.02);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Run<'a> {
+    batch: Box<dyn Batch + 'a>,
+    profile: Profile,
+    rounds: u64,
+}
+
+impl<'a> Run<'a> {
+    /// Starts an `Algorithm` or an [`Entrant`]. It plays the rounds that it would in a sweep, as fast.
+    pub fn new(game: &'a Game, algorithm: impl Into<Entrant>, seed: u64) -> Self {
+        let engine = Engine::new(game, algorithm, Vectors::widest());
+        Self::of(game, engine.start(&[seed]))
+    }
+
+    /// Starts a learner of your own.
+    pub fn of_learner(game: &'a Game, learner: impl Learner + 'a) -> Self {
+        let evaluated = Evaluated::new(game, Box::new(learner), Ledger::new(game), false);
+        Self::of(game, Box::new(evaluated))
+    }
+
+    fn of(game: &Game, batch: Box<dyn Batch + 'a>) -> Self {
+        Self {
+            batch,
+            profile: Profile::uniform(game),
+            rounds: 0,
+        }
+    }
+
+    /// How many rounds have been played.
+    pub fn rounds(&self) -> u64 {
+        self.rounds
+    }
+
+    /// Plays one round. An invalid profile or weight is refused with its round, player and infoset.
+    pub fn step(&mut self) -> Result<(), LearnError> {
+        self.batch.step()?;
+        self.rounds += 1;
+        Ok(())
+    }
+
+    /// Plays one round, and returns its profile and weight. What the profile holds at infosets that
+    /// a player's own choices rule out has no meaning.
+    pub fn step_and_show(&mut self) -> Result<(&Profile, f64), LearnError> {
+        let weight = self.batch.next_profile(0, &mut self.profile)?;
+        self.step()?;
+        Ok((&self.profile, weight))
+    }
+
+    /// Each player's gaps and utility under the play so far.
+    pub fn gaps(&mut self) -> Result<Vec<Gaps>, LearnError> {
+        self.batch.gaps(0)
+    }
+}
+
+impl fmt::Debug for Run<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run")
+            .field("rounds", &self.rounds)
+            .finish_non_exhaustive()
+    }
+}

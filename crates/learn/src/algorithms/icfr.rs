@@ -1,0 +1,120 @@
+//! ICFR: Algorithm 1 of Celli, Marchesi, Farina and Gatti, *No-Regret Learning Dynamics for
+//! Extensive-Form Correlated Equilibrium* (NeurIPS 2020). Its plans tend to an EFCE.
+//!
+//! Each infoset I has an internal-regret minimizer, which acts when the player's plan leads to I,
+//! and an external-regret minimizer for each σ in Σᶜ(I), which acts when the plan prescribes σ.
+//!
+//! The internal one is Blum and Mansour's (2007): an external one for each action, whose
+//! recommendations are the rows of a Markov chain. It plays the chain's stationary distribution p,
+//! and the minimizer of action a observes `p[a]` times the utilities.
+
+use icfr_game::{InfosetId, PlayerTable, SequenceId};
+use icfr_gap::Concept;
+
+use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::draw::{Stream, salt};
+use crate::regrets::Regrets;
+use crate::stationary::stationary;
+
+pub(super) const SPEC: Spec = Spec {
+    sampled: true,
+    ..Spec::of::<Icfr>("icfr", Concept::Efce, Tuning::PLAIN)
+};
+
+/// A name that no fast twin answers to, so that this file is what runs.
+pub(super) const DENSE: Spec = Spec {
+    name: "icfr-dense",
+    ..SPEC
+};
+
+struct Icfr {
+    /// πᵢ: the action at each infoset.
+    plan: Vec<usize>,
+}
+
+impl Icfr {
+    /// The external minimizer of `σ_I^t`, the blocking sequence that the plan prescribes, unless
+    /// the plan leads to `infoset`.
+    fn external(&self, table: &PlayerTable, infoset: InfosetId) -> Option<usize> {
+        let is_prescribed = |&sequence: &SequenceId| {
+            let prescribed = |(at, action): (InfosetId, _)| self.plan[at.index()] == action;
+            table.action_of(sequence).is_some_and(prescribed)
+        };
+        let blocking = table.blocking_sequences(infoset);
+        let (n, row) = (
+            table.actions(infoset),
+            blocking.iter().position(is_prescribed)?,
+        );
+        Some(table.cells_at(infoset).start + (n + row) * n)
+    }
+
+    /// The recommendation of the internal minimizer.
+    fn internal(table: &PlayerTable, regrets: &Regrets<f32>, infoset: InfosetId) -> Vec<f32> {
+        let (n, first) = (table.actions(infoset), table.cells_at(infoset).start);
+        let (mut chain, mut mix) = (vec![0.0; n * n], vec![0.0; n]);
+        for (action, row) in chain.chunks_mut(n).enumerate() {
+            regrets.strategy(first + action * n, row);
+        }
+        stationary(n, &mut chain, &mut mix);
+        mix
+    }
+}
+
+impl Agent for Icfr {
+    type Number = f32;
+
+    fn cells(table: &PlayerTable, _: Tuning) -> usize {
+        table.cells()
+    }
+
+    fn new(table: &PlayerTable, _: Tuning) -> Self {
+        let plan = vec![0; table.infosets().len()];
+        Self { plan }
+    }
+
+    /// `SampleInternal`.
+    fn recommend(&mut self, seat: &Seat, regrets: &Regrets<f32>, strategy: &mut [f64]) {
+        let table = seat.table;
+        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
+            let mut draw = Stream::new(seat.seed).draw(seat.round, salt(seat.player, infoset));
+            let mut weights = vec![0.0; table.actions(infoset)];
+            match self.external(table, infoset) {
+                Some(external) => draw *= regrets.recommend(external, &mut weights),
+                None => weights = Self::internal(table, regrets, infoset),
+            }
+            let mut below = 0.0;
+            let passed = weights[..weights.len() - 1].iter().filter(|&weight| {
+                below += weight;
+                below <= draw
+            });
+            let action = passed.count();
+            self.plan[infoset.index()] = action;
+            strategy[table.sequences_at(infoset).indices()].fill(0.0);
+            strategy[table.sequence(infoset, action).index()] = 1.0;
+        }
+    }
+
+    /// `UpdateInternal`. Bottom-up, `values` become û.
+    fn observe(&mut self, seat: &Seat, regrets: &mut Regrets<f32>, _: &[f64], values: &mut [f64]) {
+        let table = seat.table;
+        for infoset in table.infosets().rev() {
+            let played = values[table.sequence(infoset, self.plan[infoset.index()]).index()];
+            values[table.parent(infoset).index()] += played;
+            // Regrets are blind to a shift of the utilities, and this one saves precision.
+            let gain = |value: &f64| seat.units.count(value - played) as f32;
+            let own = &values[table.sequences_at(infoset).indices()];
+            let gains: Vec<_> = own.iter().map(gain).collect();
+            if gains.iter().all(|&gain| gain == 0.0) {
+                continue;
+            }
+            if let Some(external) = self.external(table, infoset) {
+                regrets.observe(external, 1.0, &gains);
+            } else {
+                let rows = table.cells_at(infoset).step_by(gains.len());
+                for (row, share) in rows.zip(Self::internal(table, regrets, infoset)) {
+                    regrets.observe(row, share, &gains);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! ICFR without sampling: its rows of regrets, with a behavioural strategy that balances all of an
+//! infoset's rows at once. The mean of its profiles tends to an EFCE.
+//!
+//! This is regret matching with time selection (Blum and Mansour, *From External to Internal
+//! Regret*, JMLR 2007): each row's trigger σ weighs its regrets by its probability `x[σ]`.
+
+use icfr_game::PlayerTable;
+use icfr_gap::Concept;
+
+use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::chain::Chain;
+use crate::real::dot;
+use crate::regrets::Regrets;
+
+pub(super) const SPEC: Spec = Spec {
+    compares_regrets: true,
+    ..Spec::of::<IcfrMixed>("icfr-mixed", Concept::Efce, Tuning::PREDICTIVE)
+};
+
+pub(super) struct IcfrMixed {
+    /// x, by sequence.
+    reach: Vec<f64>,
+    chain: Chain,
+}
+
+impl Agent for IcfrMixed {
+    type Number = f64;
+
+    fn cells(table: &PlayerTable, _: Tuning) -> usize {
+        table.cells()
+    }
+
+    fn new(table: &PlayerTable, _: Tuning) -> Self {
+        Self {
+            reach: vec![1.0; table.sequences().len()],
+            chain: Chain::default(),
+        }
+    }
+
+    /// Top-down, plays the stationary distribution of the chain whose rate from a to b is
+    /// `x[σ(I)]·R⁺[a→b] + Σ x[σ]·R⁺[σ→b]`, summed over σ in Σᶜ(I).
+    fn recommend(&mut self, seat: &Seat, regrets: &Regrets, strategy: &mut [f64]) {
+        let table = seat.table;
+        for infoset in table.infosets() {
+            let (own, here) = (
+                table.sequences_at(infoset),
+                self.reach[table.parent(infoset).index()],
+            );
+            let (n, mix) = (own.len(), &mut strategy[own.indices()]);
+            let internal = (0..n).map(|action| (Some(action), here));
+            let blocking = table.blocking_sequences(infoset).iter();
+            let external = blocking.map(|trigger| (None, self.reach[trigger.index()]));
+            self.chain.reset(n);
+            for (row, (from, share)) in table
+                .cells_at(infoset)
+                .step_by(n)
+                .zip(internal.chain(external))
+            {
+                regrets.weights(row, mix);
+                self.chain.add(from, share, mix);
+            }
+            self.chain.balance(mix);
+            own.indices()
+                .for_each(|it| self.reach[it] = here * strategy[it]);
+        }
+    }
+
+    /// Bottom-up, adds `x[I, a]·(û(b) − û(a))` to `R[a→b]`, and `x[σ]·(û(b) − p·û)` to `R[σ→b]`.
+    fn observe(
+        &mut self,
+        seat: &Seat,
+        regrets: &mut Regrets,
+        strategy: &[f64],
+        values: &mut [f64],
+    ) {
+        let table = seat.table;
+        for infoset in table.infosets().rev() {
+            let own = table.sequences_at(infoset).indices();
+            let expected = dot(&values[own.clone()], &strategy[own.clone()]);
+            let internal = own.clone().map(|trigger| (trigger, values[trigger]));
+            let blocking = table.blocking_sequences(infoset).iter();
+            let triggers = internal.chain(blocking.map(|trigger| (trigger.index(), expected)));
+            for (row, (trigger, obeyed)) in table.cells_at(infoset).step_by(own.len()).zip(triggers)
+            {
+                regrets.add(
+                    row,
+                    seat.regret_scale() * self.reach[trigger],
+                    &values[own.clone()],
+                    obeyed,
+                );
+            }
+            values[table.parent(infoset).index()] += expected;
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! What a minimizer on a simplex has to define.
+
+use crate::real::{Real, dot, sum};
+
+/// A minimizer over n actions. Its state is a *row* of `PLANES * n` numbers that start at zero.
+pub trait Minimizer: Send + Sync + 'static {
+    /// How many numbers it keeps for each action; at most 3.
+    const PLANES: usize;
+    /// Whether it forgets negative regret, so that its guarantee also holds for an average that
+    /// weighs late rounds more than it did.
+    const FORGETS: bool;
+    /// Whether its weights are positive regrets, which can be compared from one row to another.
+    const MATCHES: bool = true;
+
+    /// Writes a weight of at least 0 for each action. All may be 0.
+    fn weights<R: Real>(row: &[R], weights: &mut [R]);
+
+    /// Takes in what each action would have gained over the last recommendation.
+    fn observe<R: Real>(row: &mut [R], regrets: &[R]);
+
+    /// Writes weights in proportion to the recommendation, which is uniform if there is no
+    /// preference, and returns their positive total.
+    #[inline(always)]
+    fn recommend<R: Real>(row: &[R], weights: &mut [R]) -> R {
+        Self::weights(row, weights);
+        let total = sum(weights);
+        let padding = R::select(
+            total.is_positive(),
+            total.constant(0.0),
+            total.constant(1.0),
+        );
+        for weight in &mut *weights {
+            *weight = *weight + padding;
+        }
+        total + padding * total.constant(weights.len() as f64)
+    }
+
+    /// Writes the recommendation as probabilities.
+    #[inline(always)]
+    fn strategy<R: Real>(row: &[R], mix: &mut [R]) {
+        let total = Self::recommend(row, mix);
+        for weight in mix {
+            *weight = *weight / total;
+        }
+    }
+
+    /// Observes `share` times the actions' `utilities`, given the `weights` and `total` that
+    /// [`Self::recommend`] gave. `weights` is used up.
+    #[inline(always)]
+    fn learn<R: Real>(row: &mut [R], weights: &mut [R], total: R, utilities: &[R], share: R) {
+        let expected = dot(weights, utilities) / total;
+        for action in 0..weights.len() {
+            weights[action] = share * (utilities[action] - expected);
+        }
+        Self::observe(row, weights);
+    }
+}

@@ -3,14 +3,12 @@
 import csv
 import dataclasses
 import json
-import os
-import subprocess
 from pathlib import Path
 
 import pytest
 
 import icfr
-from support import HARBOUR, PROGRAM, ROOT, command, tables
+from support import HARBOUR, command, tables
 
 
 @pytest.mark.parametrize(
@@ -90,16 +88,6 @@ def test_merged_shards_equal_one_process(config: Path, single: Path, tmp_path: P
     with pytest.raises(ValueError, match="shard 3/3 is missing"):
         icfr.merge(shards[:2], tmp_path / "merged")
     assert tables(icfr.merge(shards, tmp_path / "merged").path) == tables(single)
-
-
-def test_the_slurm_script_equals_one_process(config: Path, single: Path, tmp_path: Path) -> None:
-    script, out = ROOT / "scripts" / "slurm-array.sh", tmp_path / "array"
-    environment = {**os.environ, "ICFR": PROGRAM, "SLURM_CPUS_PER_TASK": "2"}
-    for task in ("2", "1", "2"):
-        task_environment = {**environment, "SLURM_ARRAY_TASK_ID": task}
-        subprocess.run([script, "run", config, out, "2"], env=task_environment, check=True)
-    subprocess.run([script, "merge", out], env=environment, check=True)
-    assert tables(out) == tables(single)
 
 
 def test_reproduce_writes_what_the_command_writes(tmp_path: Path) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster, Worker
+from distributed import Client, KilledWorker, LocalCluster, Worker
 
 import icfr
 from support import ENDLESS, command, tables, wait_until
@@ -38,6 +38,15 @@ def busy_processes(client: Client) -> list[int]:
     return [process for process in client.run(process_if_busy).values() if process]
 
 
+@pytest.fixture(params=[3, 0], ids=["retried by Dask", "given up by Dask"])
+def allowed_failures(client: Client, request: pytest.FixtureRequest) -> Iterator[None]:
+    scheduler = client.cluster.scheduler
+    before, scheduler.allowed_failures = scheduler.allowed_failures, request.param
+    yield
+    scheduler.allowed_failures = before
+    client.wait_for_workers(2)
+
+
 def test_workers_need_none_of_the_clients_files(
     client: Client, config: Path, single: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
 ) -> None:
@@ -56,6 +65,7 @@ def test_workers_need_none_of_the_clients_files(
     assert not (tmp_path / "out.shards").exists()
 
 
+@pytest.mark.usefixtures("allowed_failures")
 def test_a_killed_worker_changes_no_byte(client: Client, tmp_path: Path) -> None:
     config, killed = tmp_path / "sweep.toml", []
     config.write_text('games = ["K3.3", "BS"]\niterations = 10000\nseeds = 12\n')
@@ -71,6 +81,19 @@ def test_a_killed_worker_changes_no_byte(client: Client, tmp_path: Path) -> None
     assert tables(result.path) == tables(tmp_path / "single")
     client.wait_for_workers(2)
     assert killed[0] not in client.run(os.getpid).values()
+
+
+@pytest.mark.usefixtures("allowed_failures")
+@pytest.mark.parametrize("allowed_failures", [0], indirect=True)
+def test_a_shard_that_never_finishes_is_given_up_with_advice(client: Client) -> None:
+    def kill() -> None:
+        busy = []
+        wait_until(lambda: busy.extend(busy_processes(client)) or busy)
+        os.kill(busy[0], signal.SIGKILL)
+
+    threading.Thread(target=kill).start()
+    with pytest.raises(KilledWorker, match=r"shard 1/1\. .* resume=True"):
+        icfr.run({"games": ["K3.3"], "iterations": ENDLESS}, client=client, shards=1)
 
 
 def test_an_interrupted_call_resumes_from_its_stored_shards(

@@ -49,7 +49,12 @@ def spread(
         if not sweep.is_done(Target(folder, resume=True, shard=shard))
     ]
     store.mkdir(parents=True, exist_ok=True)
-    _collect(client, parcel, folders, missing, observe)
+    # Dask gives a task up once a few workers have died under it, which pre-emption alone can cause.
+    # While other shards finish the cluster works, so those are worth sending again.
+    while lost := _collect(client, parcel, folders, missing, observe):
+        if len(lost) == len(missing):
+            raise _given_up(lost, store)
+        missing = list(lost)
     _native.merge(list(folders.values()), target.out, target.resume, target.overwrite)
     shutil.rmtree(store)
 
@@ -75,25 +80,52 @@ def _shards_to_resume(store: Path, target: Target) -> int | None:
 
 def _collect(
     client: Any, parcel: Parcel, folders: dict[str, Path], missing: list[str], observe: Observer
-) -> None:
+) -> dict[str, Exception]:
+    """Runs and stores the `missing` shards, and returns those that Dask gave up."""
     import distributed
 
     call = uuid.uuid4().hex
     # Scattered data would be lost with its worker; a task's result is computed again.
     shared = client.submit(_identity, parcel, key=f"icfr-config-{call}")
     pending = {}
+    lost: dict[str, Exception] = {}
     try:
         for shard in missing:
             key = (f"icfr-shard-{call}", shard)
             pending[client.submit(_run_shard, shared, shard, key=key)] = shard
         for future in distributed.as_completed(list(pending), loop=client.loop):
-            _store(future.result(), folders[pending[future]])
+            try:
+                _store(future.result(), folders[pending[future]])
+            except distributed.KilledWorker as error:
+                lost[pending[future]] = error
             del pending[future]
             future.release()
-            observe(1 - len(pending) / len(folders))
+            observe(1 - (len(pending) + len(lost)) / len(folders))
     finally:
         if client.status == "running":
             client.cancel([*pending, shared])
+    return lost
+
+
+def _given_up(lost: dict[str, Exception], store: Path) -> Exception:
+    """Dask's own error, which callers may catch, with what to do next."""
+    import distributed
+
+    shard, error = next(iter(lost.items()))
+    others = f" and {len(lost) - 1} more" if len(lost) > 1 else ""
+
+    class KilledWorker(distributed.KilledWorker):  # type: ignore[misc]
+        def __str__(self) -> str:
+            return (
+                f"workers keep dying under shard {shard}{others}. Give them more memory or time, "
+                "or raise Dask's distributed.scheduler.allowed-failures. With out, resume=True "
+                f"then goes on from the shards in {store}. {error}"
+            )
+
+        def __reduce__(self) -> tuple[Any, ...]:
+            return distributed.KilledWorker, self.args
+
+    return KilledWorker(*error.args)
 
 
 def _store(files: dict[str, bytes], folder: Path) -> None:
@@ -119,7 +151,7 @@ def _run_shard(parcel: Parcel, shard: str) -> dict[str, bytes]:
     key = worker.get_current_task()
 
     # Dask cannot stop a task that has started; it only marks it.
-    def stop_if_cancelled(_: float) -> None:
+    def stop_if_cancelled(*_: object) -> None:
         task = worker.state.tasks.get(key)
         if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed"):
             raise _Cancelled

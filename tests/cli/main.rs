@@ -9,6 +9,7 @@ mod failed_writes;
 mod folders;
 mod inspect;
 mod labels;
+mod latex;
 mod odd_games;
 mod on_screen;
 mod optimum;

@@ -39,27 +39,3 @@ pub fn markdown(text: &str) -> String {
     }
     out
 }
-
-/// For a cell of a LaTeX table, with no package loaded.
-pub fn latex(text: &str) -> String {
-    let mut out = String::new();
-    for character in printable(text).chars() {
-        match character {
-            '#' | '$' | '%' | '&' | '_' | '{' | '}' => put!(out, "\\{character}"),
-            '\\' => out += r"\textbackslash{}",
-            '~' => out += r"\textasciitilde{}",
-            '^' => out += r"\textasciicircum{}",
-            '<' => out += r"\textless{}",
-            '>' => out += r"\textgreater{}",
-            '|' => out += r"\textbar{}",
-            '`' => out += r"\textasciigrave{}",
-            '"' => out += r"\texttt{\char34}",
-            // At the start of a row these would be read as options of the `\\` before them.
-            '[' | '*' => put!(out, "{{{character}}}"),
-            '-' | '\'' if out.ends_with(character) => put!(out, "{{}}{character}"),
-            ',' | '/' | '(' => put!(out, "{character}\\allowbreak{{}}"),
-            _ => out.push(character),
-        }
-    }
-    out
-}

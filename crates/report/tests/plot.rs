@@ -225,7 +225,7 @@ fn hostile_labels_stay_text() {
     for cell in [
         r"\textless{}b\textgreater{} &",
         r"a\_b\$\textbackslash{} &",
-        "\n{[}x]",
+        "{@{}l@{}}{[}x]",
     ] {
         assert!(latex.contains(cell), "{cell}");
     }

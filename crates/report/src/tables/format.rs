@@ -5,9 +5,6 @@ use icfr_text::guard_cell;
 use crate::markup::{self, put};
 use crate::topic::Topic;
 
-/// A LaTeX column with longer text than this wraps.
-const LONGEST_UNBROKEN: usize = 28;
-
 pub enum Cell {
     Text(String),
     Count(u64),
@@ -61,17 +58,6 @@ impl Cell {
             Self::Missing => "–".into(),
         }
     }
-
-    fn latex(&self) -> String {
-        match (self, self.shown(markup::latex)) {
-            (Self::Number(_), number) => match number.split_once('e') {
-                Some((digits, power)) => format!(r"${digits}\times10^{{{power}}}$"),
-                None => format!("${number}$"),
-            },
-            (Self::Missing, _) => "--".into(),
-            (_, text) => text,
-        }
-    }
 }
 
 /// A number to three significant digits, or to the unit if it has up to six before the point.
@@ -114,14 +100,7 @@ impl Table {
 
     pub fn markdown(&self) -> String {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-        let rule = |column| {
-            if self.longest_text(column).is_some() {
-                "---"
-            } else {
-                "--:"
-            }
-            .into()
-        };
+        let rule = |column| if self.is_text(column) { "---" } else { "--:" }.into();
         let mut out = line(self.headings(markup::markdown));
         out += &line((0..self.columns.len()).map(rule).collect());
         for row in &self.rows {
@@ -135,28 +114,12 @@ impl Table {
     }
 
     pub fn latex(&self) -> String {
-        let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-        let align = |column| match self.longest_text(column) {
-            None => "r",
-            Some(..=LONGEST_UNBROKEN) => "l",
-            Some(_) => "p{14em}",
-        };
-        let columns: String = (0..self.columns.len()).map(align).collect();
-        let mut out = format!(
-            "% {}\n\\begin{{tabular}}{{{columns}}}\n\\hline\n",
-            self.caption
-        );
-        out += &line(self.headings(markup::latex));
-        out += "\\hline\n";
-        for row in &self.rows {
-            out += &line(row.iter().map(Cell::latex).collect());
-        }
-        out + "\\hline\n\\end{tabular}\n"
+        super::latex::latex(self)
     }
 
     pub fn html(&self) -> String {
         let is_text: Vec<_> = (0..self.columns.len())
-            .map(|column| self.longest_text(column).is_some())
+            .map(|column| self.is_text(column))
             .collect();
         let line = |tag: &str, cells: Vec<String>| {
             let mut line = String::from("<tr>");
@@ -188,12 +151,9 @@ impl Table {
             .collect()
     }
 
-    /// `None` for a column of numbers.
-    fn longest_text(&self, column: usize) -> Option<usize> {
-        let length = |row: &Vec<Cell>| match &row[column] {
-            Cell::Text(text) => Some(text.chars().count()),
-            _ => None,
-        };
-        self.rows.iter().filter_map(length).max()
+    pub(super) fn is_text(&self, column: usize) -> bool {
+        self.rows
+            .iter()
+            .any(|row| matches!(row[column], Cell::Text(_)))
     }
 }

@@ -1,6 +1,7 @@
 //! Which tables a folder gets, and what is in each.
 
 mod format;
+mod latex;
 
 pub use format::{Table, rounded};
 

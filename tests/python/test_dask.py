@@ -5,6 +5,7 @@ import shutil
 import signal
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -14,16 +15,17 @@ import icfr
 from support import ENDLESS, command, tables, wait_until
 
 
-@pytest.fixture(scope="module")
-def client(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Client]:
+@contextmanager
+def two_workers(folder: Path, **scheduler: int) -> Iterator[Client]:
+    scheduler_kwargs = {"dashboard": False, "dashboard_address": "127.0.0.1:0", **scheduler}
     with (
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=str(tmp_path_factory.mktemp("workers")),
+            scheduler_kwargs=scheduler_kwargs,
+            local_directory=str(folder),
         ) as cluster,
         Client(cluster) as client,
     ):
@@ -38,13 +40,17 @@ def busy_processes(client: Client) -> list[int]:
     return [process for process in client.run(process_if_busy).values() if process]
 
 
-@pytest.fixture(params=[3, 0], ids=["retried by Dask", "given up by Dask"])
-def allowed_failures(client: Client, request: pytest.FixtureRequest) -> Iterator[None]:
-    scheduler = client.cluster.scheduler
-    before, scheduler.allowed_failures = scheduler.allowed_failures, request.param
-    yield
-    scheduler.allowed_failures = before
-    client.wait_for_workers(2)
+@pytest.fixture(scope="module")
+def client(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Client]:
+    with two_workers(tmp_path_factory.mktemp("workers")) as client:
+        yield client
+
+
+@pytest.fixture
+def mortal(allowed_failures: int, tmp_path: Path) -> Iterator[Client]:
+    """A cluster for one test, so that no test meets a worker that is still restarting."""
+    with two_workers(tmp_path / "workers", allowed_failures=allowed_failures) as client:
+        yield client
 
 
 def test_workers_need_none_of_the_clients_files(
@@ -65,35 +71,34 @@ def test_workers_need_none_of_the_clients_files(
     assert not (tmp_path / "out.shards").exists()
 
 
-@pytest.mark.usefixtures("allowed_failures")
-def test_a_killed_worker_changes_no_byte(client: Client, tmp_path: Path) -> None:
+@pytest.mark.parametrize("allowed_failures", [3, 0], ids=["Dask retries", "Dask gives up"])
+def test_a_killed_worker_changes_no_byte(mortal: Client, tmp_path: Path) -> None:
     config, killed = tmp_path / "sweep.toml", []
     config.write_text('games = ["K3.3", "BS"]\niterations = 10000\nseeds = 12\n')
 
     def kill_once(share: float) -> None:
         if not killed:
-            wait_until(lambda: killed.extend(busy_processes(client)[:1]) or killed)
+            wait_until(lambda: killed.extend(busy_processes(mortal)[:1]) or killed)
             assert share < 1
             os.kill(killed[0], signal.SIGKILL)
 
-    result = icfr.run(config, client=client, shards=12, progress=kill_once)
+    result = icfr.run(config, client=mortal, shards=12, progress=kill_once)
     command("run", config, "--out", tmp_path / "single")
     assert tables(result.path) == tables(tmp_path / "single")
-    client.wait_for_workers(2)
-    assert killed[0] not in client.run(os.getpid).values()
+    mortal.wait_for_workers(2, timeout=120)
+    assert killed[0] not in mortal.run(os.getpid).values()
 
 
-@pytest.mark.usefixtures("allowed_failures")
-@pytest.mark.parametrize("allowed_failures", [0], indirect=True)
-def test_a_shard_that_never_finishes_is_given_up_with_advice(client: Client) -> None:
+@pytest.mark.parametrize("allowed_failures", [0])
+def test_a_shard_that_never_finishes_is_given_up_with_advice(mortal: Client) -> None:
     def kill() -> None:
         busy = []
-        wait_until(lambda: busy.extend(busy_processes(client)) or busy)
+        wait_until(lambda: busy.extend(busy_processes(mortal)) or busy)
         os.kill(busy[0], signal.SIGKILL)
 
     threading.Thread(target=kill).start()
     with pytest.raises(KilledWorker, match=r"shard 1/1\. .* resume=True"):
-        icfr.run({"games": ["K3.3"], "iterations": ENDLESS}, client=client, shards=1)
+        icfr.run({"games": ["K3.3"], "iterations": ENDLESS}, client=mortal, shards=1)
 
 
 def test_an_interrupted_call_resumes_from_its_stored_shards(

@@ -103,6 +103,9 @@ fn a_deviation_that_starts_by_obeying_says_so() {
         .lines()
         .filter(|line| line.contains("obeying when told"))
     {
-        assert!(!line.contains(" there"), "{line}");
+        assert!(
+            line.contains("first move that differs") && !line.contains(" there"),
+            "{line}"
+        );
     }
 }

@@ -4,6 +4,8 @@ use icfr_game::{Fault, Limits};
 
 use crate::error::Refusal;
 
+pub(crate) const READING: &str = "reading the file";
+
 /// The bytes taken by a file's text and the reader's tables.
 pub(crate) struct Budget {
     needed: u64,
@@ -37,7 +39,7 @@ impl Budget {
 
 pub(crate) fn too_large(needed: u64, limit: u64) -> Fault {
     Fault::Memory {
-        what: "reading the file",
+        what: READING,
         needed,
         limit,
     }

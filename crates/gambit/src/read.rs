@@ -6,7 +6,7 @@ use std::path::Path;
 use icfr_game::{Builder, Bytes, Fault, Game, Limits, Watcher};
 use icfr_text::{Quoting, TextFault, printable};
 
-use crate::budget::{Budget, too_large};
+use crate::budget::{self, Budget, too_large};
 use crate::error::Refusal;
 use crate::lexer::{Lexer, Token};
 use crate::watch::Watch;
@@ -107,7 +107,7 @@ fn parse_watched(
         };
         let guess = lexer
             .guess_slip(&refusal)
-            .or_else(|| whole_need(&refusal, &lexer));
+            .or_else(|| whole_need(&refusal, &lexer, text.len() as u64));
         // Another reading of the quotes would change neither of these.
         let is_final =
             refusal.is_for_size() || matches!(*refusal.cause, Cause::Game(Fault::Cancelled));
@@ -120,12 +120,19 @@ fn parse_watched(
 }
 
 /// A tree does not state its size, but the part read so far suggests it.
-fn whole_need(refusal: &Refusal, lexer: &Lexer) -> Option<String> {
+fn whole_need(refusal: &Refusal, lexer: &Lexer, text_bytes: u64) -> Option<String> {
     let Cause::Game(Fault::Memory { what, needed, .. }) = *refusal.cause else {
         return None;
     };
-    (what != nfg::WHOLE_TABLE && refusal.line.is_none() && lexer.token() != Token::End).then(|| {
-        let whole = Bytes((needed as f64 / lexer.share_read()) as u64);
+    (what != nfg::WHOLE_TABLE && lexer.token() != Token::End).then(|| {
+        // The reader's own need starts with the whole text.
+        let fixed = if what == budget::READING {
+            text_bytes
+        } else {
+            0
+        };
+        let whole =
+            Bytes(fixed + (needed.saturating_sub(fixed) as f64 / lexer.share_read()) as u64);
         format!("at this rate the whole file needs about {whole}")
     })
 }

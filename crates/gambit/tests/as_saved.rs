@@ -216,6 +216,18 @@ fn a_tables_refusal_names_one_need_and_that_much_is_enough() {
 }
 
 #[test]
+fn a_trees_refusal_projects_the_whole_need_from_the_part_read() {
+    let (game, mut tree) = (load(&table(&[20, 20, 20])).unwrap().game, Vec::new());
+    icfr_gambit::write_efg(&game, &mut tree).unwrap();
+    let limits = Limits::with_memory(tree.len() as u64 + 100);
+    let error = read(file(tree).path(), limits).unwrap_err().to_string();
+    assert!(
+        error.contains("at this rate the whole file needs about"),
+        "{error}"
+    );
+}
+
+#[test]
 fn a_table_is_refused_before_its_body_is_read() {
     // Reading the body would find that it is not text.
     let file = file(table(&[400, 400]) + "\0");

@@ -15,6 +15,6 @@ mod validity;
 pub use deviation::{Concept, Deviation};
 pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};
-pub use sparse::SparseWalk;
+pub use sparse::{Routes, SparseWalk};
 pub use triggers::Trigger;
 pub use validity::InvalidPlay;

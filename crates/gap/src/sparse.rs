@@ -2,18 +2,96 @@
 //!
 //! A player's row of the ledger depends only on what they can reach by deviating alone. Against pure
 //! plans that is a sliver of the tree: all of their own actions, and one of everyone else's.
+//!
+//! Which way a plan goes is too random for a processor to predict. So the walk takes a level of the
+//! tree at a time, and sorts its nodes without branching: leaves, nodes with one certain action, and
+//! forks, where several actions are followed.
 
 use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable, Profile, SequenceId};
 
 use crate::evaluator::add_infoset;
 use crate::{Ledger, PlayerSums};
 
+/// The slots of leaves and of chance. Each player's infosets have those after them.
+const LEAF: u32 = 0;
+const CHANCE: u32 = 1;
+/// In a slot, this plus an action means that the action is certain. Twice this or more is a mix.
+const CERTAIN: u32 = 1 << 16;
+
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    slot: u32,
+    /// The step of the first child, or the leaf.
+    first: u32,
+}
+
+/// A game's tree in breadth-first order, so that a node's children are consecutive.
+#[derive(Clone, Debug)]
+pub struct Routes {
+    steps: Vec<Step>,
+    nodes: Vec<NodeId>,
+    /// The first slot of each player, and the end of the last player's.
+    slots: Vec<u32>,
+    /// For each player's sequences but the empty one: the slot, and what certainty adds to it.
+    actions: Vec<Vec<(u32, u32)>>,
+}
+
+impl Routes {
+    /// The routes through `game`.
+    pub fn new(game: &Game) -> Self {
+        let (mut slots, mut actions) = (vec![CHANCE + 1], Vec::new());
+        for player in 0..game.players() {
+            let (table, first) = (game.player(player), slots[player]);
+            let all = table
+                .sequences()
+                .filter_map(|sequence| table.action_of(sequence));
+            actions.push(
+                all.map(|(at, action)| (first + at.index() as u32, CERTAIN + action as u32))
+                    .collect(),
+            );
+            slots.push(first + table.infosets().len() as u32);
+        }
+        let (mut steps, mut nodes) = (Vec::with_capacity(game.nodes().len()), vec![NodeId::ROOT]);
+        while let Some(&node) = nodes.get(steps.len()) {
+            let (slot, first) = match game.node(node) {
+                Node::Leaf(leaf) => (LEAF, leaf.index()),
+                Node::Chance(_) => (CHANCE, nodes.len()),
+                Node::Decision { player, infoset } => {
+                    (slots[player] + infoset.index() as u32, nodes.len())
+                }
+            };
+            steps.push(Step {
+                slot,
+                first: first as u32,
+            });
+            nodes.extend(game.children(node));
+        }
+        Self {
+            steps,
+            nodes,
+            slots,
+            actions,
+        }
+    }
+}
+
+/// A step that the walk has come to, with the player's sequence and the reach of everyone else.
+#[derive(Clone, Copy, Debug, Default)]
+struct Visit {
+    step: u32,
+    sequence: u32,
+    others: f64,
+}
+
 /// Scratch space for adding profiles to a [`Ledger`]. The sums are those of [`crate::Evaluator`] but
 /// for rounding, for any profile; it is the quicker of the two when few choices are mixed.
 #[derive(Clone, Debug, Default)]
 pub struct SparseWalk {
-    /// Nodes to visit, each with the player's sequence there and the reach of the others and chance.
-    open: Vec<(NodeId, SequenceId, f64)>,
+    /// The profile's choice in each slot.
+    choices: Vec<u32>,
+    level: Vec<Visit>,
+    leaves: Vec<Visit>,
+    forks: Vec<Visit>,
     /// The player's infosets that the walk met, parents first.
     met: Vec<InfosetId>,
     is_met: Vec<bool>,
@@ -23,50 +101,118 @@ pub struct SparseWalk {
 }
 
 impl SparseWalk {
-    /// Adds `profile` with a positive `weight` to `ledger`.
-    pub fn observe(&mut self, game: &Game, profile: &Profile, weight: f64, ledger: &mut Ledger) {
+    /// Adds `profile` with a positive `weight` to `ledger`. The `routes` are those of `game`.
+    pub fn observe(
+        &mut self,
+        (game, routes): (&Game, &Routes),
+        profile: &Profile,
+        weight: f64,
+        ledger: &mut Ledger,
+    ) {
+        self.choices.clear();
+        self.choices
+            .resize(routes.slots[game.players()] as usize, 0);
+        for (player, actions) in routes.actions.iter().enumerate() {
+            for (&(slot, certain), &p) in actions.iter().zip(&profile.strategy(player)[1..]) {
+                let (is_certain, is_possible) = (u32::from(p == 1.0), u32::from(p > 0.0));
+                self.choices[slot as usize] +=
+                    is_certain * certain + (is_possible - is_certain) * 2 * CERTAIN;
+            }
+        }
         for (player, sums) in ledger.players.iter_mut().enumerate() {
-            self.collect_payoffs(game, profile, player);
+            self.collect_payoffs(game, routes, profile, player);
             self.add_rows(game.player(player), profile.strategy(player), weight, sums);
         }
         ledger.weight += weight;
     }
 
-    fn collect_payoffs(&mut self, game: &Game, profile: &Profile, deviator: usize) {
+    fn collect_payoffs(
+        &mut self,
+        game: &Game,
+        routes: &Routes,
+        profile: &Profile,
+        deviator: usize,
+    ) {
         let (table, payoffs) = (game.player(deviator), game.payoffs(deviator));
         if self.reach.len() < table.sequences().len() {
             self.is_met.resize(table.sequences().len(), false);
             self.reach.resize(table.sequences().len(), 1.0);
             self.values.resize(table.sequences().len(), 0.0);
         }
-        self.values[0] = 0.0;
-        self.open.push((NodeId::ROOT, SequenceId::EMPTY, 1.0));
-        while let Some((node, sequence, others)) = self.open.pop() {
-            let mix = match game.node(node) {
-                Node::Leaf(leaf) => {
-                    self.values[sequence.index()] += others * payoffs[leaf.index()];
+        self.values[SequenceId::EMPTY.index()] = 0.0;
+        let own = routes.slots[deviator]..routes.slots[deviator + 1];
+        self.level.push(Visit {
+            others: 1.0,
+            ..Visit::default()
+        });
+        while !self.level.is_empty() {
+            let (leaves, forks) = self.sort_level(routes, &own);
+            for leaf in &self.leaves[..leaves] {
+                self.values[leaf.sequence as usize] += leaf.others * payoffs[leaf.step as usize];
+            }
+            for fork in 0..forks {
+                let visit = self.forks[fork];
+                let Step { slot, first } = routes.steps[visit.step as usize];
+                if own.contains(&slot) {
+                    let infoset = InfosetId::from(slot - own.start);
+                    self.meet(table, profile.strategy(deviator), infoset);
+                    let sequences = table.sequences_at(infoset).indices().zip(first..);
+                    self.level.extend(sequences.map(|(sequence, step)| Visit {
+                        step,
+                        sequence: sequence as u32,
+                        ..visit
+                    }));
                     continue;
                 }
-                Node::Decision { player, infoset } if player == deviator => {
-                    self.meet(table, profile.strategy(player), infoset);
-                    let moves = table.sequences_at(infoset).zip(game.children(node));
-                    self.open
-                        .extend(moves.map(|(own, child)| (child, own, others)));
-                    continue;
-                }
-                Node::Decision { player, infoset } => profile.at(game, player, infoset),
-                Node::Chance(mix) => mix,
-            };
-            let possible = mix
-                .iter()
-                .rposition(|&it| it > 0.0)
-                .map_or(0, |last| last + 1);
-            for (&probability, child) in mix[..possible].iter().zip(game.children(node)) {
-                if probability > 0.0 {
-                    self.open.push((child, sequence, others * probability));
-                }
+                let mix = match game.node(routes.nodes[visit.step as usize]) {
+                    Node::Decision { player, infoset } => profile.at(game, player, infoset),
+                    Node::Chance(mix) => mix,
+                    Node::Leaf(_) => &[],
+                };
+                let possible = mix.iter().zip(first..).filter(|&(&p, _)| p > 0.0);
+                self.level.extend(possible.map(|(p, step)| Visit {
+                    step,
+                    others: visit.others * p,
+                    ..visit
+                }));
             }
         }
+    }
+
+    /// Takes the certain actions in `level`, moves its other visits to `leaves` and `forks`, and
+    /// counts those. Each visit is written to all three lists, and stays in the one that grows.
+    fn sort_level(&mut self, routes: &Routes, own: &std::ops::Range<u32>) -> (usize, usize) {
+        let count = self.level.len();
+        if self.leaves.len() < count {
+            self.leaves.resize(count, Visit::default());
+            self.forks.resize(count, Visit::default());
+        }
+        let (level, leaves, forks) = (
+            &mut self.level[..],
+            &mut self.leaves[..],
+            &mut self.forks[..],
+        );
+        let (mut going, mut ended, mut forked) = (0, 0, 0);
+        for at in 0..count {
+            let visit = level[at];
+            let Step { slot, first } = routes.steps[visit.step as usize];
+            let action = self.choices[slot as usize].wrapping_sub(CERTAIN);
+            let goes = (action < CERTAIN) & (slot.wrapping_sub(own.start) >= own.end - own.start);
+            level[going] = Visit {
+                step: first.wrapping_add(action),
+                ..visit
+            };
+            leaves[ended] = Visit {
+                step: first,
+                ..visit
+            };
+            forks[forked] = visit;
+            going += usize::from(goes);
+            ended += usize::from(slot == LEAF);
+            forked = at + 1 - going - ended;
+        }
+        self.level.truncate(going);
+        (ended, forked)
     }
 
     fn meet(&mut self, table: &PlayerTable, strategy: &[f64], infoset: InfosetId) {

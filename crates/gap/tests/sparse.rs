@@ -1,6 +1,6 @@
 //! The sparse walk against the evaluator that visits every leaf.
 
-use icfr_gap::{Evaluator, Ledger, SparseWalk};
+use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
 use icfr_testkit::{Shape, random_game, random_profile};
 
 #[test]
@@ -9,11 +9,17 @@ fn the_sparse_walk_fills_the_same_ledger_as_the_dense_one() {
     for seed in 0..300 {
         let game = random_game(seed, Shape::small(1 + seed as usize % 3));
         let (mut dense, mut halves) = (Evaluator::new(&game), [(); 2].map(|()| Ledger::new(&game)));
+        let routes = Routes::new(&game);
         for round in 0..6 {
             let profile = random_profile(&game, 6 * seed + round, round % 3 > 0);
             let weight = 0.5 + round as f64;
             dense.observe(&game, &profile, weight);
-            walk.observe(&game, &profile, weight, &mut halves[round as usize % 2]);
+            walk.observe(
+                (&game, &routes),
+                &profile,
+                weight,
+                &mut halves[round as usize % 2],
+            );
         }
         let [mut sparse, rest] = halves;
         sparse.absorb(&rest);

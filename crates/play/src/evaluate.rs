@@ -5,9 +5,10 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use icfr_game::Game;
-use icfr_gap::{Evaluator, Ledger, SparseWalk};
+use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
 
 use crate::parse::Parser;
 use crate::read::{check_total, profile_lines};
@@ -24,15 +25,18 @@ type Line = Result<(u64, String), PlayError>;
 
 struct Hand<'a> {
     parser: Parser<'a>,
+    /// Made by the first hand that needs them.
+    routes: &'a OnceLock<Routes>,
     dense: Option<Evaluator>,
     sparse: Option<(SparseWalk, Ledger)>,
     failure: Option<PlayError>,
 }
 
 impl<'a> Hand<'a> {
-    fn new(game: &'a Game) -> Self {
+    fn new(game: &'a Game, routes: &'a OnceLock<Routes>) -> Self {
         Self {
             parser: Parser::new(game),
+            routes,
             dense: None,
             sparse: None,
             failure: None,
@@ -50,7 +54,8 @@ impl<'a> Hand<'a> {
             if self.parser.is_nearly_pure() {
                 let fresh = || (SparseWalk::default(), Ledger::new(game));
                 let (walk, ledger) = self.sparse.get_or_insert_with(fresh);
-                walk.observe(game, profile, weight, ledger);
+                let routes = self.routes.get_or_init(|| Routes::new(game));
+                walk.observe((game, routes), profile, weight, ledger);
             } else {
                 let evaluator = self.dense.get_or_insert_with(|| Evaluator::new(game));
                 evaluator.observe(game, profile, weight);
@@ -101,7 +106,8 @@ pub fn evaluate(
     let length = path.metadata().map_or(0, |metadata| metadata.len());
     let mut lines = profile_lines(game, path)?.fuse();
     let (mut dealt, mut done) = (deal(game, &mut lines, most_hands), 0);
-    let mut hands: Vec<_> = dealt.0.iter().map(|_| Hand::new(game)).collect();
+    let routes = OnceLock::new();
+    let mut hands: Vec<_> = dealt.0.iter().map(|_| Hand::new(game, &routes)).collect();
     // Where no thread can be started, this one does the work.
     let pool = (hands.len() > 1).then(|| {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);

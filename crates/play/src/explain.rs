@@ -62,11 +62,22 @@ pub fn explain(
     }
     match &steps[..] {
         [] => summary,
-        [only] => format!("{summary} The better plan is {only}."),
-        [first @ .., last] => format!(
-            "{summary} The better plan is {} and {last}.",
-            first.join(", ")
+        _ if plan.len() == deviation.plan.len() => {
+            format!("{summary} The better plan is {}.", list(&steps))
+        }
+        [only] => format!("{summary} The move that differs is {only}."),
+        [first, later @ ..] => format!(
+            "{summary} The first move that differs is {first}; the plan goes on with {}.",
+            list(later)
         ),
+    }
+}
+
+/// `a`, `a and b` or `a, b and c`.
+fn list(items: &[String]) -> String {
+    match items {
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        _ => items.concat(),
     }
 }
 

@@ -133,6 +133,7 @@ impl<'a> Directory<'a> {
         }
     }
 
+    #[inline]
     fn find(&self, key: &str) -> Option<InfosetId> {
         let number = key
             .parse()

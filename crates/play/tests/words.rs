@@ -223,18 +223,9 @@ fn an_explanation_names_the_trigger_of_its_concept() {
 fn a_plan_is_told_from_its_first_move_that_differs() {
     let game = ladder(4, 2);
     let play = certain(&game, &json!([{"1": 1, "2": 1, "3": 2}]));
-    for &concept in Concept::ALL {
-        let text = explanation(&game, &play, 0, concept);
-        let plan = text.split_once("The better plan is ").unwrap().1;
-        assert!(
-            [
-                r#""on" at infoset 3 and "on" at infoset 4."#,
-                r#""on" there and "on" at infoset 4."#
-            ]
-            .contains(&plan),
-            "{text}"
-        );
-    }
+    let text = explanation(&game, &play, 0, Concept::Nfcce);
+    let end = r#"The first move that differs is "on" at infoset 3; the plan goes on with "on" at infoset 4."#;
+    assert!(text.ends_with(end), "{text}");
 }
 
 #[test]

@@ -20,7 +20,7 @@ fn saved_rounds(scratch: &Scratch) -> u64 {
     entries.filter_map(rounds).max().unwrap_or(0)
 }
 
-fn send(signal: &str, running: &Running) {
+pub fn send(signal: &str, running: &Running) {
     let line = format!("kill -s {signal} {}", running.0.id());
     assert!(
         Command::new("sh")

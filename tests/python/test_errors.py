@@ -21,7 +21,6 @@ ROUNDED = ROOT / "crates" / "gambit" / "tests" / "forms" / "six-digit-thirds.efg
         (icfr.run, ("run", HARBOUR), ValueError),
         (icfr.verify, ("verify", "K3.3", "missing.jsonl"), FileNotFoundError),
         (icfr.verify, ("verify", "K3.3", HARBOUR.with_suffix(".jsonl")), ValueError),
-        (icfr.optimum, ("optimum", "K3.3"), ValueError),
     ],
 )
 def test_the_message_is_the_command_lines(function: type, arguments: tuple, kind: type) -> None:

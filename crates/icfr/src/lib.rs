@@ -7,7 +7,7 @@
 //! | learn an equilibrium | [`Sweep::run`], from [`Settings`] or a [`Config`]; [`merge`] for shards |
 //! | check one | [`verify`] for a play file; [`Evaluator`] for your own profiles |
 //! | try your own dynamics | [`Learner`] and [`evaluate`] |
-//! | find the best equilibrium | [`optimum`] and [`payoff_region`] |
+//! | find the best equilibrium | [`Search`]; [`optimum`] and [`payoff_region`] for two players' numbers alone |
 //! | draw results | [`plot`] |
 //!
 //! ```
@@ -37,8 +37,10 @@ pub use icfr_game::{
 pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps};
 pub use icfr_kernels::Run;
 pub use icfr_learn::{Algorithm, AlgorithmError, Entrant, LearnError, Learner, evaluate};
-pub use icfr_optimum::{Optimum, OptimumError, optimum, payoff_region};
-pub use icfr_play::PlayError;
+pub use icfr_optimum::{
+    BestEquilibrium, Bracket, Goal, Optimum, OptimumError, Region, Search, optimum, payoff_region,
+};
+pub use icfr_play::{Equilibrium, PlayError};
 pub use icfr_report::{ReportError, plot};
 pub use icfr_sweep::{
     Config, Endings, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row,

@@ -1,183 +1,218 @@
-//! A game cut down to its real choices, and the pairs of them that are connected.
+//! Every player's real choices in one numbering, in which each subtree is a range.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::ops::Range;
 
-use icfr_game::{Game, Node, NodeId};
+use icfr_game::{Game, Profile, SequenceId};
 
-use crate::{OptimumError, limits};
+use crate::number::Number;
 
-/// The index of the empty sequence, and of a made-up infoset that has it as its only sequence.
-pub(crate) const ROOT: usize = 0;
+/// A range of indices, in half the room of a `Range<usize>`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
 
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        let (start, end) = (start as u32, end as u32);
+        Self { start, end }
+    }
+
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    #[inline]
+    pub fn len(self) -> usize {
+        (self.end - self.start) as usize
+    }
+}
+
+/// An infoset with more than one action.
+#[derive(Clone, Copy)]
 pub(crate) struct Infoset {
-    /// σ(I).
-    pub parent: usize,
-    pub sequences: Range<usize>,
+    /// σ(I), forced moves aside.
+    pub parent: u32,
+    pub actions: Span,
 }
 
-pub(crate) struct Sequence {
-    pub infoset: usize,
-    /// C(I, a).
-    pub children: Vec<usize>,
-    /// The leaves that the player reaches with no further choice.
-    pub leaves: Vec<usize>,
-}
-
-/// One player's infosets and sequences, parents first.
-pub(crate) struct Side {
-    pub infosets: Vec<Infoset>,
-    pub sequences: Vec<Sequence>,
-}
-
-impl Side {
-    fn new() -> Self {
-        let (infosets, sequences) = (Vec::new(), Vec::new());
-        let mut side = Self {
-            infosets,
-            sequences,
-        };
-        side.push(ROOT, 1);
-        side
-    }
-
-    fn push(&mut self, parent: usize, actions: usize) -> usize {
-        let (infoset, first) = (self.infosets.len(), self.sequences.len());
-        let sequences = first..first + actions;
-        self.sequences.extend(sequences.clone().map(|_| Sequence {
-            infoset,
-            children: Vec::new(),
-            leaves: Vec::new(),
-        }));
-        self.infosets.push(Infoset { parent, sequences });
-        if infoset != ROOT {
-            self.sequences[parent].children.push(infoset);
-        }
-        infoset
-    }
-
-    pub fn sequences_at(&self, infoset: usize) -> Range<usize> {
-        self.infosets[infoset].sequences.clone()
-    }
-}
-
-pub(crate) struct Leaf {
-    pub sequences: [usize; 2],
-    pub payoffs: [f64; 2],
-}
-
-/// A two-player game without its forced moves, and without the nodes that chance never leads to.
+/// The infosets and sequences of all players, depth first, without forced moves.
 pub(crate) struct Choices {
-    pub sides: [Side; 2],
-    pub leaves: Vec<Leaf>,
-    /// The pairs of infosets, one of each player, that some path meets both of.
-    pub connected: Vec<[usize; 2]>,
-    /// How many pairs of sequences the connected infosets have.
-    pub pairs: usize,
-    /// Where the pairs of sequences of each connected pair of infosets start.
-    starts: HashMap<[usize; 2], usize>,
+    /// The empty sequence of each player.
+    pub roots: Vec<u32>,
+    pub infosets: Vec<Infoset>,
+    /// For each sequence, its last infoset; nothing for an empty one.
+    pub owners: Vec<u32>,
+    /// For each sequence, all the infosets after it.
+    below: Vec<Span>,
+    /// For each sequence, what the game calls it.
+    originals: Vec<SequenceId>,
+    /// For each player and sequence of the game, the last real choice in it.
+    numbers: Vec<Vec<u32>>,
 }
 
-/// `own` and `other` in the order of the players.
-pub(crate) fn in_order(player: usize, own: usize, other: usize) -> [usize; 2] {
-    if player == 0 {
-        [own, other]
-    } else {
-        [other, own]
-    }
-}
+/// A pure plan for each player, as the sequences that they take. Where it leaves a choice open, the first
+/// action is taken.
+pub(crate) type Plans = Vec<u32>;
 
 impl Choices {
-    /// Walks the tree, and gives up as soon as the pairs alone make the program too large.
-    pub fn new(game: &Game) -> Result<Self, OptimumError> {
-        let players = game.players();
-        if players != 2 {
-            return Err(OptimumError::Players { players });
-        }
-        if game.has_chance() {
-            return Err(OptimumError::Chance);
-        }
+    pub fn new(game: &Game) -> Self {
         let mut choices = Self {
-            sides: [Side::new(), Side::new()],
-            leaves: Vec::new(),
-            connected: Vec::new(),
-            pairs: 0,
-            starts: HashMap::new(),
+            roots: Vec::new(),
+            infosets: Vec::new(),
+            owners: Vec::new(),
+            below: Vec::new(),
+            originals: Vec::new(),
+            numbers: Vec::new(),
         };
-        choices.connect(0, ROOT, ROOT)?;
-        let mut kept = HashMap::new();
-        let mut pending = vec![(NodeId::ROOT, [ROOT; 2])];
-        while let Some((node, mut sequences)) = pending.pop() {
-            let children = game.children(node);
-            match game.node(node) {
-                Node::Leaf(leaf) => {
-                    let payoffs = [0, 1].map(|player| game.payoffs(player)[leaf.index()]);
-                    choices.add_leaf(Leaf { sequences, payoffs });
+        (0..game.players()).for_each(|player| choices.add_player(game, player));
+        choices.below = vec![Span::default(); choices.owners.len()];
+        for (index, infoset) in choices.infosets.iter().enumerate().rev() {
+            let ends = choices.below[infoset.actions.range()].iter();
+            let end = ends.fold(index as u32 + 1, |end, below| end.max(below.end));
+            let below = &mut choices.below[infoset.parent as usize];
+            (below.start, below.end) = (index as u32, below.end.max(end));
+        }
+        choices
+    }
+
+    fn add_player(&mut self, game: &Game, player: usize) {
+        let (table, root) = (game.player(player), self.owners.len() as u32);
+        self.roots.push(root);
+        self.owners.push(u32::MAX);
+        self.originals.push(SequenceId::EMPTY);
+        let mut numbers = vec![root; table.sequences().len()];
+        let mut pending: Vec<_> = table.children(SequenceId::EMPTY).rev().collect();
+        while let Some(infoset) = pending.pop() {
+            let (own, parent) = (
+                table.sequences_at(infoset),
+                numbers[table.parent(infoset).index()],
+            );
+            if own.len() == 1 {
+                numbers[own.indices()].fill(parent);
+            } else {
+                let actions = Span::new(self.owners.len(), self.owners.len() + own.len());
+                for (sequence, number) in own.clone().zip(actions.start..) {
+                    numbers[sequence.index()] = number;
+                    self.owners.push(self.infosets.len() as u32);
+                    self.originals.push(sequence);
                 }
-                Node::Chance(probabilities) => {
-                    let certain = children.zip(probabilities).filter(|&(_, &p)| p > 0.0);
-                    pending.extend(certain.map(|(child, _)| (child, sequences)));
-                }
-                Node::Decision { player, infoset } => {
-                    let actions = game.player(player).actions(infoset);
-                    if actions == 1 {
-                        pending.extend(children.map(|child| (child, sequences)));
-                        continue;
-                    }
-                    let infoset = *kept
-                        .entry((player, infoset))
-                        .or_insert_with(|| choices.sides[player].push(sequences[player], actions));
-                    choices.connect(player, infoset, sequences[1 - player])?;
-                    let own = choices.sides[player].sequences_at(infoset);
-                    for (child, sequence) in children.zip(own) {
-                        sequences[player] = sequence;
-                        pending.push((child, sequences));
-                    }
-                }
+                self.infosets.push(Infoset { parent, actions });
+            }
+            pending.extend(own.flat_map(|it| table.children(it)).rev());
+        }
+        self.numbers.push(numbers);
+    }
+
+    pub fn sequences(&self) -> usize {
+        self.owners.len()
+    }
+
+    /// The last real choice in one of `player`'s sequences.
+    pub fn number(&self, player: usize, sequence: SequenceId) -> u32 {
+        self.numbers[player][sequence.index()]
+    }
+
+    pub fn player_of(&self, sequence: u32) -> usize {
+        self.roots.partition_point(|&root| root <= sequence) - 1
+    }
+
+    /// All the infosets after `sequence`, parents first.
+    #[inline]
+    pub fn infosets_below(&self, sequence: u32) -> &[Infoset] {
+        &self.infosets[self.below[sequence as usize].range()]
+    }
+
+    /// All the sequences after `sequence`.
+    #[inline]
+    pub fn sequences_below(&self, sequence: u32) -> Span {
+        match self.infosets_below(sequence) {
+            [] => Span::default(),
+            [only] => only.actions,
+            [first, .., last] => Span {
+                start: first.actions.start,
+                end: last.actions.end,
+            },
+        }
+    }
+
+    /// Turns what each sequence from `start` on earns at once into what it earns with best play after it.
+    #[inline]
+    pub fn respond<N: Number>(&self, start: u32, values: &mut [N]) {
+        for infoset in self.infosets_below(start).iter().rev() {
+            let best = values[best_action(infoset, values)].clone();
+            values[infoset.parent as usize] += best;
+        }
+    }
+
+    /// Marks in `taken` the sequences of the best play from `start`, after [`Self::respond`].
+    pub fn take_best<N: Number>(&self, start: u32, values: &[N], taken: &mut [bool]) {
+        taken[start as usize] = true;
+        for infoset in self.infosets_below(start) {
+            taken[infoset.actions.range()].fill(false);
+            taken[best_action(infoset, values)] = taken[infoset.parent as usize];
+        }
+    }
+
+    /// Which sequences `plans` take.
+    pub fn taken(&self, plans: &[u32]) -> Vec<bool> {
+        let mut taken = vec![false; self.sequences()];
+        for &sequence in plans.iter().chain(&self.roots) {
+            taken[sequence as usize] = true;
+        }
+        for infoset in &self.infosets {
+            if taken[infoset.parent as usize] && !taken[infoset.actions.range()].contains(&true) {
+                taken[infoset.actions.start as usize] = true;
             }
         }
-        Ok(choices)
+        taken
     }
 
-    fn add_leaf(&mut self, leaf: Leaf) {
-        for (side, sequence) in self.sides.iter_mut().zip(leaf.sequences) {
-            side.sequences[sequence].leaves.push(self.leaves.len());
+    /// The profile that always takes the first action.
+    pub fn first_profile(&self, game: &Game) -> Profile {
+        let mut profile = Profile::uniform(game);
+        for sequence in self
+            .infosets
+            .iter()
+            .flat_map(|it| it.actions.start..it.actions.end)
+        {
+            let first = self.infosets[self.owners[sequence as usize] as usize]
+                .actions
+                .start;
+            *self.probability(&mut profile, sequence) = f64::from(sequence == first);
         }
-        self.leaves.push(leaf);
+        profile
     }
 
-    /// Connects `infoset` to each of the opponent's infosets on the way to their sequence `above`.
-    fn connect(
-        &mut self,
-        player: usize,
-        infoset: usize,
-        mut above: usize,
-    ) -> Result<(), OptimumError> {
-        let actions = self.sides[player].sequences_at(infoset).len();
-        let opponent = &self.sides[1 - player];
-        loop {
-            let other = opponent.sequences[above].infoset;
-            let pair = in_order(player, infoset, other);
-            // The pairs above a known pair are known too, which keeps the walk linear.
-            let Entry::Vacant(start) = self.starts.entry(pair) else {
-                return Ok(());
-            };
-            start.insert(self.pairs);
-            self.connected.push(pair);
-            self.pairs += actions * opponent.sequences_at(other).len();
-            limits::check_coefficients(self.pairs)?;
-            above = opponent.infosets[other].parent;
+    fn probability<'a>(&self, profile: &'a mut Profile, sequence: u32) -> &'a mut f64 {
+        &mut profile.strategy_mut(self.player_of(sequence))
+            [self.originals[sequence as usize].index()]
+    }
+
+    /// Turns [`Self::first_profile`] into `plans`, or back again.
+    pub fn exchange(&self, plans: &[u32], profile: &mut Profile) {
+        for &sequence in plans {
+            let first = self.infosets[self.owners[sequence as usize] as usize]
+                .actions
+                .start;
+            let [own, first] = [sequence, first].map(|it| self.originals[it as usize].index());
+            profile
+                .strategy_mut(self.player_of(sequence))
+                .swap(own, first);
         }
     }
+}
 
-    /// The position of a connected pair of sequences among all of them.
-    pub fn pair(&self, sequences: [usize; 2]) -> usize {
-        let infosets = [0, 1].map(|player| self.sides[player].sequences[sequences[player]].infoset);
-        let [rows, columns] =
-            [0, 1].map(|player| self.sides[player].sequences_at(infosets[player]));
-        self.starts[&infosets]
-            + (sequences[0] - rows.start) * columns.len()
-            + (sequences[1] - columns.start)
-    }
+#[inline]
+fn best_action<N: Number>(infoset: &Infoset, values: &[N]) -> usize {
+    let actions = infoset.actions.range();
+    actions.fold(infoset.actions.start as usize, |best, action| {
+        if values[action] > values[best] {
+            action
+        } else {
+            best
+        }
+    })
 }

@@ -3,20 +3,20 @@
 use icfr_gap::Concept;
 use thiserror::Error;
 
-/// Why a game was refused, or its program was not solved.
+/// Why a search was refused, or `optimum` has no value to give.
 #[derive(Clone, Debug, Error, PartialEq)]
 #[non_exhaustive]
 pub enum OptimumError {
-    /// The game does not have two players.
+    /// A function that takes or gives pairs of numbers got a game that does not have two players.
     #[error(
-        "optimal equilibria need exactly two players, and this game has {players}; \
-         with more than two the problem is NP-hard in general"
+        "this function needs exactly two players, and this game has {players}; \
+         a `Search` takes any number"
     )]
     Players {
         /// How many it has.
         players: usize,
     },
-    /// The game has a chance move with more than one possible outcome.
+    /// The game has chance moves. No longer returned: such games are solved.
     #[error(
         "optimal equilibria need a game without chance, and this game has chance moves; \
          with them the problem is NP-hard in general"
@@ -34,7 +34,7 @@ pub enum OptimumError {
         /// The weights given.
         weights: [f64; 2],
     },
-    /// The program is too large to write down.
+    /// The program is too large to write down. No longer returned.
     #[error(
         "the linear program is too large: it has more than the limit of {limit} coefficients; \
          use a smaller game"
@@ -43,18 +43,18 @@ pub enum OptimumError {
         /// Most nonzero coefficients.
         limit: usize,
     },
-    /// The program would take too long to solve.
+    /// The program would take too long to solve. No longer returned.
     #[error(
         "the linear program is too large: its size is {size:.1e} multiplications a step, \
          and the limit is {limit:.1e}; use a smaller game"
     )]
     TooLarge {
-        /// The size, as [`program_size`](crate::program_size) measures it.
+        /// Its size.
         size: u64,
         /// The largest size.
         limit: usize,
     },
-    /// The payoff region has too many corners for a program of its size.
+    /// The payoff region has too many corners. No longer returned.
     #[error(
         "the payoff region needs more than {limit} linear programs, the limit for programs of \
          this size; use a smaller game, or find the optimum for a few weights"
@@ -63,15 +63,23 @@ pub enum OptimumError {
         /// Most programs.
         limit: usize,
     },
-    /// The solver stopped short of the required accuracy.
-    #[error(
-        "the linear program did not converge: the solver stopped with {status} after {steps} \
-         steps; payoffs of very different sizes can cause this"
-    )]
+    /// The ends had not met when a function that has no way to say so ran out of time.
+    #[error("the search did not converge: {status}; a `Search` gives the best that it has")]
     NotConverged {
-        /// The solver's name for what happened.
+        /// How far it got.
         status: String,
-        /// How many steps it took.
+        /// How many seconds it took.
         steps: u32,
     },
+    /// There is not one weight for each player.
+    #[error("the game has {players} players and needs a weight for each, but {weights} are given")]
+    WeightCount {
+        /// How many weights were given.
+        weights: usize,
+        /// How many players there are.
+        players: usize,
+    },
+    /// A setting of the search is out of its range.
+    #[error("{0}")]
+    Setting(String),
 }

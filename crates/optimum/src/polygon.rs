@@ -1,79 +1,60 @@
-//! The corners of a convex polygon, from its furthest points in chosen directions.
+//! Convex polygons, from points and from half-planes.
 
-type Point = [f64; 2];
+pub(crate) type Point = [f64; 2];
 
-/// How far a point must stand out from an edge to be a corner, and not the solver's noise.
-const TOLERANCE: f64 = 1e-7;
-
-/// A point of the polygon that is furthest in a direction of length 1.
-#[derive(Clone, Copy)]
-struct Support {
-    direction: Point,
-    point: Point,
+pub(crate) fn minus(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
 }
 
-impl Support {
-    /// How far `point` falls short of this one in its direction.
-    fn lead_over(self, point: Point) -> f64 {
-        dot(self.direction, minus(self.point, point))
-    }
+pub(crate) fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
 }
 
-/// The corners, counter-clockwise from the lowest of the leftmost. `furthest` may answer with any
-/// point of an edge that faces its direction.
-pub(crate) fn trace<E>(
-    mut furthest: impl FnMut(Point) -> Result<Point, E>,
-) -> Result<Vec<Point>, E> {
-    let mut support = |direction| furthest(direction).map(|point| Support { direction, point });
-    let mut from = support([-1.0, 0.0])?;
-    // The rest of the way around, the next point last.
-    let mut ahead = vec![from];
-    for direction in [[0.0, 1.0], [1.0, 0.0], [0.0, -1.0]] {
-        ahead.push(support(direction)?);
-    }
-    let mut boundary = Vec::new();
-    while let Some(&to) = ahead.last() {
-        // The directions are at most a right angle apart, so the boundary between two points strays
-        // from their chord by no more than either's lead. A new point lies on the chord or splits it.
-        if from.lead_over(to.point).min(to.lead_over(from.point)) > TOLERANCE {
-            let [x, y] = minus(to.point, from.point);
-            let length = x.hypot(y);
-            let between = support([y / length, -x / length])?;
-            if between.lead_over(from.point) > TOLERANCE {
-                ahead.push(between);
-                continue;
+/// Positive if `b` points to the left of `a`.
+pub(crate) fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// Which of `points` are the corners of their hull, counter-clockwise from the lowest of the leftmost.
+/// A corner stands out from its neighbours by more than `tolerance`.
+pub(crate) fn corners(points: &[Point], tolerance: f64) -> Vec<usize> {
+    let mut order: Vec<_> = (0..points.len()).collect();
+    order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).expect("finite points"));
+    let mut hull = Vec::new();
+    for side in [order.clone(), order.into_iter().rev().collect()] {
+        let start = hull.len();
+        for next in side {
+            while let [.., before, last] = hull[start..] {
+                let from: Point = points[before];
+                if cross(minus(points[last], from), minus(points[next], from)) > 0.0 {
+                    break;
+                }
+                hull.pop();
             }
+            hull.push(next);
         }
-        boundary.push(to.point);
-        from = to;
-        ahead.pop();
     }
-    keep_corners(&mut boundary);
-    start_at_left(&mut boundary);
-    Ok(boundary)
-}
-
-/// Drops repeated points and those inside edges. The flattest goes first, so that a corner outlasts
-/// a point beside it.
-fn keep_corners(points: &mut Vec<Point>) {
-    while points.len() > 1 {
-        let count = points.len();
-        let height = |at: usize| {
-            let (before, after) = (points[(at + count - 1) % count], points[(at + 1) % count]);
-            (at, distance_to_segment(points[at], before, after))
-        };
-        match (0..count).map(height).min_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some((flattest, height)) if height <= TOLERANCE => points.remove(flattest),
-            _ => return,
+    // The flattest goes first, so that a corner outlasts a point beside it.
+    while hull.len() > 1 {
+        let around = |at: usize, step: usize| points[hull[(at + step) % hull.len()]];
+        let height =
+            |at| distance_to_segment(around(at, 0), around(at, hull.len() - 1), around(at, 1));
+        match (0..hull.len())
+            .map(|at| (at, height(at)))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+        {
+            Some((flattest, height)) if height <= tolerance => hull.remove(flattest),
+            _ => break,
         };
     }
-}
-
-fn start_at_left(corners: &mut [Point]) {
-    let left = corners.iter().map(|it| it[0]).fold(f64::INFINITY, f64::min);
-    let leftmost = (0..corners.len()).filter(|&at| corners[at][0] <= left + TOLERANCE);
-    let lowest = leftmost.min_by(|&a, &b| corners[a][1].total_cmp(&corners[b][1]));
-    corners.rotate_left(lowest.expect("a corner"));
+    let left = hull
+        .iter()
+        .map(|&it| points[it][0])
+        .fold(f64::INFINITY, f64::min);
+    let leftmost = (0..hull.len()).filter(|&at| points[hull[at]][0] <= left + tolerance);
+    let lowest = leftmost.min_by(|&a, &b| points[hull[a]][1].total_cmp(&points[hull[b]][1]));
+    hull.rotate_left(lowest.unwrap_or(0));
+    hull
 }
 
 fn distance_to_segment(point: Point, start: Point, end: Point) -> f64 {
@@ -82,10 +63,18 @@ fn distance_to_segment(point: Point, start: Point, end: Point) -> f64 {
     (offset[0] - share * along[0]).hypot(offset[1] - share * along[1])
 }
 
-fn minus(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
+/// The part of `polygon` that reaches no further than `limit` in `direction`.
+pub(crate) fn clip(polygon: &[Point], direction: Point, limit: f64) -> Vec<Point> {
+    let mut kept = Vec::new();
+    for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        let [before, after] = [from, to].map(|point| dot(direction, point) - limit);
+        if before <= 0.0 {
+            kept.push(from);
+        }
+        if (before <= 0.0) != (after <= 0.0) {
+            let share = before / (before - after);
+            kept.push([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])));
+        }
+    }
+    kept
 }

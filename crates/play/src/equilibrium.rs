@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use icfr_game::{Game, Profile, SequenceId};
-use icfr_gap::Evaluator;
+use icfr_gap::{Evaluator, Ledger, SparseWalk};
 
 use crate::support::support;
 use crate::{Digest, HEADER, PlayError, write_line};
@@ -165,22 +165,46 @@ impl Equilibrium {
         ControlFlow::Continue(())
     }
 
-    fn fold<T>(&self, game: &Game, mut sums: T, observe: fn(&mut T, &Game, &Profile, f64)) -> T {
-        let _: ControlFlow<()> = self.visit(game, |profile, weight| {
-            observe(&mut sums, game, profile, weight);
-            ControlFlow::Continue(())
-        });
-        sums
-    }
-
     /// An evaluator that has seen every profile, for the gaps and utilities.
     pub fn evaluate(&self, game: &Game) -> Evaluator {
-        self.fold(game, Evaluator::new(game), Evaluator::observe)
+        let evaluated = self.evaluate_watched(game, &mut || ControlFlow::Continue(()));
+        evaluated.expect("the watcher never breaks")
+    }
+
+    /// [`Self::evaluate`], unless `watcher`, which is called after each profile, breaks.
+    #[doc(hidden)]
+    pub fn evaluate_watched(
+        &self,
+        game: &Game,
+        watcher: &mut dyn FnMut() -> ControlFlow<()>,
+    ) -> Option<Evaluator> {
+        let mut strategies = self.profiles.iter().flatten();
+        if strategies.any(|strategy| !strategy.probabilities.is_empty()) {
+            let mut evaluator = Evaluator::new(game);
+            let visited = self.visit(game, |profile, weight| {
+                evaluator.observe(game, profile, weight);
+                watcher()
+            });
+            return visited.is_continue().then_some(evaluator);
+        }
+        let (mut walk, mut ledger) = (SparseWalk::default(), Ledger::new(game));
+        let visited = self.visit(game, |profile, weight| {
+            walk.observe(game, profile, weight, &mut ledger);
+            watcher()
+        });
+        visited
+            .is_continue()
+            .then(|| Evaluator::resume(game, self.len() as u64, ledger))
     }
 
     /// The outcomes and recommendations that the profiles come to.
     pub fn digest(&self, game: &Game) -> Digest {
-        self.fold(game, Digest::new(game), Digest::observe)
+        let mut digest = Digest::new(game);
+        let _: ControlFlow<()> = self.visit(game, |profile, weight| {
+            digest.observe(game, profile, weight);
+            ControlFlow::Continue(())
+        });
+        digest
     }
 
     /// The likeliest outcomes and the mediator's recommendations, in the game's own labels.

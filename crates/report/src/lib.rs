@@ -14,6 +14,7 @@ mod trend;
 
 use std::path::{Path, PathBuf};
 
+pub use chart::{Layer, regions_svg};
 pub use icfr_results::{Fault as ReportFault, FolderError as ReportError};
 
 use icfr_results::{Folder, write_shared};

@@ -25,7 +25,7 @@ pub use error::{Fault, FolderError};
 pub use manifest::{
     GameEntry, MANIFEST, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded, RecordedPayoffs, cpu_name,
 };
-pub use optima::Optimum;
+pub use optima::{Optima, Optimum, WelfareRange};
 pub use plan::{Job, jobs, slug};
 pub use read::finals::{Final, Row, finals, rows, summary_cells};
 pub use read::folder::{Folder, TIMINGS};

@@ -1,4 +1,4 @@
-//! `optima.json`: the best welfare of the games where that is cheap to find.
+//! `optima.json`: the best and worst welfare of the games where they are cheap to find.
 
 use std::path::Path;
 
@@ -32,22 +32,39 @@ impl Optimum {
     }
 }
 
+/// Proven limits on the welfare of one game's EFCEs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WelfareRange {
+    /// The game's name.
+    pub name: String,
+    /// No EFCE has less.
+    pub worst: f64,
+    /// No EFCE has more.
+    pub best: f64,
+}
+
+/// All that the file holds.
+#[derive(Clone, Debug, Default, Deserialize)]
+pub struct Optima {
+    /// The games whose optima were found.
+    pub games: Vec<Optimum>,
+    /// The games whose welfare was bounded.
+    #[serde(default)]
+    pub ranges: Vec<WelfareRange>,
+}
+
 /// A folder without the file has no optima.
-pub(crate) fn read(dir: &Path) -> Result<Vec<Optimum>, FolderError> {
-    #[derive(Deserialize)]
-    struct Optima {
-        games: Vec<Optimum>,
-    }
+pub(crate) fn read(dir: &Path) -> Result<Optima, FolderError> {
     let path = dir.join(OPTIMA);
     if !path.exists() {
-        return Ok(Vec::new());
+        return Ok(Optima::default());
     }
     let text = icfr_text::read(&path, json::MOST_BYTES)?;
     json::check_version(&path, &text, VERSION)?;
-    Ok(json::parse::<Optima>(&path, &text)?.games)
+    json::parse(&path, &text)
 }
 
-pub(crate) fn write(dir: &Path, games: &[Optimum]) -> Result<(), FolderError> {
-    let optima = serde_json::json!({ "version": VERSION, "games": games });
+pub(crate) fn write(dir: &Path, Optima { games, ranges }: &Optima) -> Result<(), FolderError> {
+    let optima = serde_json::json!({ "version": VERSION, "games": games, "ranges": ranges });
     json::write(&dir.join(OPTIMA), &optima)
 }

@@ -1,65 +1,89 @@
-//! The best welfare of the games where that is cheap, for the report.
+//! The best and worst equilibria of the games where they are cheap to find, for the report.
 
 use std::ops::ControlFlow;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
 use icfr_gap::Concept;
-use icfr_optimum::{optimum, payoff_region, program_size};
-use icfr_results::Optimum;
+use icfr_optimum::{Search, welfare_range};
+use icfr_results::{Optima, Optimum, WelfareRange};
 
-use crate::scheduler::TICK;
 use crate::{NamedGame, Sweep};
 
-/// A linear program of this size takes about a second.
-const LARGEST: usize = 50_000_000;
+/// A game with more leaves than the first number gets no optima, unless it has up to the second and
+/// each of them is found in the time beside it. Only the second kind is confirmed exactly.
+const SMALL: (usize, Duration) = (1_000, Duration::from_secs(2));
+const TINY: (usize, Duration) = (200, Duration::from_secs(20));
 
-/// The entries of `optima.json`, unless `waiting` breaks first. The solver cannot be stopped, so it has
-/// a thread of its own, which is then left to finish unheard.
+/// The contents of `optima.json`, unless `waiting` breaks first.
 pub(crate) fn optima(
     sweep: &Sweep,
+    threads: usize,
     mut waiting: impl FnMut() -> ControlFlow<()>,
-) -> Option<Vec<Optimum>> {
-    let ((sender, receiver), sweep) = (channel(), sweep.clone());
-    std::thread::spawn(move || sender.send(solve(&sweep)));
-    loop {
-        match receiver.recv_timeout(TICK) {
-            Err(RecvTimeoutError::Timeout) if waiting().is_continue() => {}
-            Err(RecvTimeoutError::Timeout) => return None,
-            answer => return Some(answer.expect("the solver's thread sends its answer")),
+) -> Option<Optima> {
+    let mut stopped = false;
+    let mut waiting = || {
+        stopped = stopped || waiting().is_break();
+        if stopped {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
-    }
-}
-
-/// A game is left out if it has no linear program, or a large one, or one that the solver cannot
-/// finish; `icfr optimum` says which.
-fn solve(sweep: &Sweep) -> Vec<Optimum> {
+    };
     let payoffs = sweep.payoffs.as_ref().map(|payoffs| &payoffs.game);
     let others = sweep
         .games
         .iter()
-        .filter(|named| sweep.settings.optima && payoffs.is_none_or(|it| it.name != named.name));
-    let entries = payoffs
-        .map(|named| entry(named, true))
-        .into_iter()
-        .chain(others.map(|named| entry(named, false)));
-    entries.flatten().collect()
+        .filter(|named| payoffs.is_none_or(|it| it.name != named.name));
+    let mut optima = Optima::default();
+    for (index, named) in payoffs.into_iter().chain(others).enumerate() {
+        let with_region = index == 0 && payoffs.is_some();
+        if with_region || sweep.settings.optima {
+            let mut search = Search::default();
+            (search.limits, search.threads) = (sweep.limits, Some(threads));
+            optima
+                .games
+                .extend(entry(named, search, with_region, &mut waiting));
+        }
+        let range = welfare_range(&named.game, &mut waiting);
+        optima
+            .ranges
+            .extend(range.map(|[worst, best]| WelfareRange {
+                name: named.name.clone(),
+                worst,
+                best,
+            }));
+        waiting().continue_value()?;
+    }
+    Some(optima)
 }
 
-fn entry(named: &NamedGame, with_region: bool) -> Option<Optimum> {
-    let game = &named.game;
-    let best = |concept| {
-        program_size(game, concept)
-            .ok()
-            .filter(|&size| size <= LARGEST)?;
-        Some(optimum(game, concept, [1.0, 1.0]).ok()?.welfare)
+fn entry(
+    named: &NamedGame,
+    mut search: Search,
+    with_region: bool,
+    waiting: &mut dyn FnMut() -> ControlFlow<()>,
+) -> Option<Optimum> {
+    let (game, leaves) = (&named.game, named.game.leaves().len());
+    let (_, time) = [TINY, SMALL].into_iter().find(|it| leaves <= it.0)?;
+    (search.time_limit, search.exact) = (Some(time), leaves <= TINY.0);
+    let mut best = |concept| {
+        let mut search = search.clone();
+        search.concept = concept;
+        let best = search.run(game, |_| waiting()).ok()?;
+        best.met.then_some(best.welfare)
     };
+    let (efce, efcce, nfcce) = (
+        best(Concept::Efce)?,
+        best(Concept::Efcce)?,
+        best(Concept::Nfcce)?,
+    );
+    search.time_limit = Some(TINY.1);
+    let region = with_region.then(|| search.region(game, [0, 1], |_| waiting()).ok());
     Some(Optimum {
         name: named.name.clone(),
-        efce: best(Concept::Efce)?,
-        efcce: best(Concept::Efcce)?,
-        nfcce: best(Concept::Nfcce)?,
-        region: with_region
-            .then(|| payoff_region(game, Concept::Efce).ok())
-            .flatten(),
+        efce,
+        efcce,
+        nfcce,
+        region: region.flatten().filter(|it| it.met).map(|it| it.corners),
     })
 }

@@ -52,7 +52,7 @@ impl Sweep {
         )?;
         if folder.lacks_optima() && (self.payoffs.is_some() || self.settings.optima) {
             let runs = jobs.iter().map(|job| job.seeds.len()).sum();
-            let best = optima(self, || observe(Progress::after(runs)));
+            let best = optima(self, threads, || observe(Progress::after(runs)));
             folder
                 .write_optima(&best.ok_or_else(|| SweepError::Interrupted(options.out.clone()))?)?;
         }

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use icfr::{Algorithm, Concept, Existing, Options, Settings, Shard};
+use icfr::{Algorithm, Existing, Options, Settings, Shard};
 
 use crate::failure::Failure;
+use crate::optimum::Optimum;
 
 const TOO_LARGE: &str = "the number is too large";
-const GAME: &str = "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg, .nfg or .gbt file";
+pub const GAME: &str = "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg, .nfg or .gbt file";
 
 /// Learns and certifies extensive-form correlated equilibria (EFCE).
 #[derive(Parser)]
@@ -80,20 +81,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Find the best equilibrium of a two-player game without chance
-    Optimum {
-        #[arg(help = GAME)]
-        game: PathBuf,
-        /// efce, efcce or nfcce
-        #[arg(long, default_value = "efce")]
-        concept: Concept,
-        /// The weights of the two players' utilities; -1,-1 gives the worst welfare
-        #[arg(long, value_name = "A,B", default_value = "1,1", allow_hyphen_values = true, value_parser = weights)]
-        weights: [f64; 2],
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-    },
+    /// Find the best equilibrium of a game, with a proven bound
+    Optimum(Optimum),
     /// Join the shards of a sweep
     Merge {
         /// The shards' result folders
@@ -225,7 +214,7 @@ impl Output {
 }
 
 /// A whole number, which may be written `2.0`, `1e6` or `1_000_000`.
-fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
+pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
     let text = text.replace('_', "");
     match icfr_text::whole(&text) {
         Some(number) => number.try_into().map_err(|_| TOO_LARGE),
@@ -241,16 +230,9 @@ fn count(text: &str) -> Result<u64, &'static str> {
         .ok_or(TOO_LARGE)
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected seconds, at least 0")
-}
-
-fn weights(text: &str) -> Result<[f64; 2], &'static str> {
-    let pair = text
-        .split_once(',')
-        .and_then(|(a, b)| Some([a.trim().parse().ok()?, b.trim().parse().ok()?]));
-    pair.ok_or("expected two numbers, such as 1,0")
 }

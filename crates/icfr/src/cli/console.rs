@@ -80,6 +80,7 @@ pub struct Task {
     quiet: bool,
     start: Instant,
     due: Instant,
+    log_every: Duration,
     meter: Option<Meter>,
 }
 
@@ -90,8 +91,14 @@ impl Task {
             quiet,
             start,
             due: start + BAR_AFTER,
+            log_every: LOG_EVERY,
             meter: None,
         }
+    }
+
+    /// The same with another time between lines when standard error is not a terminal.
+    pub fn logging_every(self, log_every: Duration) -> Self {
+        Self { log_every, ..self }
     }
 
     /// A signal ends the program by itself here, so this never breaks.
@@ -105,7 +112,9 @@ impl Task {
             self.due = now + BAR_AFTER / 5;
             let seconds = |share: f64| (now - self.start).as_secs_f64() * (1.0 - share) / share;
             let left = share.and_then(|share| Duration::try_from_secs_f64(seconds(share)).ok());
-            let meter = self.meter.get_or_insert_with(|| Meter::new(self.quiet));
+            let meter = self
+                .meter
+                .get_or_insert_with(|| Meter::logging_every(self.quiet, self.log_every));
             meter.show(share.unwrap_or(0.0), &status(), left);
         }
         ControlFlow::Continue(())
@@ -116,11 +125,15 @@ impl Task {
 pub enum Meter {
     Quiet,
     Bar(ProgressBar),
-    Log { last: Instant },
+    Log { last: Instant, every: Duration },
 }
 
 impl Meter {
     pub fn new(quiet: bool) -> Self {
+        Self::logging_every(quiet, LOG_EVERY)
+    }
+
+    fn logging_every(quiet: bool, every: Duration) -> Self {
         if quiet {
             Self::Quiet
         } else if io::stderr().is_terminal() {
@@ -130,6 +143,7 @@ impl Meter {
         } else {
             Self::Log {
                 last: Instant::now(),
+                every,
             }
         }
     }
@@ -152,7 +166,7 @@ impl Meter {
                 bar.set_position((fraction * STEPS as f64) as u64);
                 bar.set_message(format!("{status}{left}"));
             }
-            Self::Log { last } if last.elapsed() >= LOG_EVERY => {
+            Self::Log { last, every } if last.elapsed() >= *every => {
                 *last = Instant::now();
                 tell(&format!("{:.0}%, {status}{left}", 100.0 * fraction));
             }

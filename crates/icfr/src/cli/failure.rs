@@ -32,6 +32,14 @@ impl Failure {
         }
     }
 
+    /// A signal cut the work short.
+    pub fn interrupted(outcome: impl Display) -> Self {
+        Self {
+            code: INTERRUPTED,
+            message: outcome.to_string(),
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         console::tell(&self.message);
         self.code.into()
@@ -41,10 +49,7 @@ impl Failure {
 impl From<SweepError> for Failure {
     fn from(error: SweepError) -> Self {
         match error {
-            SweepError::Interrupted(_) => Self {
-                code: INTERRUPTED,
-                message: error.to_string(),
-            },
+            SweepError::Interrupted(_) => Self::interrupted(error),
             SweepError::Write { .. } | SweepError::Threads(_) => Self::system(error),
             _ => Self::input(error),
         }

@@ -1,15 +1,15 @@
-//! The commands that learn nothing: `games`, `info`, `export`, `verify` and `optimum`.
+//! The commands that learn nothing: `games`, `info`, `export` and `verify`.
 
-use std::fs::OpenOptions;
 use std::path::Path;
 
-use icfr::{Algorithm, Certificate, Concept, Evaluator, NamedGame, Profile};
+use icfr::{Algorithm, Certificate, Evaluator, NamedGame, Profile};
 use icfr_game::Bytes;
 use icfr_kernels::{Engine, Vectors};
 use icfr_text::printable;
 use serde_json::json;
 
 use crate::console::{self, Task, check_output, show};
+use crate::destination::Destination;
 use crate::failure::Failure;
 use crate::summary;
 use crate::table::{table, wrap};
@@ -77,29 +77,7 @@ pub fn export(named: &NamedGame, source: &Path, out: Option<&Path>) -> Result<()
     let Some(out) = out else {
         return check_output(write(&mut std::io::stdout().lock()));
     };
-    if out.is_dir() {
-        return Err(Failure::input(format!(
-            "{} is a folder; --out names the file to write",
-            out.display()
-        )));
-    }
-    // A pipe or a device is written in place: renaming a file onto it would replace it.
-    if out.exists() && !out.is_file() {
-        return check_output(
-            OpenOptions::new()
-                .write(true)
-                .open(out)
-                .and_then(|mut file| write(&mut file)),
-        );
-    }
-    let target = out.canonicalize().unwrap_or(out.to_owned());
-    if NamedGame::is_file(source) && source.canonicalize().is_ok_and(|source| source == target) {
-        return Err(Failure::input(format!(
-            "{} is the game's own file; choose another --out",
-            out.display()
-        )));
-    }
-    Ok(icfr_sweep::write_whole(&target, write)?)
+    Destination::new("--out", out, source)?.write(write)
 }
 
 pub fn verify(
@@ -124,32 +102,5 @@ pub fn verify(
         "{}\n\n{}",
         summary::gaps(game, certificate.gaps()),
         certificate.describe()
-    ))
-}
-
-pub fn optimum(
-    NamedGame { name, game, .. }: &NamedGame,
-    concept: Concept,
-    weights: [f64; 2],
-    json: bool,
-) -> Result<(), Failure> {
-    let name = printable(name);
-    let best = icfr::optimum(game, concept, weights)
-        .map_err(|error| Failure::input(format!("{name}: {error}")))?;
-    if json {
-        let (welfare, utilities, objective) = (best.welfare, best.utilities, best.objective);
-        let concept = concept.name();
-        let all = json!({ "concept": concept, "weights": weights, "welfare": welfare, "utilities": utilities, "objective": objective });
-        return show(&all.to_string());
-    }
-    let ([a, b], [first, second]) = (weights, best.utilities);
-    let goal = if weights == [1.0; 2] {
-        String::new()
-    } else {
-        format!(" for the weights {a} and {b}")
-    };
-    show(&format!(
-        "The best {concept} of {name}{goal} has welfare {}: the players get {first} and {second}.",
-        best.welfare
     ))
 }

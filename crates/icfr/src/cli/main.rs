@@ -2,10 +2,12 @@
 
 mod arguments;
 mod console;
+mod destination;
 mod failure;
 mod inspect;
 mod interrupt;
 mod learn;
+mod optimum;
 mod pasted;
 mod summary;
 mod table;
@@ -40,12 +42,7 @@ fn execute(command: Command, limits: Option<icfr::Limits>) -> Result<(), Failure
         Command::Verify {
             game, play, json, ..
         } => inspect::verify(&load(&game)?, play.as_deref(), json),
-        Command::Optimum {
-            game,
-            concept,
-            weights,
-            json,
-        } => inspect::optimum(&load(&game)?, concept, weights, json),
+        Command::Optimum(optimum) => optimum.run(limits.unwrap_or_default()),
         Command::Solve(solve) => {
             let settings = solve.settings()?;
             let named = console::load(&solve.game, limits.unwrap_or_default(), solve.output.quiet)?;

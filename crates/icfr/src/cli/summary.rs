@@ -5,7 +5,7 @@ use icfr_play::{Figures, number};
 
 use crate::table::table;
 
-fn player_name(game: &Game, player: usize) -> String {
+pub fn player_name(game: &Game, player: usize) -> String {
     match game.player_label(player) {
         label if label.is_empty() || label == format!("Player {}", player + 1) => {
             (player + 1).to_string()

@@ -1,14 +1,9 @@
 //! The built-in games against values from an independent linear program.
 
-use icfr_game::{Game, Limits};
 use icfr_gap::Concept;
-use icfr_optimum::{optimum, payoff_region};
+use icfr_optimum::{Goal, optimum, payoff_region};
 
-use crate::assert_close;
-
-fn load(name: &str) -> Game {
-    icfr_catalog::load(name, Limits::default()).unwrap()
-}
+use crate::{assert_close, load, search};
 
 fn sorted_goofspiel(ranks: usize) -> String {
     format!("goofspiel(players=2,ranks={ranks},prizes=sorted)")
@@ -69,7 +64,29 @@ fn the_region_of_sorted_goofspiel_is_symmetric_and_spans_its_known_welfare() {
 }
 
 #[test]
-fn corners_on_an_axis_carry_no_noise() {
-    let corners = payoff_region(&load("sheriff"), Concept::Efcce).unwrap();
-    assert_eq!([corners[0][1], corners[1][1]], [0.0; 2], "{corners:?}");
+fn games_with_chance_or_three_players_have_their_known_optima() {
+    let first = Goal::Weights(vec![1.0, 0.0, 0.0]);
+    for (name, concept, goal, expected) in [
+        ("G2.3", Concept::Efce, &Goal::Welfare, 6.0),
+        (
+            "G2.3",
+            Concept::Efcce,
+            &Goal::Weights(vec![-1.0; 2]),
+            -3.533_833,
+        ),
+        ("G3.3", Concept::Efce, &Goal::Welfare, 6.0),
+        (
+            "goofspiel(players=3,ranks=3,prizes=sorted)",
+            Concept::Efce,
+            &first,
+            3.758_621,
+        ),
+        ("K3.4", Concept::Efce, &first, -0.020_833),
+        ("K3.4", Concept::Nfcce, &first, -0.018_240),
+    ] {
+        let best = search(&load(name), concept, goal);
+        assert!(best.met && best.gap <= 1e-6, "{name}: {best:?}");
+        assert_close(best.objective, expected, 1e-5, name);
+        assert_close(best.bound, expected, 1e-5, name);
+    }
 }

@@ -9,9 +9,11 @@ mod axis;
 mod canvas;
 mod curves;
 mod layout;
+mod regions;
 mod scatter;
 mod style;
 mod text;
 
 pub use curves::{Curve, Panel, Point, log_log};
+pub use regions::{Layer, regions_svg};
 pub use scatter::{Scatter, scatter};

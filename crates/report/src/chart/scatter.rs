@@ -6,7 +6,7 @@ use super::layout::{Frame, KEY, Sheet};
 use super::style::{CIRCLE, COLOURS};
 use super::text::wrap;
 
-const SIDE: f64 = 400.0;
+pub const SIDE: f64 = 400.0;
 const REGION: &str = COLOURS[0];
 const OPACITY: f64 = 0.16;
 const BEST: &str = COLOURS[1];
@@ -82,7 +82,7 @@ fn draw(canvas: &mut Canvas, frame: Frame, panel: &Scatter) {
     draw_seeds(canvas, &place(&panel.seeds));
 }
 
-fn label(player: &str, scale: &Linear) -> String {
+pub fn label(player: &str, scale: &Linear) -> String {
     let lines = wrap(&icfr_text::printable(player), 12.0, SIDE / 2.0);
     let more = if lines.len() > 1 { "…" } else { "" };
     format!(

@@ -9,7 +9,7 @@ use super::run::{self, Run, Stage};
 use crate::columns::{CLOCK, CONVERGENCE, Measured, PAYOFFS, SUMMARY, TIMING};
 use crate::error::{Fault, FolderError};
 use crate::manifest::Manifest;
-use crate::optima::{self, Optimum};
+use crate::optima::{self, Optima, Optimum, WelfareRange};
 use crate::statistics::Spread;
 use crate::table::{Line, Ranges, Table};
 
@@ -31,7 +31,7 @@ pub struct Folder {
     pub runs: Vec<Run>,
     /// The runs of `payoffs.csv`, which have no stages or times.
     pub payoffs: Vec<Run>,
-    optima: Vec<Optimum>,
+    optima: Optima,
 }
 
 impl Folder {
@@ -54,7 +54,8 @@ impl Folder {
         })?;
         let payoffs = read_payoffs(dir, &manifest)?;
         let mut optima = optima::read(dir)?;
-        optima.iter_mut().for_each(|it| escape(&mut it.name));
+        optima.games.iter_mut().for_each(|it| escape(&mut it.name));
+        optima.ranges.iter_mut().for_each(|it| escape(&mut it.name));
         Ok(Self {
             manifest,
             runs,
@@ -75,7 +76,12 @@ impl Folder {
 
     /// The best equilibria of `game`, if they are known.
     pub fn optimum(&self, game: &str) -> Option<&Optimum> {
-        self.optima.iter().find(|optimum| optimum.name == game)
+        self.optima.games.iter().find(|it| it.name == game)
+    }
+
+    /// The limits on the welfare of `game`'s equilibria, if they are known.
+    pub fn welfare_range(&self, game: &str) -> Option<&WelfareRange> {
+        self.optima.ranges.iter().find(|it| it.name == game)
     }
 
     fn distinct(&self, name: fn(&Run) -> &str) -> Vec<&str> {

@@ -10,7 +10,7 @@ use crate::atomic::{PARTIAL, remove};
 use crate::columns::FILES;
 use crate::error::{Fault, FolderError, Writing};
 use crate::manifest::{MANIFEST, Manifest};
-use crate::optima::{self, OPTIMA, Optimum};
+use crate::optima::{self, OPTIMA, Optima};
 use crate::plan::{Job, jobs};
 use crate::state::STATE;
 use crate::state::checkpoint::{self, Checkpoints};
@@ -125,8 +125,8 @@ impl FolderWriter {
     }
 
     /// Writes `optima.json`.
-    pub fn write_optima(&self, games: &[Optimum]) -> Result<(), FolderError> {
-        optima::write(&self.dir, games)
+    pub fn write_optima(&self, optima: &Optima) -> Result<(), FolderError> {
+        optima::write(&self.dir, optima)
     }
 
     /// Writes the CSV files, and then says in the manifest that they are complete.

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use icfr_game::{Game, Profile, SequenceId};
-use icfr_gap::{Evaluator, Ledger, SparseWalk};
+use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
 
 use crate::support::support;
 use crate::{Digest, HEADER, PlayError, write_line};
@@ -187,9 +187,10 @@ impl Equilibrium {
             });
             return visited.is_continue().then_some(evaluator);
         }
+        let routes = Routes::new(game);
         let (mut walk, mut ledger) = (SparseWalk::default(), Ledger::new(game));
         let visited = self.visit(game, |profile, weight| {
-            walk.observe(game, profile, weight, &mut ledger);
+            walk.observe((game, &routes), profile, weight, &mut ledger);
             watcher()
         });
         visited

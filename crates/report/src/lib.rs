@@ -25,7 +25,7 @@ use icfr_results::{Folder, write_shared};
 /// Nothing is written unless all of the folder reads, and each file appears whole or not at all.
 pub fn plot(dir: &Path) -> Result<Vec<PathBuf>, ReportError> {
     let folder = Folder::read(dir)?;
-    let (figures, tables) = (figures::all(&folder), tables::all(&folder));
+    let (figures, mut tables) = (figures::all(&folder), tables::all(&folder));
     let mut written = Vec::new();
     let mut write =
         |path: PathBuf, text: &str| write_shared(&path, text).map(|()| written.push(path));
@@ -35,9 +35,11 @@ pub fn plot(dir: &Path) -> Result<Vec<PathBuf>, ReportError> {
             &figure.svg,
         )?;
     }
-    for table in &tables {
+    for table in &mut tables {
+        let csv = table.csv();
+        table.keep_headed();
         for (extension, text) in [
-            ("csv", table.csv()),
+            ("csv", csv),
             ("md", table.markdown()),
             ("tex", table.latex()),
         ] {

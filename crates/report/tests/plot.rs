@@ -161,6 +161,20 @@ fn final_values_are_means_over_seeds_with_a_share_of_a_positive_optimum() {
 }
 
 #[test]
+fn welfare_is_placed_between_the_worst_and_the_best_equilibrium() {
+    for (worst, best, place) in [(4.0, 8.0, 25.0), (-15.0, 10.0, 80.0), (5.0, 5.0, 100.0)] {
+        let dir = Sweep::default().write();
+        let ranges = serde_json::json!([{"name": "K3.3", "worst": worst, "best": best}]);
+        let optima = serde_json::json!({"version": 1, "games": [], "ranges": ranges});
+        std::fs::write(dir.path().join("optima.json"), optima.to_string()).unwrap();
+        let dir = plotted(dir);
+        assert_eq!(number(&dir, "final", "percent_of_range"), place);
+        assert_eq!(number(&dir, "optima", "worst_efce"), worst);
+        assert!(!read(&dir, "tables/final.md").contains('–'));
+    }
+}
+
+#[test]
 fn means_never_cover_only_the_slow_seeds() {
     let dir = plotted(
         Sweep {

@@ -78,12 +78,21 @@ pub struct Table {
     pub name: &'static str,
     pub topic: Topic,
     pub caption: &'static str,
-    /// Each column's key in CSV, and its heading elsewhere.
-    pub columns: &'static [(&'static str, &'static str)],
+    /// Each column's key in CSV, and its heading elsewhere. One without a heading is for programs only.
+    pub columns: Vec<(&'static str, &'static str)>,
     pub rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
+    /// Drops the columns that have no heading.
+    pub fn keep_headed(&mut self) {
+        for row in &mut self.rows {
+            let mut columns = self.columns.iter();
+            row.retain(|_| columns.next().is_some_and(|it| !it.1.is_empty()));
+        }
+        self.columns.retain(|it| !it.1.is_empty());
+    }
+
     pub fn csv(&self) -> String {
         const INFALLIBLE: &str = "rows of equal length are written to memory";
         let mut writer = csv::Writer::from_writer(Vec::new());

@@ -18,7 +18,7 @@ const PAPER_GAME: &str = "L3.3";
 const PAPER_GAP: f64 = 0.1;
 const PAPER_SECONDS: u64 = 9 * 3600;
 
-/// A smaller optimum may be a linear program's rendering of 0.
+/// A smaller optimum may be a search's rendering of 0.
 const LEAST_OPTIMUM: f64 = 1e-6;
 
 const GAME: (&str, &str) = ("game", "Game");
@@ -60,7 +60,7 @@ fn sizes(folder: &Folder) -> Table {
         name: "sizes",
         topic: Topic::Games,
         caption: "Each player's infosets and sequences (with the empty one), and the leaves of the game's tree.",
-        columns: &[
+        columns: vec![
             GAME,
             ("player", "Player"),
             ("infosets", "Infosets"),
@@ -82,15 +82,15 @@ fn finals(folder: &Folder) -> Table {
                 (run.ends.len() > 1).then_some(spread.std)
             ]);
         }
-        cells.push(share(folder, run).into());
+        cells.extend(cells![share(folder, run), place(folder, run)]);
         cells
     };
     Table {
         name: "final",
         topic: Topic::Convergence,
         caption: "Gaps (the largest among the players) and welfare at each seed's last round: mean and standard \
-            deviation over seeds. Rounds are those of the longest seed. The share needs a known, positive optimum.",
-        columns: &[
+            deviation over seeds. Rounds are those of the longest seed. The last column places mean welfare between the worst EFCE (0) and the best (100); it is 100 where all have the same.",
+        columns: vec![
             GAME,
             ALGORITHM,
             SEEDS,
@@ -103,7 +103,8 @@ fn finals(folder: &Folder) -> Table {
             ("nfcce_std", "s.d."),
             ("welfare_mean", "Welfare"),
             ("welfare_std", "s.d."),
-            SHARE,
+            (SHARE.0, ""),
+            ("percent_of_range", "% from worst to best EFCE"),
         ],
         rows: by_run(&folder.runs, cells),
     }
@@ -119,7 +120,7 @@ fn slopes(folder: &Folder) -> Table {
         topic: Topic::Convergence,
         caption: "The least-squares slope of the mean EFCE gap against rounds, log-log, over the last two decades \
             that every seed ran, leaving out gaps of 0. A gap that falls like 1/T has slope -1.",
-        columns: &[
+        columns: vec![
             GAME,
             ALGORITHM,
             ("from_round", "From round"),
@@ -138,7 +139,7 @@ fn thresholds(folder: &Folder) -> Table {
         caption: "The first recorded round at which the mean EFCE gap is at most each level, and one seed's seconds \
             of learning until then. A dash: not reached. If a target gap stopped some seeds sooner, the round is \
             that of the last to stop.",
-        columns: &[
+        columns: vec![
             GAME,
             ALGORITHM,
             ("rounds_to_0.1", "Rounds to 0.1"),
@@ -178,7 +179,7 @@ fn paper_time(folder: &Folder) -> Table {
         caption: "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach \
             ε = 0.1, on a 64-core machine, in a passage that speaks of both gaps. The seconds here are one seed's \
             learning, without compiling or evaluating. A dash: not reached.",
-        columns: &[
+        columns: vec![
             GAME,
             ALGORITHM,
             ("gap", "Gap"),
@@ -201,7 +202,7 @@ fn timing(folder: &Folder) -> Table {
         name: "timing",
         topic: Topic::Speed,
         caption: "Seconds by phase, and the latency of a round in microseconds.",
-        columns: &[
+        columns: vec![
             GAME,
             ALGORITHM,
             (TIMINGS[0], "Compile"),
@@ -235,7 +236,7 @@ fn payoffs(folder: &Folder) -> Table {
         topic: Topic::Welfare,
         caption: "The seeds of the payoffs figure: their mean gap and utilities, their least, mean and greatest \
             welfare, and the mean as a share of the best EFCE's.",
-        columns: &[
+        columns: vec![
             GAME,
             ALGORITHM,
             SEEDS,
@@ -253,26 +254,18 @@ fn payoffs(folder: &Folder) -> Table {
 }
 
 fn optima(folder: &Folder) -> Table {
-    let optima = folder
-        .manifest
-        .games
-        .iter()
-        .filter_map(|game| folder.optimum(&game.name));
-    let rows = optima.map(|optimum| {
-        let worst = optimum.region().iter().map(|[a, b]| a + b).reduce(f64::min);
-        cells![
-            &*optimum.name,
-            worst,
-            optimum.efce,
-            optimum.efcce,
-            optimum.nfcce
-        ]
+    let rows = folder.manifest.games.iter().filter_map(|game| {
+        let optimum = folder.optimum(&game.name);
+        let (worst, best) = extremes(folder, &game.name);
+        let coarse = optimum.map(|it| (it.efcce, it.nfcce)).unzip();
+        Some(cells![&*game.name, worst, best?, coarse.0, coarse.1])
     });
     Table {
         name: "optima",
         topic: Topic::Welfare,
-        caption: "The welfare of exact equilibria, by linear programming.",
-        columns: &[
+        caption: "The welfare of exact equilibria. A row with EFCE alone gives proven limits, which may be \
+            a few percent of their distance too wide.",
+        columns: vec![
             GAME,
             ("worst_efce", "Worst EFCE"),
             ("efce", "Best EFCE"),
@@ -301,6 +294,32 @@ fn time_to(run: &Run, concept: usize, level: f64) -> Vec<Cell> {
         round,
         round.and_then(|round| run.clock.get(&round).copied())
     ]
+}
+
+/// The welfare of the worst and of the best EFCE, or else limits on them.
+fn extremes(folder: &Folder, game: &str) -> (Option<f64>, Option<f64>) {
+    let (optimum, range) = (folder.optimum(game), folder.welfare_range(game));
+    let corners = optimum.iter().flat_map(|it| it.region());
+    let worst = corners.map(|[a, b]| a + b).reduce(f64::min);
+    (
+        worst.or(range.map(|it| it.worst)),
+        optimum.map(|it| it.efce).or(range.map(|it| it.best)),
+    )
+}
+
+/// Where mean welfare lies from the worst EFCE to the best, in percent. It does not depend on the
+/// payoffs' origin, so it suits negative sums. A play with a positive gap can lie outside.
+fn place(folder: &Folder, run: &Run) -> Option<f64> {
+    let (worst, best) = extremes(folder, &run.game);
+    let (worst, best, welfare) = (worst?, best?, run.at_end(|end| end.welfare).mean);
+    let constant = folder
+        .welfare_range(&run.game)
+        .is_some_and(|it| it.worst == it.best);
+    Some(if constant || best <= worst {
+        100.0
+    } else {
+        100.0 * (welfare - worst) / (best - worst)
+    })
 }
 
 /// Mean welfare as a percentage of the best EFCE's, which means nothing if either is negative.

@@ -1,5 +1,6 @@
 //! The `icfr` program, run as its users run it.
 
+mod audit;
 mod bad_input;
 mod configs;
 mod convergence;
@@ -10,6 +11,7 @@ mod folders;
 mod inspect;
 mod labels;
 mod latex;
+mod limits;
 mod odd_games;
 mod on_screen;
 mod optimum;

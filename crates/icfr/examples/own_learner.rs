@@ -1,11 +1,24 @@
-//! A learner of your own, with its gaps evaluated. Run with `cargo run --example own_learner`.
+//! Races an algorithm of your own against ICFR. Run with `cargo run --example own_learner`.
 
-use icfr::{Evaluator, Game, Learner, Limits, NamedGame, Profile, evaluate};
+use std::error::Error;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use icfr::{Concept, Entrant, Evaluator, Game, Learner, Profile};
+use icfr::{Existing, Limits, NamedGame, Options, Settings, Sweep};
 
 /// Exponential weights at each infoset, on the counterfactual values of its actions.
 struct LocalHedge {
     /// For each player and sequence, the sum of its values so far.
     totals: Vec<Vec<f64>>,
+}
+
+impl LocalHedge {
+    fn new(game: &Game, _seed: u64) -> Self {
+        let zeros = |player| vec![0.0; game.player(player).sequences().len()];
+        let totals = (0..game.players()).map(zeros).collect();
+        Self { totals }
+    }
 }
 
 impl Learner for LocalHedge {
@@ -18,13 +31,8 @@ impl Learner for LocalHedge {
                 let best = totals.iter().copied().fold(f64::MIN, f64::max);
                 let weights = totals.iter().map(|total| (step * (total - best)).exp());
                 let sum: f64 = weights.clone().sum();
-                for (probability, weight) in profile
-                    .at_mut(game, player, infoset)
-                    .iter_mut()
-                    .zip(weights)
-                {
-                    *probability = weight / sum;
-                }
+                let mix = profile.at_mut(game, player, infoset);
+                mix.iter_mut().zip(weights).for_each(|(p, w)| *p = w / sum);
             }
         }
     }
@@ -33,7 +41,7 @@ impl Learner for LocalHedge {
         for (player, totals) in self.totals.iter_mut().enumerate() {
             let (table, strategy) = (game.player(player), profile.strategy(player));
             let mut values = feedback.utilities(player).to_vec();
-            // Children come after their parents, so in reverse each value is complete when it is read.
+            // Children come after their parents, so in reverse each value is whole when it is read.
             for infoset in table.infosets().rev() {
                 for sequence in table.sequences_at(infoset).indices() {
                     totals[sequence] += values[sequence];
@@ -44,18 +52,22 @@ impl Learner for LocalHedge {
     }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let game = NamedGame::load("K3.3", Limits::default())?.game;
-    for rounds in [100, 1_000, 10_000] {
-        let zeros = |player| vec![0.0; game.player(player).sequences().len()];
-        let mut learner = LocalHedge {
-            totals: (0..game.players()).map(zeros).collect(),
-        };
-        let gaps = evaluate(&game, &mut learner, rounds)[0];
-        println!(
-            "{rounds:>6} rounds: player 1 has EFCE gap {:.5} and NFCCE gap {:.5}",
-            gaps.efce, gaps.nfcce
-        );
-    }
+/// Runs both algorithms into a new folder in `parent`, and gives the path of the report.
+pub fn race(parent: &Path) -> Result<PathBuf, Box<dyn Error>> {
+    let mut settings = Settings::default();
+    settings.algorithms = vec!["icfr".parse()?];
+    settings.seeds = 8;
+    let game = NamedGame::load("K3.3", Limits::default())?;
+    let mut sweep = Sweep::new(vec![game], settings);
+    let mine = Entrant::new("local-hedge", LocalHedge::new).deterministic();
+    sweep.entrants.push(mine.with_concept(Concept::Nfcce));
+    let options = Options::numbered(parent, "race", Existing::Refuse);
+    let results = sweep.run(&options, |_| ControlFlow::Continue(()))?;
+    icfr::plot(results.dir())?;
+    Ok(results.dir().join("report.html"))
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("The report is {}", race(Path::new("runs"))?.display());
     Ok(())
 }

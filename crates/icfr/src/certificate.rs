@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use icfr_game::Game;
-use icfr_gap::{Concept, Deviation, Evaluator, Gaps};
+use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
 use icfr_play::{PlayError, explain, number};
 use serde_json::{Value, json};
 
@@ -17,6 +17,7 @@ pub struct Certificate<'a> {
     game: &'a Game,
     evaluator: Evaluator,
     gaps: Vec<Gaps>,
+    invalid: Option<InvalidPlay>,
 }
 
 /// Evaluates the play file at `path` from scratch, on all cores. The result is the same on any number.
@@ -28,9 +29,11 @@ pub fn verify<'a>(game: &'a Game, path: &Path) -> Result<Certificate<'a>, PlayEr
 impl<'a> Certificate<'a> {
     /// The certificate of the profiles that `evaluator` has seen.
     pub fn new(game: &'a Game, evaluator: Evaluator) -> Self {
+        let measured = evaluator.try_gaps(game);
         Self {
             game,
-            gaps: evaluator.gaps(game),
+            invalid: measured.as_ref().err().cloned(),
+            gaps: measured.unwrap_or_else(|_| evaluator.gaps(game)),
             evaluator,
         }
     }
@@ -40,8 +43,16 @@ impl<'a> Certificate<'a> {
         &self.gaps
     }
 
+    /// Why the profiles are no distribution, if they are none. Every gap is then infinite.
+    pub fn invalid(&self) -> Option<&InvalidPlay> {
+        self.invalid.as_ref()
+    }
+
     /// The deviation that attains `player`'s gap of `concept`, unless it gains no more than rounding.
     pub fn deviation(&self, player: usize, concept: Concept) -> Option<Deviation> {
+        if self.invalid.is_some() {
+            return None;
+        }
         let largest = self
             .game
             .payoffs(player)
@@ -57,6 +68,12 @@ impl<'a> Certificate<'a> {
     /// In the game's own labels: who gains most by deviating, where, on which recommendation, by
     /// doing what, and how much; then the same for the other players.
     pub fn describe(&self) -> String {
+        if let Some(fault) = &self.invalid {
+            return format!("The play is invalid, and so no equilibrium: {fault}.");
+        }
+        if self.evaluator.ledger().weight == 0.0 {
+            return "There are no profiles to certify.".to_owned();
+        }
         let found = |player| Some((player, self.deviation(player, Concept::Efce)?));
         let mut deviations: Vec<_> = (0..self.game.players()).filter_map(found).collect();
         deviations.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
@@ -101,8 +118,12 @@ impl<'a> Certificate<'a> {
                 "deviations": deviations.collect::<Value>(),
             })
         };
-        json!({ "players": self.gaps.iter().enumerate().map(player).collect::<Vec<_>>() })
-            .to_string()
+        let mut all =
+            json!({ "players": self.gaps.iter().enumerate().map(player).collect::<Vec<_>>() });
+        if let Some(fault) = &self.invalid {
+            all["invalid"] = fault.to_string().into();
+        }
+        all.to_string()
     }
 
     fn deviation_json(&self, player: usize, concept: Concept) -> Value {

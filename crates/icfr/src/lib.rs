@@ -6,7 +6,10 @@
 //! | get a game | [`NamedGame::load`] for a name or a file; [`compile`] for your own [`Rules`] |
 //! | learn an equilibrium | [`Sweep::run`], from [`Settings`] or a [`Config`]; [`merge`] for shards |
 //! | check one | [`verify`] for a play file; [`Evaluator`] for your own profiles |
-//! | try your own dynamics | [`Learner`] and [`evaluate`] |
+//! | race your own dynamics | a [`Learner`], as an [`Entrant`] in [`Sweep::entrants`]; [`evaluate`] for its gaps alone |
+//! | play round by round | [`Run`]; [`Algorithm::learner`] to wrap a built-in learner |
+//! | hold, read or write play | [`Equilibrium`]; [`read_play`] and [`PlayWriter`] to stream it |
+//! | export a game | [`write_efg`] |
 //! | find the best equilibrium | [`Search`]; [`optimum`] and [`payoff_region`] for two players' numbers alone |
 //! | draw results | [`plot`] |
 //!
@@ -30,22 +33,27 @@
 mod certificate;
 
 pub use certificate::{Certificate, verify};
+pub use icfr_catalog::CatalogError;
+pub use icfr_gambit::{Cause as GambitFault, GambitError, write_efg};
 pub use icfr_game::{
-    Builder, Game, GameError, IdRange, InfosetId, LeafId, Limits, Node, NodeId, PlayerTable,
-    Profile, Rules, SequenceId, Turn, compile,
+    Builder, Fault, Game, GameError, IdRange, InfosetId, LeafId, Limits, Node, NodeId, Place,
+    PlayerTable, Profile, Rules, SequenceId, Turn, compile,
 };
-pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps};
-pub use icfr_kernels::Run;
-pub use icfr_learn::{Algorithm, AlgorithmError, Entrant, LearnError, Learner, evaluate};
+pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
+pub use icfr_kernels::{Run, VectorsError};
+pub use icfr_learn::{Algorithm, AlgorithmError, Dynamics, Entrant, LearnError, Learner, evaluate};
 pub use icfr_optimum::{
     BestEquilibrium, Bracket, Goal, Optimum, OptimumError, Region, Search, optimum, payoff_region,
 };
-pub use icfr_play::{Equilibrium, PlayError};
-pub use icfr_report::{ReportError, plot};
+pub use icfr_play::{
+    Advice, Digest, Equilibrium, Outcome, PlayError, PlayFault, PlayWriter, read as read_play,
+};
+pub use icfr_report::{ReportError, ReportFault, plot};
 pub use icfr_sweep::{
     Config, Endings, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row,
     Settings, Shard, Spread, Sweep, SweepError, merge,
 };
+pub use icfr_text::{TextError, TextFault};
 
 /// The paper's experiments, for the program and the Python package.
 #[doc(hidden)]

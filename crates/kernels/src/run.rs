@@ -1,10 +1,12 @@
 //! One seed, played a round at a time.
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use icfr_game::{Game, Profile};
 use icfr_gap::{Gaps, Ledger};
 use icfr_learn::{Batch, Entrant, Evaluated, LearnError, Learner};
+use icfr_play::Equilibrium;
 
 use crate::engine::Engine;
 use crate::vectors::Vectors;
@@ -22,6 +24,8 @@ use crate::vectors::Vectors;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Run<'a> {
+    game: &'a Game,
+    chooses: Option<bool>,
     batch: Box<dyn Batch + 'a>,
     profile: Profile,
     rounds: u64,
@@ -40,8 +44,10 @@ impl<'a> Run<'a> {
         Self::of(game, Box::new(evaluated))
     }
 
-    fn of(game: &Game, batch: Box<dyn Batch + 'a>) -> Self {
+    fn of(game: &'a Game, batch: Box<dyn Batch + 'a>) -> Self {
         Self {
+            game,
+            chooses: None,
             batch,
             profile: Profile::uniform(game),
             rounds: 0,
@@ -71,6 +77,53 @@ impl<'a> Run<'a> {
     /// Each player's gaps and utility under the play so far.
     pub fn gaps(&mut self) -> Result<Vec<Gaps>, LearnError> {
         self.batch.gaps(0)
+    }
+
+    /// The play that the gaps are those of, if the algorithm chooses one in place of the average of
+    /// its rounds.
+    pub fn chosen_play(&self) -> Option<Equilibrium> {
+        self.batch.chosen_play()
+    }
+
+    /// Plays on to round `last`, and gives `visit` what a play file would get: each round's profile
+    /// of positive weight, or else each profile of the chosen play at the end. A new run does again
+    /// what its seed did in a sweep, so this recovers a play that was not saved.
+    ///
+    /// `wanted` is asked before each round whether to visit it, and may break off the replay.
+    pub fn replay(
+        &mut self,
+        last: u64,
+        mut wanted: impl FnMut(u64) -> ControlFlow<(), bool>,
+        mut visit: impl FnMut(&Profile, f64),
+    ) -> Result<ControlFlow<()>, LearnError> {
+        while self.rounds < last {
+            let ControlFlow::Continue(is_wanted) = wanted(self.rounds + 1) else {
+                return Ok(ControlFlow::Break(()));
+            };
+            if is_wanted && self.chooses != Some(true) {
+                let (_, weight) = self.step_and_show()?;
+                if weight > 0.0 && !self.chooses_play() {
+                    visit(&self.profile, weight);
+                }
+            } else {
+                self.step()?;
+            }
+        }
+        Ok(self
+            .chosen_play()
+            .map_or(ControlFlow::Continue(()), |play| {
+                play.visit(self.game, |profile, weight| {
+                    visit(profile, weight);
+                    ControlFlow::Continue(())
+                })
+            }))
+    }
+
+    /// Whether there is a [`Self::chosen_play`]. A learner need not say before its first round.
+    #[doc(hidden)]
+    pub fn chooses_play(&mut self) -> bool {
+        let ask = || self.batch.chosen_play().is_some();
+        self.rounds > 0 && *self.chooses.get_or_insert_with(ask)
     }
 }
 

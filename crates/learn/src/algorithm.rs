@@ -161,6 +161,12 @@ impl Algorithm {
         self.dynamics.spec().sampled
     }
 
+    /// Whether only a target gap or a time limit should end a run that is given no number of rounds.
+    #[doc(hidden)]
+    pub fn runs_to_target(self) -> bool {
+        false
+    }
+
     /// The gap that the algorithm drives to 0.
     pub fn concept(self) -> Concept {
         let usual = self.dynamics.spec().concept;

@@ -9,7 +9,7 @@ use icfr_game::{Game, Profile, SequenceId};
 use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
 
 use crate::support::support;
-use crate::{Digest, HEADER, PlayError, write_line};
+use crate::{Digest, PlayError, PlayWriter};
 
 /// Weighted profiles: the mediator draws one, and recommends its moves as the game goes.
 ///
@@ -50,11 +50,14 @@ struct Strategy {
 impl Strategy {
     fn of(game: &Game, profile: &Profile, player: usize) -> Self {
         let (table, strategy) = (game.player(player), profile.strategy(player));
-        let sequences: Box<[_]> = support(table, strategy)
-            .into_iter()
-            .flat_map(|infoset| table.sequences_at(infoset))
-            .filter(|sequence| strategy[sequence.index()] > 0.0)
-            .collect();
+        // What is no distribution is kept as it is, for the evaluator to refuse.
+        let kept = |infoset| {
+            let is_blank = profile.at(game, player, infoset).iter().all(|&p| p == 0.0);
+            let sequences = table.sequences_at(infoset);
+            sequences.filter(move |sequence| is_blank || strategy[sequence.index()] != 0.0)
+        };
+        let infosets = support(table, strategy).into_iter();
+        let sequences: Box<[_]> = infosets.flat_map(kept).collect();
         let probabilities = sequences.iter().map(|sequence| strategy[sequence.index()]);
         let pure = probabilities.clone().all(|probability| probability == 1.0);
         Self {
@@ -165,7 +168,8 @@ impl Equilibrium {
         ControlFlow::Continue(())
     }
 
-    /// An evaluator that has seen every profile, for the gaps and utilities.
+    /// An evaluator that has seen every profile, for the gaps and utilities. Those of no profiles,
+    /// or of an invalid one, are infinite.
     pub fn evaluate(&self, game: &Game) -> Evaluator {
         let evaluated = self.evaluate_watched(game, &mut || ControlFlow::Continue(()));
         evaluated.expect("the watcher never breaks")
@@ -179,8 +183,11 @@ impl Equilibrium {
         watcher: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Option<Evaluator> {
         let mut strategies = self.profiles.iter().flatten();
-        if strategies.any(|strategy| !strategy.probabilities.is_empty()) {
+        if self.is_empty() || strategies.any(|strategy| !strategy.probabilities.is_empty()) {
             let mut evaluator = Evaluator::new(game);
+            if self.is_empty() {
+                evaluator.observe(game, &Profile::uniform(game), 0.0);
+            }
             let visited = self.visit(game, |profile, weight| {
                 evaluator.observe(game, profile, weight);
                 watcher()
@@ -215,22 +222,18 @@ impl Equilibrium {
 
     /// Writes a whole play file to `out`.
     pub fn write(&self, game: &Game, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(HEADER.as_bytes())?;
-        let mut line = Vec::new();
+        let mut writer = PlayWriter::new(game, out)?;
         let written = self.visit(game, |profile, weight| {
-            line.clear();
-            write_line(game, profile, weight, &mut line);
-            out.write_all(&line)
-                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            let pushed = writer.push(profile, weight);
+            pushed.map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
-        written.break_value().map_or(Ok(()), Err)
+        written.break_value().map_or(Ok(()), Err)?;
+        writer.finish().map(drop)
     }
 
     /// Writes a play file at `path`, in place of any file there.
     pub fn save(&self, game: &Game, path: &Path) -> io::Result<()> {
-        let mut out = io::BufWriter::new(std::fs::File::create(path)?);
-        self.write(game, &mut out)?;
-        out.flush()
+        self.write(game, &mut io::BufWriter::new(std::fs::File::create(path)?))
     }
 }
 

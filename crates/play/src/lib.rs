@@ -30,4 +30,4 @@ pub use format::HEADER;
 pub use number::{Figures, number, numbers};
 pub use parse::parse_profile;
 pub use read::read;
-pub use write::write_line;
+pub use write::{PlayWriter, check_weight, write_line};

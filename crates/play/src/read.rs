@@ -61,12 +61,15 @@ pub(crate) fn profile_lines(
 
 /// Checks the `total` weight of a whole file.
 pub(crate) fn check_total(total: f64, path: &Path) -> Result<(), PlayError> {
-    let fault = match total {
-        0.0 => PlayFault::NoProfiles,
-        ..SMALLEST_TOTAL => PlayFault::TotalTooSmall { total },
-        _ => return Ok(()),
-    };
-    Err(fault.at(Some(path), None))
+    total_fault(total).map_or(Ok(()), |fault| Err(fault.at(Some(path), None)))
+}
+
+pub(crate) fn total_fault(total: f64) -> Option<PlayFault> {
+    match total {
+        0.0 => Some(PlayFault::NoProfiles),
+        ..SMALLEST_TOTAL => Some(PlayFault::TotalTooSmall { total }),
+        _ => None,
+    }
 }
 
 fn line_limit(game: &Game) -> usize {

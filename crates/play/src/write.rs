@@ -1,13 +1,77 @@
 //! Writes play files.
 
-use icfr_game::{Game, Profile};
+use std::io::{self, ErrorKind, Write};
 
+use icfr_game::{Game, Profile};
+use icfr_gap::InvalidPlay;
+
+use crate::PlayFault;
+use crate::format::{HEADER, LARGEST_WEIGHT};
+use crate::read::total_fault;
 use crate::support::support;
 
-/// Appends the line of `profile` with a positive `weight`, newline included.
+/// Writes a play file a profile at a time, in memory that does not grow.
+///
+/// What a reader would refuse is refused here, as an error of the kind `InvalidInput`.
+#[derive(Debug)]
+pub struct PlayWriter<'a, W> {
+    game: &'a Game,
+    out: W,
+    line: Vec<u8>,
+    profiles: u64,
+    total: f64,
+}
+
+impl<'a, W: Write> PlayWriter<'a, W> {
+    /// Writes the header to `out`, which is best buffered.
+    pub fn new(game: &'a Game, mut out: W) -> io::Result<Self> {
+        out.write_all(HEADER.as_bytes())?;
+        Ok(Self {
+            game,
+            out,
+            line: Vec::new(),
+            profiles: 0,
+            total: 0.0,
+        })
+    }
+
+    /// Adds `profile`, unless its `weight` is 0. Weights need not sum to 1.
+    pub fn push(&mut self, profile: &Profile, weight: f64) -> io::Result<()> {
+        InvalidPlay::check(self.game, self.profiles + 1, profile, weight).map_err(refusal)?;
+        check_weight(weight).map_err(refusal)?;
+        self.line.clear();
+        write_line(self.game, profile, weight, &mut self.line);
+        self.profiles += 1;
+        self.total += weight;
+        self.out.write_all(&self.line)
+    }
+
+    /// Flushes the file, and gives back what it was written to.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.out.flush()?;
+        total_fault(self.total).map_or(Ok(self.out), |fault| Err(refusal(fault)))
+    }
+}
+
+fn refusal(cause: impl std::error::Error + Send + Sync + 'static) -> io::Error {
+    io::Error::new(ErrorKind::InvalidInput, cause)
+}
+
+/// Refuses a weight that is too large for a play file.
+pub fn check_weight(weight: f64) -> Result<(), PlayFault> {
+    if weight > LARGEST_WEIGHT {
+        return Err(PlayFault::WeightTooLarge { weight });
+    }
+    Ok(())
+}
+
+/// Appends the line of `profile`, newline included. A `weight` of 0 has no line.
 ///
 /// Every number reads back exactly. Infosets that a player's own choices rule out are left out.
 pub fn write_line(game: &Game, profile: &Profile, weight: f64, out: &mut Vec<u8>) {
+    if weight == 0.0 {
+        return;
+    }
     out.extend_from_slice(b"{\"weight\":");
     write_real(weight, out);
     out.extend_from_slice(b",\"strategies\":[");

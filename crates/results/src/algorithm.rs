@@ -43,7 +43,23 @@ struct Stored {
     settings: BTreeMap<String, Value>,
 }
 
+const OWN: &str = "own";
+
 impl AlgorithmEntry {
+    /// The entry of a user's algorithm.
+    pub fn own(name: &str, sampled: bool, concept: Concept) -> Self {
+        Self {
+            dynamics: name.to_owned(),
+            settings: [(OWN.to_owned(), true.into())].into(),
+            sampled,
+            concept,
+        }
+    }
+
+    pub(crate) fn is_own(&self) -> bool {
+        self.settings.contains_key(OWN)
+    }
+
     /// The entry that a name implies in a folder of release 0.1.0, which had five dynamics and
     /// recorded neither `sampled` nor `concept`. No later algorithm belongs here.
     pub(crate) fn implied_by(name: &str) -> Self {
@@ -65,6 +81,7 @@ impl AlgorithmEntry {
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         let shared = |(key, value)| other.settings.get(key).is_none_or(|it| it == value);
         (self.sampled, self.concept) == (other.sampled, other.concept)
+            && self.is_own() == other.is_own()
             && self.settings.iter().all(shared)
     }
 }

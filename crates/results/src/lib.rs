@@ -23,7 +23,8 @@ pub use algorithm::AlgorithmEntry;
 pub use atomic::{write_shared, write_whole};
 pub use error::{Fault, FolderError};
 pub use manifest::{
-    GameEntry, MANIFEST, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded, RecordedPayoffs, cpu_name,
+    GameEntry, MANIFEST, MOST_ITERATIONS, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded,
+    RecordedPayoffs, cpu_name,
 };
 pub use optima::{Optima, Optimum, WelfareRange};
 pub use plan::{Job, jobs, slug};

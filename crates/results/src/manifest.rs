@@ -19,6 +19,8 @@ pub const MANIFEST: &str = "manifest.json";
 pub const MOST_SEEDS: u64 = 1_000_000;
 /// Most shards of one sweep.
 pub const MOST_SHARDS: u64 = 100_000;
+/// Most rounds of one seed.
+pub const MOST_ITERATIONS: u64 = 1_000_000_000_000;
 const FORMAT: &str = "icfr-results";
 const VERSION: u64 = 1;
 
@@ -51,6 +53,9 @@ pub struct Recorded {
     pub games: Vec<String>,
     pub algorithms: Vec<String>,
     pub iterations: u64,
+    /// The algorithms that `iterations` does not bind.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub open_ended: Vec<String>,
     pub seeds: u64,
     pub first_seed: u64,
     pub target_gap: Option<f64>,
@@ -211,9 +216,10 @@ impl Manifest {
         self.endings.get(job).copied()
     }
 
-    /// Whether the seeds of one job may have ended at different rounds.
+    /// Whether the seeds of one job may have recorded different rounds.
     pub(crate) fn may_stop_early(&self) -> bool {
         self.settings.target_gap.is_some()
+            || (self.settings.algorithm_settings.iter()).any(AlgorithmEntry::is_own)
             || self
                 .endings
                 .iter()
@@ -233,10 +239,14 @@ impl Manifest {
             .payoffs
             .as_ref()
             .map(|it| format!("{} for {} iterations", it.game, it.iterations));
+        let iterations = match settings.open_ended.join(", ") {
+            none if none.is_empty() => settings.iterations.to_string(),
+            names => format!("{} (no limit for {names})", settings.iterations),
+        };
         vec![
             ("games", settings.games.join(", ")),
             ("algorithms", settings.algorithms.join(", ")),
-            ("iterations", settings.iterations.to_string()),
+            ("iterations", iterations),
             ("first_seed", settings.first_seed.to_string()),
             (
                 "target_gap",

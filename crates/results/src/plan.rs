@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use icfr_gap::Concept;
 
 use crate::algorithm::OF_PAYOFFS;
-use crate::manifest::Manifest;
+use crate::manifest::{MOST_ITERATIONS, Manifest};
 
 /// One algorithm on one game.
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub struct Job {
     pub iterations: u64,
     /// A seed stops once its gap is at most this.
     pub target_gap: Option<f64>,
+    /// A seed stops after this many seconds.
+    pub time_limit: Option<f64>,
     /// Where its play files go, from the result folder, if they are saved.
     pub play_dir: Option<PathBuf>,
 }
@@ -66,8 +68,13 @@ pub fn jobs(manifest: &Manifest) -> Vec<Job> {
                 algorithm_index: Some(at),
                 concept: entry.concept,
                 seeds: seeds(index, if entry.sampled { settings.seeds } else { 1 }),
-                iterations: settings.iterations,
+                iterations: if settings.open_ended.contains(name) {
+                    MOST_ITERATIONS
+                } else {
+                    settings.iterations
+                },
                 target_gap: settings.target_gap,
+                time_limit: settings.time_limit,
                 play_dir: settings.save_play.then_some(play_dir),
             });
         }
@@ -82,6 +89,7 @@ pub fn jobs(manifest: &Manifest) -> Vec<Job> {
             seeds: seeds(jobs.len(), payoffs.seeds),
             iterations: payoffs.iterations,
             target_gap: None,
+            time_limit: None,
             play_dir: None,
         });
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use icfr_game::Limits;
 use icfr_learn::Algorithm;
@@ -23,6 +24,7 @@ const KEYS: &[&str] = &[
     "seeds",
     "first_seed",
     "target_gap",
+    "time_limit",
     "save_play",
     "points_per_decade",
     "optima",
@@ -122,6 +124,7 @@ impl Config {
                 "seeds" => settings.seeds = whole(value)?,
                 "first_seed" => settings.first_seed = whole(value)?,
                 "target_gap" => settings.target_gap = Some(real(value)?),
+                "time_limit" => settings.time_limit = Some(seconds(value)?),
                 "save_play" => settings.save_play = flag(value)?,
                 "points_per_decade" => {
                     settings.points_per_decade = whole(value)?.try_into().unwrap_or(u32::MAX);
@@ -132,6 +135,8 @@ impl Config {
                 _ => {}
             }
         }
+        settings.open_ended = table.get("iterations").is_none()
+            && settings.algorithms.iter().any(|it| it.runs_to_target());
         let checked = settings.check().and(
             config
                 .payoffs
@@ -313,6 +318,11 @@ fn real(value: &Value) -> Result<f64, Refusal> {
         _ => None,
     };
     number.ok_or_else(|| expected(value, "a number"))
+}
+
+fn seconds(value: &Value) -> Result<Duration, Refusal> {
+    let seconds = real(value).ok().map(Duration::try_from_secs_f64);
+    (seconds.and_then(Result::ok)).ok_or_else(|| expected(value, "a positive number of seconds"))
 }
 
 /// Takes `1e4` too, which TOML counts as a float.

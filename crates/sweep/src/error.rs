@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use icfr_results::{Fault, FolderError, MANIFEST};
+use icfr_text::printable;
 
 /// Why a sweep does not run, or stops.
 #[derive(Debug, thiserror::Error)]
@@ -48,17 +49,52 @@ pub enum SweepError {
     Merge(String),
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
-    #[error("{algorithm} on {game}, seed {seed}: {source}")]
+    /// A learner played what is no profile, or gave it no valid weight.
+    #[error("{}: {source}", whose(algorithm, game, *seed))]
+    #[non_exhaustive]
     Learner {
         algorithm: String,
         game: String,
         seed: u64,
         source: icfr_learn::LearnError,
     },
+    /// A learner panicked, or its play cannot be saved.
+    #[error("{}: round {round}: {cause}", whose(algorithm, game, *seed))]
+    #[non_exhaustive]
+    Aborted {
+        algorithm: String,
+        game: String,
+        seed: u64,
+        round: u64,
+        cause: String,
+    },
+    /// The evaluator alone does not find what the results say. The player counts from 0.
+    #[error(
+        "the audit failed: {}: round {round}: player {}'s {what} is {recorded:e} in the results, and \
+         {replayed:e} when the run is played again. Either the results are wrong, or the algorithm \
+         depends on more than its seed",
+        whose(algorithm, game, *seed), player + 1
+    )]
+    #[non_exhaustive]
+    Audit {
+        algorithm: String,
+        game: String,
+        seed: u64,
+        round: u64,
+        player: usize,
+        what: &'static str,
+        recorded: f64,
+        replayed: f64,
+    },
     #[error("cannot start the threads: {0}")]
     Threads(String),
     #[error("interrupted; what was done is kept in {}, and --resume goes on from there", .0.display())]
     Interrupted(PathBuf),
+}
+
+fn whose(algorithm: &str, game: &str, seed: u64) -> String {
+    let (algorithm, game) = (printable(algorithm), printable(game));
+    format!("{algorithm} on {game}, seed {seed}")
 }
 
 impl SweepError {

@@ -3,7 +3,9 @@
 //! A [`Config`] names the games; loading them gives a [`Sweep`]; running that gives [`Results`].
 //! The folder itself belongs to [`icfr_results`].
 
+mod audit;
 mod config;
+mod entrants;
 mod error;
 mod named;
 mod optima;
@@ -12,6 +14,7 @@ mod progress;
 mod results;
 mod run;
 mod runner;
+mod running;
 mod schedule;
 mod scheduler;
 mod settings;

@@ -68,6 +68,13 @@ impl NamedGame {
         Ok(named)
     }
 
+    /// About how far floating point rounds the largest payoff.
+    #[doc(hidden)]
+    pub fn rounding(&self) -> f64 {
+        let payoffs = (0..self.game.players()).flat_map(|player| self.game.payoffs(player));
+        f64::EPSILON * payoffs.fold(0.0, |most, payoff| payoff.abs().max(most))
+    }
+
     /// Whether [`Self::load`] takes this for a path. A built-in game wins over a file of its name.
     pub fn is_file(name_or_path: impl AsRef<Path>) -> bool {
         let path = name_or_path.as_ref();

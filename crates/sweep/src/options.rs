@@ -24,6 +24,9 @@ pub struct Options {
     pub checkpoint_every: Duration,
     /// The vector instructions by name; by default, the widest that the processor has.
     pub vectors: Option<String>,
+    /// Whether to play each seed again through the evaluator alone, and fail with
+    /// [`SweepError::Audit`](crate::SweepError::Audit) if a gap differs by more than rounding.
+    pub audit: bool,
     _reservation: Arc<Reservation>,
 }
 
@@ -37,6 +40,7 @@ impl Options {
             shard: None,
             checkpoint_every: Duration::from_secs(30),
             vectors: None,
+            audit: false,
             _reservation: Arc::default(),
         }
     }

@@ -8,12 +8,19 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use icfr_game::Bytes;
+use icfr_learn::Algorithm;
+
 /// The trend is that of the gaps since the round this many times earlier.
 const WINDOW: f64 = 10.0;
 /// Fewer gaps show no trend.
 const FEWEST_GAPS: usize = 4;
 /// A seed that has missed its target plays at least on to the next check, about this much later.
 const NEXT_CHECK: f64 = 1.12;
+/// Play files of more bytes in all get a warning.
+const LARGE_PLAY: u64 = 100_000_000;
+/// The first rounds say little of how many there will be, so no size is given before these bytes.
+const SAMPLE_OF_PLAY: f64 = 5e6;
 
 /// How far a sweep has come in this call.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,9 +36,26 @@ pub struct Progress {
     pub left: Option<Duration>,
     /// With a target gap, the largest gap last measured among the seeds in progress.
     pub gap: Option<f64>,
+    /// About how large the play files in progress and to come will be, once some megabytes are
+    /// written. An algorithm counts from when it starts on a game, unless it chooses its play.
+    pub play_bytes: Option<u64>,
+    /// During an audit, how many of the runs it has checked.
+    pub audited: Option<usize>,
 }
 
 impl Progress {
+    /// What to tell the user, once, if the play files will pass 100 MB.
+    pub fn warning(&self) -> Option<String> {
+        let size = Bytes(self.play_bytes.filter(|&bytes| bytes > LARGE_PLAY)?);
+        let smaller = Algorithm::all().find(|it| it.runs_to_target());
+        let smaller = smaller.map(|it| format!("The algorithm {it} saves only a few profiles. "));
+        Some(format!(
+            "the saved play will take about {size}, at a line for each round. {}`icfr compress` \
+             makes a play file smaller.",
+            smaller.unwrap_or_default()
+        ))
+    }
+
     /// Every run is finished.
     pub(crate) fn after(runs: usize) -> Self {
         Self {
@@ -40,6 +64,8 @@ impl Progress {
             runs,
             left: None,
             gap: None,
+            play_bytes: None,
+            audited: None,
         }
     }
 }
@@ -77,6 +103,8 @@ struct Seeds {
     running: BTreeMap<u64, Trend>,
     finished: usize,
     finished_rounds: f64,
+    /// When each seed in progress runs out of time.
+    deadlines: BTreeMap<u64, Instant>,
 }
 
 /// What the threads have reported of one job's seeds.
@@ -85,6 +113,9 @@ pub(crate) struct Forecast {
     target: Option<f64>,
     /// Rounds played in this call, summed over seeds.
     played: AtomicU64,
+    /// Bytes of play streamed in this call.
+    written: AtomicU64,
+    time_limit: Option<f64>,
     seeds: Mutex<Seeds>,
 }
 
@@ -94,8 +125,15 @@ impl Forecast {
             iterations: iterations as f64,
             target,
             played: AtomicU64::new(0),
+            written: AtomicU64::new(0),
+            time_limit: None,
             seeds: Mutex::default(),
         }
+    }
+
+    /// The same, with so many seconds for each seed.
+    pub fn limited(self, time_limit: Option<f64>) -> Self {
+        Self { time_limit, ..self }
     }
 
     fn seeds(&self) -> MutexGuard<'_, Seeds> {
@@ -113,17 +151,25 @@ impl Forecast {
         self.played.fetch_add(rounds, Relaxed);
     }
 
+    pub fn wrote(&self, bytes: u64) {
+        if bytes > 0 {
+            self.written.fetch_add(bytes, Relaxed);
+        }
+    }
+
+    pub fn begun(&self, seed: u64, deadline: Option<Instant>) {
+        self.seeds().deadlines.extend(deadline.map(|it| (seed, it)));
+    }
+
     /// `seed` has `gap` after `round` rounds, and stops there if it is `done`.
     pub fn measured(&self, seed: u64, round: u64, gap: f64, done: bool) {
-        if self.target.is_none() {
-            return;
-        }
         let mut seeds = self.seeds();
         if done {
+            seeds.deadlines.remove(&seed);
             seeds.running.remove(&seed);
             seeds.finished += 1;
             seeds.finished_rounds += round as f64;
-        } else {
+        } else if self.target.is_some() {
             seeds.running.entry(seed).or_default().add(round, gap);
         }
     }
@@ -148,6 +194,23 @@ impl Forecast {
         (all - seeds.earlier_rounds - self.played.load(Relaxed) as f64).max(0.0)
     }
 
+    /// Under a time limit, the most seconds that one unfinished seed has left, and that all have.
+    fn time_left(&self, now: Instant) -> Option<(f64, f64)> {
+        let seeds = self.seeds();
+        let waiting = (seeds.planned).saturating_sub(seeds.finished + seeds.deadlines.len());
+        let limit = if waiting > 0 { self.time_limit? } else { 0.0 };
+        let running = || seeds.deadlines.values().map(|&it| (it - now).as_secs_f64());
+        let all = running().sum::<f64>() + waiting as f64 * limit;
+        Some((running().fold(limit, f64::max), all))
+    }
+
+    /// The bytes of its play files, if `rounds_left` more are played.
+    fn play_bytes(&self, rounds_left: f64) -> f64 {
+        let (written, played) = (self.written.load(Relaxed), self.played.load(Relaxed));
+        let rounds = self.seeds().earlier_rounds + played as f64 + rounds_left;
+        written as f64 * rounds / played.max(1) as f64
+    }
+
     fn gap(&self) -> Option<f64> {
         let seeds = self.seeds();
         let latest = seeds.running.values().filter_map(|trend| trend.0.last());
@@ -162,6 +225,7 @@ pub(crate) struct Gauge<'a> {
     start: Instant,
     done: f64,
     fraction: f64,
+    threads: usize,
 }
 
 impl<'a> Gauge<'a> {
@@ -171,36 +235,73 @@ impl<'a> Gauge<'a> {
             start: Instant::now(),
             done: 0.0,
             fraction: 0.0,
+            threads: 1,
         }
     }
 
-    /// The work to go. A job that has not begun is taken to need as many rounds as the others.
-    fn work_left(&self) -> Option<f64> {
+    pub fn on_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Each job's rounds to go. One that has not begun is taken to need as many as the others.
+    fn rounds_left(&self) -> Option<Vec<f64>> {
         let ends: Vec<_> = self.jobs.iter().map(|(job, _)| job.last_round()).collect();
         let known = ends.iter().flatten().count();
         let usual = (known > 0).then(|| ends.iter().flatten().sum::<f64>() / known as f64)?;
         let jobs = self.jobs.iter().zip(ends);
-        let left = jobs.map(|((job, cost), end)| cost * job.rounds_left(end.unwrap_or(usual)));
-        Some(left.sum())
+        let left = jobs.map(|((job, _), end)| job.rounds_left(end.unwrap_or(usual)));
+        Some(left.collect())
+    }
+
+    /// The seconds that the time limit leaves the jobs that have one.
+    fn time_left(&self) -> Option<f64> {
+        let limited = self.jobs.iter().filter(|(job, _)| job.time_limit.is_some());
+        let times = limited.filter_map(|(job, _)| job.time_left(Instant::now()));
+        let (longest, all) = times.reduce(|a, b| (a.0.max(b.0), a.1 + b.1))?;
+        Some(longest.max(all / self.threads as f64))
+    }
+
+    /// Cuts the `rounds` of the jobs with a time limit to what fits in `work`.
+    fn cut(&self, rounds: &mut [f64], work: f64) {
+        let is_limited = |at: &usize| self.jobs[*at].0.time_limit.is_some();
+        let limited = || (0..self.jobs.len()).filter(is_limited);
+        let planned: f64 = limited().map(|at| self.jobs[at].1 * rounds[at]).sum();
+        if planned > work {
+            limited().for_each(|at| rounds[at] *= work / planned);
+        }
     }
 
     pub fn read(&mut self, finished: usize, runs: usize) -> Progress {
         let work = |&(job, cost): &(&Forecast, f64)| cost * job.played.load(Relaxed) as f64;
         let done: f64 = self.jobs.iter().map(work).sum();
-        let left = self.work_left();
+        let (mut rounds, cap) = (self.rounds_left(), self.time_left());
+        let elapsed = self.start.elapsed().as_secs_f64();
+        if let (Some(rounds), Some(cap)) = (&mut rounds, cap) {
+            self.cut(rounds, cap * done / elapsed);
+        }
+        let by_job = || self.jobs.iter().zip(rounds.iter().flatten());
+        let left =
+            (rounds.is_some()).then(|| by_job().map(|(job, left)| job.1 * left).sum::<f64>());
+        let written = |job: &(&Forecast, f64)| job.0.written.load(Relaxed) as f64;
+        let written: f64 = self.jobs.iter().map(written).sum();
+        let play: f64 = by_job().map(|(job, &left)| job.0.play_bytes(left)).sum();
         // What remains of the bar is shared out anew, so that a longer forecast slows it down.
         if let Some(left) = left.filter(|_| done > self.done) {
             self.fraction = 1.0 - (1.0 - self.fraction) * left / (left + done - self.done);
             self.done = done;
         }
-        let seconds = left.map(|left| self.start.elapsed().as_secs_f64() * left / done);
+        let seconds = left
+            .filter(|_| done > 0.0)
+            .map(|left| elapsed * left / done);
         let gaps = self.jobs.iter().filter_map(|(job, _)| job.gap());
         Progress {
             fraction: self.fraction,
             finished,
             runs,
-            left: seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+            left: (seconds.or(cap)).and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
             gap: gaps.reduce(f64::max),
+            play_bytes: (written >= SAMPLE_OF_PLAY).then_some(play.max(written) as u64),
+            audited: None,
         }
     }
 }
@@ -253,6 +354,32 @@ mod tests {
         job.played(100);
         job.measured(0, 1100, 0.5, false);
         assert!(gauge.read(0, 1).fraction >= before);
+    }
+
+    #[test]
+    fn the_time_limit_caps_the_time_left() {
+        let job = Forecast::new(1_000_000_000_000, None).limited(Some(10.0));
+        job.plan(6, 0);
+        let mut gauge = Gauge::new([(&job, 1.0)]).on_threads(2);
+        for _ in 0..2 {
+            assert_eq!(gauge.read(0, 6).left.unwrap().as_secs_f64().round(), 30.0);
+            job.played(1);
+        }
+        (0..5).for_each(|seed| job.measured(seed, 1, 0.5, true));
+        assert_eq!(gauge.read(5, 6).left.unwrap().as_secs_f64().round(), 10.0);
+    }
+
+    #[test]
+    fn large_play_files_are_announced_long_before_they_are_written() {
+        let warning = |seeds| {
+            let job = Forecast::new(1000, None);
+            job.plan(seeds, 0);
+            job.played(100);
+            job.wrote(6_000_000);
+            Gauge::new([(&job, 1.0)]).read(0, seeds).warning()
+        };
+        assert_eq!(warning(1), None);
+        assert!(warning(3).unwrap().contains("about 180.0 MB"));
     }
 
     #[test]

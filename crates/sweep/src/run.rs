@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use icfr_kernels::Vectors;
-use icfr_learn::Algorithm;
-use icfr_results::{
-    AlgorithmEntry, FolderWriter, GameEntry, Manifest, Recorded, RecordedPayoffs, cpu_name, jobs,
-};
+use icfr_learn::Entrant;
+use icfr_results::{FolderWriter, GameEntry, Manifest, Recorded, RecordedPayoffs, cpu_name, jobs};
 
+use crate::audit::audit;
+use crate::entrants::entry;
 use crate::optima::optima;
 use crate::progress::Progress;
 use crate::scheduler::run_jobs;
@@ -56,7 +56,12 @@ impl Sweep {
             folder
                 .write_optima(&best.ok_or_else(|| SweepError::Interrupted(options.out.clone()))?)?;
         }
+        // A failed audit leaves the results whole, to be looked into.
+        let audited = options
+            .audit
+            .then(|| audit(self, &prepared, &folder, threads, &mut observe));
         folder.finish()?;
+        audited.transpose()?;
         Results::open(&options.out)
     }
 }
@@ -74,7 +79,9 @@ pub fn is_done(sweep: &Sweep, options: &Options) -> Result<bool, SweepError> {
 }
 
 fn manifest(sweep: &Sweep, options: &Options, vectors: Vectors, threads: usize) -> Manifest {
-    let settings = &sweep.settings;
+    let (settings, entrants) = (&sweep.settings, sweep.all_entrants());
+    let name = |entrant: &Entrant| entrant.name().to_owned();
+    let open_ended = entrants.iter().filter(|it| settings.leaves_open(it));
     let mut games: Vec<GameEntry> = Vec::new();
     for named in sweep.all_games() {
         if games.iter().all(|entry| entry.name != named.name) {
@@ -90,16 +97,13 @@ fn manifest(sweep: &Sweep, options: &Options, vectors: Vectors, threads: usize) 
         shard: options.shard.map(Into::into),
         settings: Recorded {
             games: sweep.games.iter().map(|named| named.name.clone()).collect(),
-            algorithms: settings
-                .algorithms
-                .iter()
-                .map(ToString::to_string)
-                .collect(),
+            algorithms: entrants.iter().map(name).collect(),
+            open_ended: open_ended.map(name).collect(),
             iterations: settings.iterations,
             seeds: settings.seeds,
             first_seed: settings.first_seed,
             target_gap: settings.target_gap,
-            time_limit: None,
+            time_limit: settings.time_limit.map(|limit| limit.as_secs_f64()),
             save_play: settings.save_play,
             points_per_decade: settings.points_per_decade,
             optima: settings.optima,
@@ -108,25 +112,9 @@ fn manifest(sweep: &Sweep, options: &Options, vectors: Vectors, threads: usize) 
                 seeds: payoffs.seeds,
                 iterations: payoffs.iterations,
             }),
-            algorithm_settings: settings.algorithms.iter().copied().map(entry).collect(),
+            algorithm_settings: entrants.iter().map(entry).collect(),
         },
         games,
         ..Manifest::default()
-    }
-}
-
-fn entry(algorithm: Algorithm) -> AlgorithmEntry {
-    let settings = [
-        (
-            "minimizer".into(),
-            algorithm.tuning().minimizer.to_string().into(),
-        ),
-        ("weight_power".into(), algorithm.weight_power().into()),
-    ];
-    AlgorithmEntry {
-        dynamics: algorithm.dynamics().to_string(),
-        settings: settings.into(),
-        sampled: algorithm.is_sampled(),
-        concept: algorithm.concept(),
     }
 }

@@ -29,14 +29,15 @@ pub(crate) fn prepare<'a>(
     vectors: Vectors,
 ) -> Result<Vec<Prepared<'a>>, SweepError> {
     let (spare, limit) = (sweep.spare_memory()?, sweep.limits.memory);
+    let entrants = sweep.all_entrants();
     let prepare = |job: &'a Job| {
         let named = sweep
             .all_games()
             .find(|named| named.name == job.game)
             .expect("jobs are made from the games");
-        let algorithm = (job.algorithm_index)
-            .map_or_else(Algorithm::default, |at| sweep.settings.algorithms[at]);
-        let engine = Engine::new(&named.game, algorithm, vectors);
+        let entrant = (job.algorithm_index)
+            .map_or_else(|| Algorithm::default().into(), |at| entrants[at].clone());
+        let engine = Engine::new(&named.game, entrant.clone(), vectors);
         if engine.seed_bytes() > spare {
             let (what, needed) = (
                 "its tables and one seed",
@@ -56,8 +57,9 @@ pub(crate) fn prepare<'a>(
         Ok(Prepared {
             job,
             named,
+            entrant,
             engine,
-            forecast: Forecast::new(job.iterations, job.target_gap),
+            forecast: Forecast::new(job.iterations, job.target_gap).limited(job.time_limit),
         })
     };
     jobs.iter().map(prepare).collect()
@@ -71,17 +73,14 @@ fn tasks<'a>(
     threads: usize,
 ) -> Result<Vec<Task<'a>>, SweepError> {
     let mut waiting = Vec::new();
-    for &seed in of
-        .job
-        .seeds
-        .iter()
-        .filter(|&&seed| !folder.holds(of.job, seed))
-    {
+    for seed in of.seeds().filter(|&seed| !folder.holds(of.job, seed)) {
         waiting.push((checkpoints.rounds(of.job, seed)?, seed));
     }
     waiting.sort_unstable();
     // A batch holds a play file open for each of its seeds, and writing those outweighs the rounds.
-    let fewest = if waiting.len() > threads && of.job.play_dir.is_none() {
+    // Under a time limit, a seed has a thread to itself.
+    let may_share = of.job.play_dir.is_none() && of.job.time_limit.is_none();
+    let fewest = if waiting.len() > threads && may_share {
         of.engine.fewest_worth_batching()
     } else {
         usize::MAX
@@ -107,6 +106,11 @@ fn tasks<'a>(
     Ok(tasks)
 }
 
+pub(crate) fn pool(threads: usize) -> Result<rayon::ThreadPool, SweepError> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| SweepError::Threads(error.to_string()))
+}
+
 enum Message {
     Finished(Box<Record>),
     Failed(SweepError),
@@ -119,8 +123,7 @@ pub(crate) fn run_jobs(
     (threads, checkpoint_every): (usize, Duration),
     observe: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<(), SweepError> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| SweepError::Threads(error.to_string()))?;
+    let pool = pool(threads)?;
     let checkpoints = folder.checkpoints();
     let planned = pool.install(|| {
         prepared
@@ -147,7 +150,8 @@ pub(crate) fn run_jobs(
         prepared
             .iter()
             .map(|of| (&of.forecast, of.engine.round_cost())),
-    );
+    )
+    .on_threads(workers.min(threads as u64) as usize);
     let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
     let mut finished = runs - queue.iter().map(|task| task.seeds.len()).sum::<usize>();
 

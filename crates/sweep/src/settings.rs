@@ -1,11 +1,11 @@
 //! What decides a sweep's results, besides its games.
 
-use icfr_learn::Algorithm;
-use icfr_results::MOST_SEEDS;
+use std::time::Duration;
+
+use icfr_learn::{Algorithm, Entrant};
+use icfr_results::{MOST_ITERATIONS, MOST_SEEDS};
 
 use crate::SweepError;
-
-const MOST_ITERATIONS: u64 = 1_000_000_000_000;
 
 /// What decides a sweep's results, besides its games. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,12 +15,18 @@ pub struct Settings {
     pub algorithms: Vec<Algorithm>,
     /// Most rounds of one run.
     pub iterations: u64,
+    /// Whether `iterations` leaves free an algorithm that is made to run to its target, such as
+    /// `icfr-precise`, when there is a target gap or a time limit to end it. A config that has such an
+    /// algorithm and no `iterations` sets this.
+    pub open_ended: bool,
     /// How many seeds. An algorithm that samples nothing runs once, as the first seed.
     pub seeds: u64,
     /// The seeds count up from this one.
     pub first_seed: u64,
     /// A run stops once the gap that its algorithm minimises is at most this.
     pub target_gap: Option<f64>,
+    /// A run stops after this much wall-clock time. Resuming with more goes on from there.
+    pub time_limit: Option<Duration>,
     /// Whether each run's equilibrium is written as a play file.
     pub save_play: bool,
     /// How many log-spaced iterations are recorded from one power of ten to the next.
@@ -34,9 +40,11 @@ impl Default for Settings {
         Self {
             algorithms: vec![Algorithm::default()],
             iterations: 10_000,
+            open_ended: false,
             seeds: 1,
             first_seed: 0,
             target_gap: None,
+            time_limit: None,
             save_play: false,
             points_per_decade: 5,
             optima: false,
@@ -47,6 +55,22 @@ impl Default for Settings {
 impl Settings {
     /// Refuses values that are out of range.
     pub fn check(&self) -> Result<(), SweepError> {
+        self.check_numbers()?;
+        crate::entrants::check(&self.entrants().collect::<Vec<_>>())
+    }
+
+    pub(crate) fn entrants(&self) -> impl Iterator<Item = Entrant> {
+        self.algorithms.iter().copied().map(Entrant::from)
+    }
+
+    /// Whether `iterations` does not bind `entrant`.
+    pub(crate) fn leaves_open(&self, entrant: &Entrant) -> bool {
+        self.open_ended
+            && (self.target_gap.is_some() || self.time_limit.is_some())
+            && entrant.built_in().is_some_and(Algorithm::runs_to_target)
+    }
+
+    pub(crate) fn check_numbers(&self) -> Result<(), SweepError> {
         check_size(
             ("seeds", self.seeds),
             ("iterations", self.iterations),
@@ -62,21 +86,13 @@ impl Settings {
                 format!("must be a finite number of at least 0, not {gap}"),
             ));
         }
-        if self.algorithms.is_empty() {
+        if self.time_limit.is_some_and(|limit| limit.is_zero()) {
             return Err(SweepError::setting(
-                "algorithms",
-                "must name at least one algorithm",
+                "time_limit",
+                "must be more than 0 seconds",
             ));
         }
-        let repeated = (1..self.algorithms.len())
-            .find(|&at| self.algorithms[..at].contains(&self.algorithms[at]));
-        match repeated {
-            Some(at) => Err(SweepError::setting(
-                "algorithms",
-                format!("names {} twice", self.algorithms[at]),
-            )),
-            None => Ok(()),
-        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! A sweep with its games loaded.
 
 use icfr_game::{Fault, Limits};
+use icfr_learn::Entrant;
 
 use crate::{NamedGame, Payoffs, Settings, SweepError};
 
@@ -12,6 +13,8 @@ pub struct Sweep {
     pub games: Vec<NamedGame>,
     /// What decides the results.
     pub settings: Settings,
+    /// Your own algorithms, which run after those of the settings. With one here, those may be none.
+    pub entrants: Vec<Entrant>,
     /// A further experiment, whose rows go to `payoffs.csv`.
     pub payoffs: Option<Payoffs<NamedGame>>,
     /// The memory for the games and the seeds in progress. Fewer seeds run at once if more would pass it.
@@ -24,9 +27,31 @@ impl Sweep {
         Self {
             games,
             settings,
+            entrants: Vec::new(),
             payoffs: None,
             limits: Limits::default(),
         }
+    }
+
+    /// What the user should know before the sweep runs.
+    pub fn notes(&self) -> Vec<String> {
+        let note = |named: &NamedGame| {
+            let rounding = named.rounding();
+            let target = self.settings.target_gap.filter(|&it| it < rounding)?;
+            Some(format!(
+                "the target gap {target:e} is below what floating point can certify in {}, whose \
+                 largest payoff is rounded by about {rounding:.0e}; a run may end without meeting it",
+                icfr_text::printable(&named.name)
+            ))
+        };
+        let games = self.settings.target_gap.iter().flat_map(|_| &self.games);
+        games.filter_map(note).collect()
+    }
+
+    /// Every algorithm, in the order of the results.
+    pub(crate) fn all_entrants(&self) -> Vec<Entrant> {
+        let own = self.entrants.iter().cloned();
+        self.settings.entrants().chain(own).collect()
     }
 
     pub(crate) fn all_games(&self) -> impl Iterator<Item = &NamedGame> {
@@ -59,7 +84,8 @@ impl Sweep {
     }
 
     pub(crate) fn check(&self) -> Result<(), SweepError> {
-        self.settings.check()?;
+        self.settings.check_numbers()?;
+        crate::entrants::check(&self.all_entrants())?;
         if self.games.is_empty() {
             return Err(SweepError::setting("games", "must name at least one game"));
         }

@@ -1,6 +1,9 @@
 //! The units of work that the scheduler hands to the runner.
 
+use std::any::Any;
+
 use icfr_kernels::Engine;
+use icfr_learn::{Entrant, LearnError};
 use icfr_results::Job;
 
 use crate::progress::Forecast;
@@ -10,8 +13,43 @@ use crate::{NamedGame, SweepError};
 pub(crate) struct Prepared<'a> {
     pub job: &'a Job,
     pub named: &'a NamedGame,
+    pub entrant: Entrant,
     pub engine: Engine<'a>,
     pub forecast: Forecast,
+}
+
+impl Prepared<'_> {
+    pub fn seeds(&self) -> impl Iterator<Item = u64> {
+        self.job.seeds.iter().copied()
+    }
+
+    pub fn failed(&self, seed: u64, source: LearnError) -> SweepError {
+        SweepError::Learner {
+            algorithm: self.job.algorithm.clone(),
+            game: self.job.game.clone(),
+            seed,
+            source,
+        }
+    }
+
+    pub fn aborted(&self, seed: u64, round: u64, cause: String) -> SweepError {
+        SweepError::Aborted {
+            algorithm: self.job.algorithm.clone(),
+            game: self.job.game.clone(),
+            seed,
+            round,
+            cause,
+        }
+    }
+
+    pub fn panicked(&self, seed: u64, round: u64, payload: &(dyn Any + Send)) -> SweepError {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let cause = match text.or(payload.downcast_ref::<&str>().copied()) {
+            Some(text) => format!("the learner panicked: {}", icfr_text::printable(text)),
+            None => "the learner stopped the run".to_owned(),
+        };
+        self.aborted(seed, round, cause)
+    }
 }
 
 /// Seeds of one job that have all played `played` rounds, and go on together.
@@ -23,13 +61,8 @@ pub(crate) struct Task<'a> {
 
 impl Task<'_> {
     /// Says whose learner failed. Only a batch of one has a learner that can.
-    pub fn failed(&self, source: icfr_learn::LearnError) -> SweepError {
-        SweepError::Learner {
-            algorithm: self.of.job.algorithm.clone(),
-            game: self.of.job.game.clone(),
-            seed: self.seeds[0],
-            source,
-        }
+    pub fn failed(&self, source: LearnError) -> SweepError {
+        self.of.failed(self.seeds[0], source)
     }
 
     pub fn cost(&self) -> f64 {

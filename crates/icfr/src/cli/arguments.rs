@@ -107,8 +107,7 @@ pub enum Command {
 pub struct Solve {
     #[arg(help = GAME)]
     pub game: PathBuf,
-    /// icfr, icfr-mixed (the most exact), trigger, cfr or icfr-dense
-    #[arg(long, default_value = "icfr", value_name = "NAME")]
+    #[arg(long, default_value = "icfr", value_name = "NAME", help = algorithms())]
     algorithm: Algorithm,
     /// The local minimizer: rm, rm+, prm+ or hedge [default: prm+ for icfr-mixed, else rm]
     #[arg(long, value_name = "NAME")]
@@ -116,18 +115,20 @@ pub struct Solve {
     /// Give round t the weight t^P [default: 2 for icfr-mixed, else 0]
     #[arg(long, value_name = "P", value_parser = whole::<u32>)]
     weight_power: Option<u32>,
-    /// The most rounds of a seed
-    #[arg(long, default_value = "10000", value_name = "N", value_parser = count)]
-    iterations: u64,
+    #[arg(long, value_name = "N", value_parser = count, help = iterations())]
+    iterations: Option<u64>,
     /// How many seeds; an algorithm that samples nothing runs once
     #[arg(long, default_value = "1", value_name = "N", value_parser = count)]
     seeds: u64,
     /// The seeds count up from this one
     #[arg(long, default_value_t = 0, value_name = "N", value_parser = whole::<u64>)]
     first_seed: u64,
-    /// Stop a seed once its EFCE gap (for cfr, its NFCCE gap) is at most this
+    /// Stop a seed once the gap that its algorithm minimises is at most this
     #[arg(long, value_name = "E")]
     target_gap: Option<f64>,
+    /// Stop a seed after this long; --resume with more goes on from there
+    #[arg(long, value_name = "SECONDS", value_parser = time_limit)]
+    time_limit: Option<Duration>,
     /// Write each seed's equilibrium to play-SEED.jsonl
     #[arg(long)]
     save_play: bool,
@@ -146,7 +147,9 @@ impl Solve {
         }
         let mut settings = Settings::default();
         settings.algorithms = vec![algorithm];
-        settings.iterations = self.iterations;
+        settings.iterations = self.iterations.unwrap_or(settings.iterations);
+        settings.open_ended = self.iterations.is_none();
+        settings.time_limit = self.time_limit;
         settings.seeds = self.seeds;
         settings.first_seed = self.first_seed;
         settings.target_gap = self.target_gap;
@@ -165,9 +168,13 @@ pub struct Size {
     /// How many seeds, in place of the config's
     #[arg(long, value_name = "N", value_parser = count)]
     pub seeds: Option<u64>,
+    /// Stop a seed after this long, in place of the config's limit
+    #[arg(long, value_name = "SECONDS", value_parser = time_limit, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
 }
 
 #[derive(Args)]
+#[allow(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub struct Output {
     /// The result folder [default: a new one under runs/]
     #[arg(long, value_name = "DIR")]
@@ -181,6 +188,9 @@ pub struct Output {
     /// Replace the results that the folder holds
     #[arg(long, conflicts_with = "resume")]
     overwrite: bool,
+    /// Play each seed again through the evaluator alone, and fail if a gap differs
+    #[arg(long)]
+    audit: bool,
     /// Show no progress
     #[arg(long)]
     pub quiet: bool,
@@ -206,11 +216,33 @@ impl Output {
         );
         options.existing = existing;
         options.threads = self.threads;
+        options.audit = self.audit;
         options.checkpoint_every = self.checkpoint_every;
         // A job script often exports a variable that it left empty.
         options.vectors = self.vectors.clone().filter(|name| !name.is_empty());
         options
     }
+}
+
+fn algorithms() -> String {
+    let name = |algorithm: Algorithm| {
+        if algorithm.runs_to_target() {
+            format!("{algorithm} (the quickest way to a small gap)")
+        } else {
+            algorithm.to_string()
+        }
+    };
+    Algorithm::all().map(name).collect::<Vec<_>>().join(", ")
+}
+
+fn iterations() -> String {
+    let open = Algorithm::all().filter(|algorithm| algorithm.runs_to_target());
+    let open = open.map(|it| format!("; no limit for {it} with a target gap or a time limit"));
+    let (usual, open) = (Settings::default().iterations, open.collect::<Vec<_>>());
+    format!(
+        "The most rounds of a seed [default: {usual}{}]",
+        open.concat()
+    )
 }
 
 /// A whole number, which may be written `2.0`, `1e6` or `1_000_000`.
@@ -235,4 +267,9 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected seconds, at least 0")
+}
+
+fn time_limit(text: &str) -> Result<Duration, &'static str> {
+    let limit = seconds(text).ok().filter(|limit| !limit.is_zero());
+    limit.ok_or("expected a positive number of seconds")
 }

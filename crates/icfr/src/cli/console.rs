@@ -149,11 +149,23 @@ impl Meter {
     }
 
     pub fn update(&mut self, progress: Progress) {
+        if let Some(audited) = progress.audited {
+            let status = format!("auditing, {audited}/{} runs", progress.runs);
+            return self.show(audited as f64 / progress.runs as f64, &status, None);
+        }
         let gap = progress
             .gap
             .map_or(String::new(), |gap| format!(", gap {gap:.1e}"));
         let status = format!("{}/{} runs{gap}", progress.finished, progress.runs);
         self.show(progress.fraction, &status, progress.left);
+    }
+
+    /// Prints a message above the bar.
+    pub fn tell(&self, text: &str) {
+        match self {
+            Self::Bar(bar) => bar.suspend(|| tell(text)),
+            _ => tell(text),
+        }
     }
 
     fn show(&mut self, fraction: f64, status: &str, left: Option<Duration>) {

@@ -24,7 +24,7 @@ impl Failure {
         }
     }
 
-    /// The machine is at fault, as with a full disk.
+    /// The machine or the program is at fault, as with a full disk or a failed audit.
     pub fn system(cause: impl Display) -> Self {
         Self {
             code: 1,
@@ -50,7 +50,10 @@ impl From<SweepError> for Failure {
     fn from(error: SweepError) -> Self {
         match error {
             SweepError::Interrupted(_) => Self::interrupted(error),
-            SweepError::Write { .. } | SweepError::Threads(_) => Self::system(error),
+            SweepError::Write { .. }
+            | SweepError::Threads(_)
+            | SweepError::Aborted { .. }
+            | SweepError::Audit { .. } => Self::system(error),
             _ => Self::input(error),
         }
     }

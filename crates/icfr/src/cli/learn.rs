@@ -3,22 +3,26 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use icfr::{Config, Existing, Final, Limits, NamedGame, Options, Results, Run, Shard, Sweep};
+use icfr::{Config, Existing, Limits, NamedGame, Options, Progress, Results, Shard, Sweep};
 use icfr_play::Digest;
 
 use crate::arguments::{Output, Size, Solve};
 use crate::console::{self, Meter, show};
+use crate::describe::describe;
 use crate::failure::Failure;
 use crate::{interrupt, summary};
 
-/// Describing an equilibrium plays its rounds again and visits every leaf in each. This many visits
-/// take some seconds.
-const MOST_VISITS: u64 = 1_000_000_000;
-
 fn execute(sweep: &Sweep, options: &Options, output: &Output) -> Result<Results, Failure> {
-    let mut meter = Meter::new(output.quiet);
-    let observe = |progress| {
+    for note in sweep.notes() {
+        console::tell(&format!("note: {note}"));
+    }
+    let (mut meter, mut warned) = (Meter::new(output.quiet), false);
+    let observe = |progress: Progress| {
         meter.update(progress);
+        if let Some(warning) = progress.warning().filter(|_| !warned) {
+            meter.tell(&format!("warning: {warning}"));
+            warned = true;
+        }
         if interrupt::requested() {
             ControlFlow::Break(())
         } else {
@@ -29,6 +33,9 @@ fn execute(sweep: &Sweep, options: &Options, output: &Output) -> Result<Results,
     // A signal that came while the last files were written still has to stop a script's loop.
     if interrupt::requested() {
         return Err(icfr::SweepError::Interrupted(options.out.clone()).into());
+    }
+    if options.audit {
+        meter.tell("The audit passed: the evaluator alone finds every recorded gap and utility.");
     }
     Ok(results)
 }
@@ -53,38 +60,6 @@ pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
     show_folder(&results)
 }
 
-/// The first seed's equilibrium in the game's own labels. The rounds are not stored, but they can be
-/// played again.
-fn describe(sweep: &Sweep, results: &Results, end: &Final) -> Result<String, Failure> {
-    let (game, seed) = (&*sweep.games[0].game, sweep.settings.first_seed);
-    let mut rounds = 0;
-    results.rows(|row| {
-        rounds = if row.seed == seed {
-            row.iteration
-        } else {
-            rounds
-        }
-    })?;
-    if rounds.saturating_mul(100 + game.leaves().len() as u64) > MOST_VISITS {
-        return Ok(
-            "\nThe likeliest outcomes and the recommendations are shown for shorter runs."
-                .to_owned(),
-        );
-    }
-    let mut run = Run::new(game, sweep.settings.algorithms[0], seed);
-    let mut digest = Digest::new(game);
-    for _ in 0..rounds {
-        let (profile, weight) = run.step_and_show().map_err(Failure::system)?;
-        digest.observe(game, profile, weight);
-    }
-    let heading = if end.seeds > 1 {
-        format!("\nEach seed has its own equilibrium. This is that of seed {seed}.\n")
-    } else {
-        String::new()
-    };
-    Ok(format!("{heading}\n{}", digest.render(game).trim_end()))
-}
-
 fn load(
     mut config: Config,
     size: &Size,
@@ -94,6 +69,8 @@ fn load(
     config.limits = limits.unwrap_or(config.limits);
     config.settings.seeds = size.seeds.unwrap_or(config.settings.seeds);
     config.settings.iterations = size.iterations.unwrap_or(config.settings.iterations);
+    config.settings.open_ended &= size.iterations.is_none();
+    config.settings.time_limit = size.time_limit.or(config.settings.time_limit);
     Ok(config.load_with(|game| console::load(game, config.limits, output.quiet))?)
 }
 

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod describe;
 mod destination;
 mod failure;
 mod inspect;

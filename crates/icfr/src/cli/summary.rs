@@ -2,8 +2,12 @@
 
 use icfr::{Final, Game, Gaps, NamedGame, Spread};
 use icfr_play::{Figures, number};
+use icfr_text::printable;
 
 use crate::table::table;
+
+/// A gap of this many roundings of the largest payoff may be nothing but rounding.
+const ROUNDINGS: f64 = 4.0;
 
 pub fn player_name(game: &Game, player: usize) -> String {
     match game.player_label(player) {
@@ -126,14 +130,43 @@ pub fn finals(finals: &[Final], games: &[NamedGame]) -> String {
     if finals.iter().any(|end| end.seeds > 1) {
         lines.push("Gaps are the largest among the players: the mean over seeds, ± its standard deviation.".to_owned());
     }
-    for end in finals.iter().filter(|end| end.short_of_target > 0) {
-        lines.push(format!(
-            "{} on {}: {} of {} runs did not reach the target gap; allow more iterations.",
-            end.algorithm,
-            icfr_text::printable(&end.game),
-            end.short_of_target,
-            end.seeds
-        ));
+    for end in finals {
+        let named = games.iter().find(|named| named.name == end.game);
+        let (algorithm, game) = (printable(&end.algorithm), printable(&end.game));
+        let endings = endings(end, named).into_iter();
+        lines.extend(endings.map(|ending| format!("{algorithm} on {game}: {ending}.")));
     }
     lines.join("\n")
+}
+
+/// Why runs ended, where that was not what the user asked for.
+fn endings(end: &Final, named: Option<&NamedGame>) -> Vec<String> {
+    const MISSED: &str = "did not reach the target gap";
+    let (missed, endings) = (end.short_of_target > 0, end.endings);
+    let is_rounding = |named: &NamedGame| end.efce.mean <= ROUNDINGS * named.rounding();
+    let out_of_rounds = if missed && named.is_some_and(is_rounding) {
+        format!("{MISSED}, which is below what floating point can certify")
+    } else {
+        format!("{MISSED}; allow more iterations")
+    };
+    let (out_of_time, at_precision) = if missed {
+        (
+            format!("{MISSED} within the time limit"),
+            format!("{MISSED}, which is below what floating point can certify"),
+        )
+    } else {
+        (
+            "stopped at the time limit".to_owned(),
+            "stopped at a gap as small as floating point can certify".to_owned(),
+        )
+    };
+    let out_of_time = format!("{out_of_time}; --resume with a higher --time-limit goes on");
+    let all = [
+        (if missed { endings.iterations } else { 0 }, out_of_rounds),
+        (endings.time_limit, out_of_time),
+        (endings.precision, at_precision),
+    ];
+    let some = all.into_iter().filter(|(count, _)| *count > 0);
+    some.map(|(count, why)| format!("{count} of {} runs {why}", end.seeds))
+        .collect()
 }

@@ -94,6 +94,11 @@ impl PlayFile {
         }
     }
 
+    /// Its length so far.
+    pub fn bytes(&self) -> u64 {
+        self.bytes + self.buffer.len() as u64
+    }
+
     fn flush(&mut self) -> Result<(), FolderError> {
         self.file.write_all(&self.buffer).writing(&self.target)?;
         self.hasher.update(&self.buffer);

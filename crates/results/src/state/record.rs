@@ -98,6 +98,13 @@ pub struct Seconds {
     pub write: f64,
 }
 
+impl Seconds {
+    /// What counts towards a time limit: all but compiling.
+    pub fn spent(&self) -> f64 {
+        self.prepare + self.learn + self.evaluate + self.write
+    }
+}
+
 /// Nanoseconds up to a day, to two digits.
 pub fn latency_histogram() -> Histogram<u64> {
     Histogram::new_with_max(86_400_000_000_000, 2).expect("the bounds are valid")
@@ -137,7 +144,8 @@ impl Record {
 }
 
 impl Point {
-    pub(crate) fn gaps(&self) -> Vec<Gaps> {
+    /// Each player's gaps.
+    pub fn gaps(&self) -> Vec<Gaps> {
         let gaps =
             |&[efce, efcce, nfcce, utility]: &[f64; 4]| Gaps::new(efce, efcce, nfcce, utility);
         self.players.iter().map(gaps).collect()

@@ -114,6 +114,11 @@ impl FolderWriter {
         Ok(())
     }
 
+    /// A finished seed's record.
+    pub fn record(&self, job: &Job, seed: u64) -> Result<Record, FolderError> {
+        self.journal.read(job.index, seed)
+    }
+
     /// Puts the journal on disk.
     pub fn sync(&self) -> Result<(), FolderError> {
         self.journal.sync()

@@ -1,0 +1,69 @@
+//! What `solve` says of the equilibrium that it found.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use icfr::{Final, Results, Run, Sweep};
+use icfr_play::Digest;
+
+use crate::failure::Failure;
+
+/// A replay visits every leaf in each round. This many visits take some seconds.
+const MOST_VISITS: u64 = 1_000_000_000;
+/// A saved play up to this size is quicker to read than to play again.
+const MOST_BYTES: u64 = 1 << 20;
+/// Under a time limit, a replay may take this long, or a tenth of the limit if that is more.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// The first seed's equilibrium in the game's own labels.
+pub fn describe(sweep: &Sweep, results: &Results, end: &Final) -> Result<String, Failure> {
+    let (game, seed) = (&*sweep.games[0].game, sweep.settings.first_seed);
+    let mut digest = Digest::new(game);
+    let mut saved = results.play_files()?.into_iter().map(|file| file.3);
+    let saved = (saved.next()).filter(|it| it.metadata().is_ok_and(|it| it.len() <= MOST_BYTES));
+    if let Some(path) = saved {
+        let read = icfr_play::read(game, &path, |profile, weight| {
+            digest.observe(game, profile, weight);
+            ControlFlow::Continue(())
+        });
+        read.map_err(Failure::input)?;
+    } else if replay(sweep, results, &mut digest)?.is_break() {
+        return Ok(
+            "\nThe likeliest outcomes and the recommendations are shown for shorter runs."
+                .to_owned(),
+        );
+    }
+    let heading = if end.seeds > 1 {
+        format!("\nEach seed has its own equilibrium. This is that of seed {seed}.\n")
+    } else {
+        String::new()
+    };
+    Ok(format!("{heading}\n{}", digest.render(game).trim_end()))
+}
+
+/// Breaks if the run is too long to play again.
+fn replay(
+    sweep: &Sweep,
+    results: &Results,
+    digest: &mut Digest,
+) -> Result<ControlFlow<()>, Failure> {
+    let (game, settings) = (&*sweep.games[0].game, &sweep.settings);
+    let mut rounds = 0;
+    results.rows(|row| {
+        if row.seed == settings.first_seed {
+            rounds = row.iteration;
+        }
+    })?;
+    if rounds.saturating_mul(100 + game.leaves().len() as u64) > MOST_VISITS {
+        return Ok(ControlFlow::Break(()));
+    }
+    let allowed = settings.time_limit.map(|limit| GRACE.max(limit / 10));
+    let start = Instant::now();
+    let wanted = |_| match allowed {
+        Some(allowed) if start.elapsed() > allowed => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(true),
+    };
+    let mut run = Run::new(game, settings.algorithms[0], settings.first_seed);
+    let observe = |profile: &_, weight| digest.observe(game, profile, weight);
+    run.replay(rounds, wanted, observe).map_err(Failure::system)
+}

@@ -1,0 +1,69 @@
+//! What ends a run besides its rounds and its target, and what the user is told of it.
+
+use icfr::Algorithm;
+
+use crate::support::{Scratch, last_rows};
+
+#[test]
+fn every_algorithm_stops_at_its_time_limit_and_resumes_to_the_same_bytes() {
+    let scratch = Scratch::new();
+    for algorithm in Algorithm::all() {
+        let line =
+            format!("solve K3.3 --algorithm {algorithm} --iterations 60 --seeds 2 --save-play");
+        scratch.run(&format!("{line} --out whole --overwrite"));
+        let shown = scratch.run(&format!("{line} --time-limit 1e-9 --out cut --overwrite"));
+        assert!(shown.contains("runs stopped at the time limit; --resume"));
+        let rows = scratch.rows("cut/convergence.csv");
+        assert_eq!(last_rows(&rows, 0)[0]["iteration"], "1");
+        scratch.run("verify K3.3 cut/play-0.jsonl");
+
+        scratch.run(&format!("{line} --time-limit 1e-9 --out cut --resume"));
+        assert_eq!(scratch.rows("cut/convergence.csv"), rows);
+        scratch.run(&format!("{line} --time-limit 3600 --out cut --resume"));
+        scratch.assert_same_results("cut", "whole");
+    }
+}
+
+#[test]
+fn a_time_limit_ends_a_sweep_that_would_not_end_and_the_flag_wins_over_the_key() {
+    let scratch = Scratch::new();
+    let config = "games = ['K2.3', 'G2.3']\niterations = 1e12\nseeds = 3\ntarget_gap = 1e-12";
+    scratch.write("short.toml", format!("{config}\ntime_limit = 0.02"));
+    scratch.write("long.toml", format!("{config}\ntime_limit = 1e9"));
+    for line in [
+        "run short.toml",
+        "run long.toml --time-limit 0.02",
+        "reproduce --config long.toml --time-limit 0.02",
+    ] {
+        let shown = scratch.run(line);
+        assert!(shown.contains("3 of 3 runs did not reach the target gap within the time limit"));
+    }
+}
+
+#[test]
+fn a_time_limit_is_a_positive_number() {
+    let scratch = Scratch::new();
+    for value in ["0", "-1", "nan", "inf", "'1m'"] {
+        let line = format!("solve K2.3 --time-limit {value}");
+        scratch.refuses(&line, &["--time-limit", "positive number of seconds"]);
+        scratch.write("a.toml", format!("games = 'K2.3'\ntime_limit = {value}"));
+        scratch.refuses("run a.toml", &["a.toml:2", "seconds"]);
+    }
+}
+
+#[test]
+fn a_target_below_rounding_gets_a_note() {
+    let scratch = Scratch::new();
+    let notes = |target| {
+        let output = scratch.output(&format!("solve K2.3 --iterations 10 --target-gap {target}"));
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(notes("1e-30").contains("below what floating point can certify in K2.3"));
+    assert_eq!(notes("1e-12"), "");
+}
+
+#[test]
+fn help_lists_every_algorithm() {
+    let help = Scratch::new().run("solve --help");
+    assert!(Algorithm::all().all(|algorithm| help.contains(&algorithm.to_string())));
+}

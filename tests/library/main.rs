@@ -1,0 +1,8 @@
+//! The `icfr` crate, used as a program outside this workspace would.
+
+mod audit;
+mod entrants;
+mod example;
+mod names;
+mod play;
+mod support;

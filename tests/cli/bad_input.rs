@@ -28,8 +28,8 @@ fn bad_games_are_refused_with_the_cause() {
 fn a_game_too_large_for_memory_is_refused_with_the_limit_and_how_to_raise_it() {
     assert_refused(&[
         (
-            "solve G6.13",
-            &["G6.13", "too large", "4.0 GB", "--max-memory"],
+            "solve L4.5",
+            &["L4.5", "too large", "4.0 GB", "--max-memory"],
         ),
         (
             "info L3.3 --max-memory 1MB",

@@ -1,6 +1,7 @@
 //! What the registry knows about a family of games.
 
-use icfr_game::{Game, GameError, Limits, Rules, Watcher};
+use icfr_game::built_in::{FastRules, compile_fast};
+use icfr_game::{Game, GameError, Limits, Watcher};
 
 use crate::CatalogError;
 use crate::arguments::{Arguments, Parameter};
@@ -59,18 +60,25 @@ impl Family {
     }
 }
 
-/// [`Rules`] with the type of their state hidden, so that one registry holds them all.
+/// [`FastRules`] with the type of their state hidden, so that one registry holds them all.
 pub(crate) trait AnyRules {
     fn name(&self) -> String;
     fn compile(&self, limits: Limits, watcher: Watcher) -> Result<Game, GameError>;
+    #[cfg(test)]
+    fn compile_checked(&self) -> Result<Game, GameError>;
 }
 
-impl<R: Rules> AnyRules for R {
+impl<R: FastRules> AnyRules for R {
     fn name(&self) -> String {
         self.title()
     }
 
     fn compile(&self, limits: Limits, watcher: Watcher) -> Result<Game, GameError> {
-        icfr_game::compile_watched(self, limits, watcher)
+        compile_fast(self, limits, watcher)
+    }
+
+    #[cfg(test)]
+    fn compile_checked(&self) -> Result<Game, GameError> {
+        icfr_game::compile(&icfr_game::built_in::Checked(self), Limits::default())
     }
 }

@@ -194,7 +194,7 @@ fn a_message_stays_on_one_short_line() {
 }
 
 #[test]
-fn a_huge_game_has_a_name_but_is_refused_for_memory() {
+fn a_huge_game_has_a_name_but_is_refused_for_its_nodes() {
     for name in [
         "G6.13",
         "G16.16",
@@ -212,7 +212,7 @@ fn a_huge_game_has_a_name_but_is_refused_for_memory() {
         };
         assert_eq!(game, canonical);
         assert!(
-            matches!(*error.fault, Fault::Memory { .. }),
+            matches!(*error.fault, Fault::TooMany { .. }),
             "{name}: {error}"
         );
     }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
 use foldhash::fast::RandomState;
-use icfr_game::{Game, InfosetId, LeafId, Node, NodeId};
+use icfr_game::compact::{CHANCE, LEAF, Piece, Step};
+use icfr_game::{Game, InfosetId};
 
 use crate::fraction::{spell, spell_distribution};
 use crate::names::{Names, quote_title};
@@ -23,20 +24,23 @@ pub fn write_efg(game: &Game, out: impl Write) -> io::Result<()> {
     let mut outcomes = Outcomes::default();
     let mut chance_moves = 0_u64;
     // Descriptions are repeated in full, because OpenSpiel cannot look up an earlier one.
-    for node in game.nodes() {
-        match game.node(node) {
-            Node::Leaf(leaf) => writeln!(out, "t \"\" {}", outcomes.describe(game, leaf))?,
-            Node::Decision { player, infoset } => {
-                let description = &infosets[player][infoset.index()];
-                writeln!(out, "p \"\" {} {description} 0", player + 1)?;
-            }
-            Node::Chance(probabilities) => {
-                chance_moves += 1;
-                let actions = list_chances(game, node, probabilities);
-                writeln!(
-                    out,
-                    "c \"\" {chance_moves} \"chance {chance_moves}\" {actions} 0"
-                )?;
+    for stretch in game.tree().stretches() {
+        let piece = stretch.piece;
+        for &step in &piece.steps()[stretch.steps] {
+            match step.mover {
+                LEAF => writeln!(out, "t \"\" {}", outcomes.describe(game, piece, step))?,
+                CHANCE => {
+                    chance_moves += 1;
+                    let actions = list_chances(game, piece, step);
+                    writeln!(
+                        out,
+                        "c \"\" {chance_moves} \"chance {chance_moves}\" {actions} 0"
+                    )?;
+                }
+                player => {
+                    let description = &infosets[player as usize][piece.infoset(step).index()];
+                    writeln!(out, "p \"\" {} {description} 0", player + 1)?;
+                }
             }
         }
     }
@@ -67,9 +71,9 @@ fn describe_infosets(game: &Game, player: usize) -> Vec<String> {
     table.infosets().map(describe).collect()
 }
 
-fn list_chances(game: &Game, node: NodeId, probabilities: &[f64]) -> String {
-    let labels = (0..probabilities.len()).map(|action| game.move_label(node, action));
-    let actions = name_actions(labels).zip(spell_distribution(probabilities));
+fn list_chances(game: &Game, piece: Piece, step: Step) -> String {
+    let labels = game.outcome_labels(piece, step);
+    let actions = name_actions(labels).zip(spell_distribution(piece.probabilities(step)));
     list(actions.map(|(name, probability)| format!("{name} {probability}")))
 }
 
@@ -92,9 +96,9 @@ struct Outcomes<'a> {
 }
 
 impl<'a> Outcomes<'a> {
-    fn describe(&mut self, game: &'a Game, leaf: LeafId) -> &str {
-        let payoffs = (0..game.players()).map(|player| game.payoffs(player)[leaf.index()]);
-        let (label, number) = (game.leaf_label(leaf), self.descriptions.len() + 1);
+    fn describe(&mut self, game: &'a Game, piece: Piece, leaf: Step) -> &str {
+        let payoffs = (0..game.players()).map(|player| piece.payoffs(player)[leaf.index as usize]);
+        let (label, number) = (game.step_label(piece, leaf), self.descriptions.len() + 1);
         let key = (label, payoffs.clone().map(f64::to_bits).collect());
         self.descriptions.entry(key).or_insert_with(|| {
             let name = self.names.give(label, || format!("outcome {number}"));

@@ -4,44 +4,44 @@ use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
 
-use crate::game::{CHANCE, LEAF, StoredNode, Tree};
-use crate::labels::{LabelId, Labels, name_action, name_infoset};
-use crate::limits::cost;
-use crate::player::{Draft, DraftInfoset};
-use crate::{Fault, Game, GameError, Limits, Place};
+use crate::labels::{LabelId, name_action, name_infoset};
+use crate::parts::Parts;
+use crate::path::Path;
+use crate::player::DraftInfoset;
+use crate::recorder::{Mark, Recorder, field};
+use crate::tree::{CHANCE, Tree};
+use crate::{Fault, Game, GameError, Limits, Place, cost};
 
 /// How far chance probabilities may sum from 1.
 const PROBABILITY_TOLERANCE: f64 = 1e-9;
-/// How many of the last moves an error shows.
-const MOVES_SHOWN: usize = 24;
 
-/// A move whose children are still arriving.
-struct Open {
-    node: u32,
-    action: u32,
-    actions: u32,
-    /// The mover's sequence before the move.
-    sequence: u32,
-    /// The product of the chance probabilities before the move.
-    chance: f64,
+/// A piece whose steps are still arriving.
+struct OpenPiece {
+    mark: Mark,
+    /// How many moves lead to it.
+    depth: usize,
+    /// Where the rows of the pieces below it start among those that wait.
+    first_waiting: usize,
 }
 
 /// Builds a [`Game`] from its nodes in preorder: a move, then the subtree of each of its actions.
 ///
 /// Players and actions count from 0. After an error the builder is of no further use.
 pub struct Builder {
-    title: String,
-    names: Vec<String>,
-    limits: Limits,
-    tree: Tree,
-    labels: Labels,
-    drafts: Vec<Draft>,
+    parts: Parts,
     by_number: Vec<HashMap<u64, u32, RandomState>>,
-    open: Vec<Open>,
-    sequences: Vec<u32>,
-    chance: f64,
+    recorder: Recorder,
+    path: Path,
+    pieces: Vec<OpenPiece>,
+    /// The rows of the finished pieces whose parents are open.
+    waiting: Vec<u32>,
+    /// The other rows, in reverse: the root's will be last.
+    rows: Vec<u32>,
+    outcomes: Vec<LabelId>,
+    nodes: u64,
     line: Option<u64>,
-    bytes: u64,
+    /// Bytes that are sure to be left. Most nodes take far less than is subtracted for them.
+    spare: u64,
 }
 
 impl Builder {
@@ -52,18 +52,17 @@ impl Builder {
             return Err(Fault::PlayerCount { players }.into());
         }
         Ok(Self {
-            title: title.to_owned(),
-            names,
-            limits,
-            tree: Tree::new(players),
-            labels: Labels::default(),
-            drafts: (0..players).map(|_| Draft::default()).collect(),
+            parts: Parts::new(title, names, limits),
             by_number: vec![HashMap::default(); players],
-            open: Vec::new(),
-            sequences: vec![0; players],
-            chance: 1.0,
+            recorder: Recorder::new(players),
+            path: Path::new(players),
+            pieces: Vec::new(),
+            waiting: Vec::new(),
+            rows: Vec::new(),
+            outcomes: Vec::new(),
+            nodes: 0,
             line: None,
-            bytes: 0,
+            spare: 0,
         })
     }
 
@@ -74,18 +73,18 @@ impl Builder {
 
     /// How many moves lead to the next node.
     pub fn depth(&self) -> usize {
-        self.open.len()
+        self.path.depth()
     }
 
     /// How many nodes have been added.
     #[doc(hidden)]
     pub fn nodes(&self) -> u64 {
-        self.tree.nodes.len() as u64
+        self.nodes
     }
 
     /// Whether the tree has all of its nodes.
     pub fn is_complete(&self) -> bool {
-        self.open.is_empty() && !self.tree.nodes.is_empty()
+        self.depth() == 0 && self.nodes > 0
     }
 
     /// Adds a chance move.
@@ -104,15 +103,14 @@ impl Builder {
         if (sum - 1.0).abs() > PROBABILITY_TOLERANCE {
             return Err(self.error(Fault::ProbabilitySum { sum }));
         }
-        self.reserve(12 * actions as u64)?;
-        let tree = &mut self.tree;
-        let index = tree.chance_starts.len() as u32 - 1;
-        tree.probabilities.extend(probabilities);
-        let labels = (0..actions).map(|action| self.labels.intern(action_label(action).as_ref()));
-        tree.chance_labels.extend(labels);
-        tree.chance_starts.push(tree.probabilities.len());
-        self.open_move(CHANCE, index, actions, 0);
-        Ok(())
+        self.begin_node(true)?;
+        let (before, labels) = (self.parts.labels.bytes(), &mut self.parts.labels);
+        self.outcomes.clear();
+        self.outcomes
+            .extend((0..actions).map(|action| labels.intern(action_label(action).as_ref())));
+        let [_, labels] = self.recorder.chance(probabilities, &self.outcomes);
+        self.path.enter(CHANCE, labels, actions);
+        self.account(24 * actions as u64, before)
     }
 
     /// Adds a move of `player` in the infoset with this `number`. The labels of an infoset's first
@@ -127,38 +125,40 @@ impl Builder {
     ) -> Result<(), GameError> {
         self.check_player(player)?;
         self.check_move(actions, Limits::ACTIONS)?;
-        let parent = self.sequences[player];
-        let copies = cost::decision(self.names.len(), actions);
+        self.begin_node(true)?;
+        let (before, mut extra) = (self.parts.labels.bytes(), 0);
         let index = if let Some(index) = self.find(player, number) {
-            self.reserve(copies)?;
             self.check_repeat(player, index, actions)?;
             index
         } else {
-            self.reserve(copies + cost::INFOSET + cost::SEQUENCE * actions as u64)?;
-            let draft = &mut self.drafts[player];
+            let Parts { drafts, labels, .. } = &mut self.parts;
+            let draft = &mut drafts[player];
             let index = draft.infosets.len() as u32;
             draft.infosets.push(DraftInfoset {
                 number,
-                label: self.labels.intern(label),
-                parent,
-                first_sequence: draft.action_labels.len() as u32 + 1,
+                label: labels.intern(label),
+                parent: self.path.sequences()[player],
+                first_sequence: draft.sequences(),
                 actions: actions as u32,
-                origin: self.line.unwrap_or(self.tree.nodes.len() as u64),
+                origin: self.line.unwrap_or_else(|| self.path.remember()),
             });
-            let labels = (0..actions).map(|a| self.labels.intern(action_label(a).as_ref()));
-            draft.action_labels.extend(labels);
+            let names = (0..actions).map(|action| labels.intern(action_label(action).as_ref()));
+            draft.action_labels.extend(names);
             if number != u64::from(index) + 1 {
                 self.by_number[player].insert(number, index);
             }
+            extra = 32 * actions as u64;
             index
         };
-        self.open_move(player as u32, index, actions, parent);
-        Ok(())
+        self.recorder.decision(player, index, actions);
+        let first = self.parts.drafts[player].infosets[index as usize].first_sequence;
+        self.path.enter(player as u32, first, actions);
+        self.account(extra, before)
     }
 
     /// Adds a terminal node, with a payoff for each player and the name of its outcome.
     pub fn leaf(&mut self, payoffs: &[f64], label: &str) -> Result<(), GameError> {
-        let players = self.names.len();
+        let players = self.by_number.len();
         if payoffs.len() != players {
             let payoffs = payoffs.len();
             return Err(self.error(Fault::PayoffCount { payoffs, players }));
@@ -168,75 +168,50 @@ impl Builder {
                 return Err(self.error(Fault::Payoff { player, payoff }));
             }
         }
-        self.reserve(cost::leaf(players))?;
-        let tree = &mut self.tree;
-        tree.nodes.push(StoredNode {
-            mover: LEAF,
-            index: tree.leaf_chances.len() as u32,
-            end: tree.nodes.len() as u32 + 1,
-        });
-        tree.leaf_chances.push(self.chance);
-        tree.leaf_labels.push(self.labels.intern(label));
-        for (player, payoff) in payoffs.iter().enumerate() {
-            // Adding zero turns -0 into 0, so that equal games have equal fingerprints.
-            tree.payoffs[player].push(payoff + 0.0);
-            tree.leaf_sequences[player].push(self.sequences[player].into());
+        self.begin_node(false)?;
+        let before = self.parts.labels.bytes();
+        let label = self.parts.labels.intern(label);
+        self.recorder.leaf(payoffs, self.path.sequences(), label);
+        self.path.advance();
+        // A piece is finished once the path has left the action that leads to it.
+        while let Some(piece) = self.pieces.pop_if(|piece| piece.depth >= self.path.depth()) {
+            self.close(&piece);
         }
-        self.close_finished_moves();
-        Ok(())
+        self.account(0, before)
     }
 
     /// Compiles the tables.
-    pub fn finish(self) -> Result<Game, GameError> {
+    pub fn finish(mut self) -> Result<Game, GameError> {
         if !self.is_complete() {
             return Err(self.error(Fault::Unfinished));
         }
-        drop(self.by_number);
-        let mut needed = self.bytes + self.labels.bytes();
-        let mut most_cells = 0;
-        for draft in &self.drafts {
-            let (cells, blockers) = draft.count_cells_and_blockers();
-            most_cells = most_cells.max(cells);
-            needed = needed.saturating_add(cells.saturating_mul(cost::CELL) + 4 * blockers);
+        drop((self.by_number, self.path));
+        let (columns, mut rows) = (self.recorder.columns, self.rows);
+        rows.append(&mut self.waiting);
+        let (width, pieces) = (columns.width(), (rows.len() / columns.width()) as u32);
+        rows.reverse();
+        for row in rows.chunks_exact_mut(width) {
+            row.reverse();
+            row[field::FIRST_EXIT] = pieces - row[field::FIRST_EXIT];
         }
-        if needed > self.limits.memory {
-            return Err(Fault::Memory {
-                what: "its tables and one seed's regrets, which grow with depth and actions",
-                needed,
-                limit: self.limits.memory,
-            }
-            .into());
-        }
-        if most_cells > Limits::CELLS {
-            let (what, limit) = ("regrets for one player", Limits::CELLS);
-            return Err(Fault::TooMany { what, limit }.into());
-        }
-        let bytes = self.bytes + self.labels.bytes();
-        Ok(Game::new(
-            self.title,
-            self.names,
-            self.tree,
-            self.labels,
-            self.drafts,
-            bytes,
-        ))
+        self.parts.finish(Tree::new(columns, rows), None)
     }
 
     pub(crate) fn intern(&mut self, label: &str) -> LabelId {
-        self.labels.intern(label)
+        self.parts.labels.intern(label)
     }
 
     /// Infosets are mostly numbered from 1 as they appear, and only the others need the hash table.
     fn find(&self, player: usize, number: u64) -> Option<u32> {
         let index = number.wrapping_sub(1) as usize;
-        match self.drafts[player].infosets.get(index) {
+        match self.parts.drafts[player].infosets.get(index) {
             Some(infoset) if infoset.number == number => Some(index as u32),
             _ => self.by_number[player].get(&number).copied(),
         }
     }
 
     pub(crate) fn check_player(&self, player: usize) -> Result<(), GameError> {
-        let players = self.names.len();
+        let players = self.by_number.len();
         if player >= players {
             let player = player.saturating_add(1);
             return Err(self.error(Fault::UnknownPlayer { player, players }));
@@ -248,27 +223,29 @@ impl Builder {
         Err(self.error(match actions {
             0 => Fault::NoActions,
             _ if actions > limit => Fault::TooManyActions { actions, limit },
-            _ if self.open.len() >= Limits::DEPTH => Fault::TooDeep,
+            _ if self.depth() >= Limits::DEPTH => Fault::TooDeep,
             _ => return Ok(()),
         }))
     }
 
     /// Checks that a later node of an infoset agrees with its first.
     fn check_repeat(&self, player: usize, index: u32, actions: usize) -> Result<(), GameError> {
-        let first = &self.drafts[player].infosets[index as usize];
-        if first.actions as usize == actions && first.parent == self.sequences[player] {
+        let first = &self.parts.drafts[player].infosets[index as usize];
+        if first.actions as usize == actions && first.parent == self.path.sequences()[player] {
             return Ok(());
         }
-        let infoset = name_infoset(first.number, self.labels.get(first.label));
+        let infoset = name_infoset(first.number, self.parts.labels.get(first.label));
         let place = match self.line {
             Some(_) => Place::Line(first.origin),
-            None => self.moves_to(first.origin as u32),
+            None => self.path.remembered(first.origin, |mover, at, action| {
+                self.name_move(mover, at, action)
+            }),
         };
         Err(self.error(if first.actions as usize == actions {
             Fault::ImperfectRecall {
                 player: player + 1,
                 infoset,
-                follows: self.name_sequence(player, self.sequences[player]),
+                follows: self.name_sequence(player, self.path.sequences()[player]),
                 first_follows: self.name_sequence(player, first.parent),
                 first: place,
             }
@@ -283,125 +260,92 @@ impl Builder {
         }))
     }
 
-    /// Accounts for one more node, with `extra` bytes besides.
-    fn reserve(&mut self, extra: u64) -> Result<(), GameError> {
+    /// Starts a piece if the next node does.
+    #[inline]
+    fn begin_node(&mut self, is_move: bool) -> Result<(), GameError> {
         if self.is_complete() {
             return Err(self.error(Fault::Finished));
         }
-        self.bytes += cost::NODE + extra;
-        let (needed, limit) = (self.bytes + self.labels.bytes(), self.limits.memory);
-        if needed > limit {
-            let what = "its tree";
-            return Err(Fault::Memory {
-                what,
-                needed,
-                limit,
+        self.nodes += 1;
+        if let Some(piece) = self.pieces.last() {
+            if !(self.path.follows_chance() || is_move && self.recorder.is_full(piece.mark)) {
+                return Ok(());
             }
-            .into());
+            self.recorder.exit();
         }
-        if self.tree.nodes.len() as u64 >= Limits::NODES {
-            let (what, limit) = ("nodes", Limits::NODES);
-            return Err(Fault::TooMany { what, limit }.into());
-        }
+        self.pieces.push(OpenPiece {
+            mark: self.recorder.mark(),
+            depth: self.depth(),
+            first_waiting: self.waiting.len(),
+        });
         Ok(())
     }
 
-    fn open_move(&mut self, mover: u32, index: u32, actions: usize, sequence: u32) {
-        self.open.push(Open {
-            node: self.tree.nodes.len() as u32,
-            action: 0,
-            actions: actions as u32,
-            sequence,
-            chance: self.chance,
-        });
-        let end = u32::MAX;
-        self.tree.nodes.push(StoredNode { mover, index, end });
-        self.enter_action();
+    fn close(&mut self, piece: &OpenPiece) {
+        let width = self.recorder.columns.width();
+        for row in self.waiting[piece.first_waiting..]
+            .chunks_exact(width)
+            .rev()
+        {
+            self.rows.extend_from_slice(row);
+        }
+        self.waiting.truncate(piece.first_waiting);
+        let from_the_end = (self.rows.len() / width) as u32;
+        self.recorder
+            .close(piece.mark, from_the_end, &mut self.waiting);
     }
 
-    /// Sets the sequences and chance probability of the next child of the innermost open move.
-    fn enter_action(&mut self) {
-        let open = self.open.last().expect("a move is open");
-        let node = self.tree.nodes[open.node as usize];
-        self.chance = open.chance;
-        if node.mover == CHANCE {
-            let first = self.tree.chance_starts[node.index as usize];
-            self.chance *= self.tree.probabilities[first + open.action as usize];
-        } else {
-            let infoset = &self.drafts[node.mover as usize].infosets[node.index as usize];
-            self.sequences[node.mover as usize] = infoset.first_sequence + open.action;
-        }
-    }
-
-    fn close_finished_moves(&mut self) {
-        while let Some(open) = self.open.last_mut() {
-            open.action += 1;
-            if open.action < open.actions {
-                return self.enter_action();
+    /// Checks the limits after a node that took up to `extra` bytes for its actions, given the bytes
+    /// of the labels `before` it.
+    #[inline]
+    fn account(&mut self, extra: u64, before: u64) -> Result<(), GameError> {
+        let most = cost::most_for_node(self.by_number.len())
+            + extra
+            + (self.parts.labels.bytes() - before);
+        self.spare = match self.spare.checked_sub(most) {
+            Some(spare) if self.nodes <= Limits::NODES => spare,
+            _ => {
+                let rows = 4 * (self.rows.len() + self.waiting.len()) as u64;
+                let stored = self.recorder.bytes() + self.path.bytes() + rows;
+                self.parts.check_growth(self.nodes, stored)?
             }
-            let end = self.tree.nodes.len() as u32;
-            let node = &mut self.tree.nodes[open.node as usize];
-            node.end = end;
-            if node.mover != CHANCE {
-                self.sequences[node.mover as usize] = open.sequence;
-            }
-            self.open.pop();
-        }
+        };
+        Ok(())
     }
 
     fn error(&self, fault: Fault) -> GameError {
         let place = match self.line {
             Some(line) => Place::Line(line),
-            None => self.moves_to(self.tree.nodes.len() as u32),
+            None => self
+                .path
+                .place(|mover, at, action| self.name_move(mover, at, action)),
         };
         let fault = Box::new(fault);
         GameError { place, fault }
     }
 
-    /// The moves that lead to `target`, a node already added or the next one.
-    fn moves_to(&self, target: u32) -> Place {
-        let nodes = &self.tree.nodes;
-        let mut moves = Vec::new();
-        let mut at = 0;
-        while at < target && !self.is_complete() {
-            let (node, mut action) = (nodes[at as usize], 0);
-            at += 1;
-            while at < target && nodes[at as usize].end <= target {
-                at = nodes[at as usize].end;
-                action += 1;
-            }
-            let label = if node.mover == CHANCE {
-                self.tree.chance_labels[self.tree.chance_starts[node.index as usize] + action]
-            } else {
-                let draft = &self.drafts[node.mover as usize];
-                let first = draft.infosets[node.index as usize].first_sequence as usize;
-                draft.action_labels[first - 1 + action]
-            };
-            moves.push((action, label));
-        }
-        let hidden = moves.len().saturating_sub(MOVES_SHOWN);
-        let names = moves[hidden..]
-            .iter()
-            .map(|&(a, label)| name_action(a, self.labels.get(label)));
-        let earlier = (hidden > 0).then(|| format!("{hidden} moves and then"));
-        Place::Moves(
-            earlier
-                .into_iter()
-                .chain(names)
-                .collect::<Vec<_>>()
-                .join(", "),
-        )
+    /// Names a move that was entered on the [`Path`].
+    fn name_move(&self, mover: u32, at: u32, action: usize) -> String {
+        let label = if mover == CHANCE {
+            self.recorder.columns.outcome_labels.get(at)[action]
+        } else {
+            self.parts.drafts[mover as usize].action_labels[at as usize - 1 + action]
+        };
+        name_action(action, self.parts.labels.get(label))
     }
 
     fn name_sequence(&self, player: usize, sequence: u32) -> String {
-        let draft = &self.drafts[player];
+        let draft = &self.parts.drafts[player];
         let later = draft
             .infosets
             .partition_point(|set| set.first_sequence <= sequence);
         let Some(infoset) = draft.infosets[..later].last() else {
             return "no move of theirs".to_owned();
         };
-        let label = self.labels.get(draft.action_labels[sequence as usize - 1]);
+        let label = self
+            .parts
+            .labels
+            .get(draft.action_labels[sequence as usize - 1]);
         let action = name_action((sequence - infoset.first_sequence) as usize, label);
         format!("{action} at infoset {}", infoset.number)
     }

@@ -95,7 +95,7 @@ pub enum Fault {
     Payoff { player: usize, payoff: f64 },
     #[error("the game is deeper than the limit of {} moves", Limits::DEPTH)]
     TooDeep,
-    #[error("the game has more than the limit of {limit} {what}")]
+    #[error("the game is too large: it has more than the limit of {limit} {what}")]
     TooMany { what: &'static str, limit: u64 },
     #[error(
         "the game is too large: it needs at least {} for {what}, and the memory limit is {}. {}",

@@ -1,50 +1,15 @@
 //! A compiled game: its tree, its leaves and its players' tables.
 
+use std::sync::OnceLock;
+
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::labels::{LabelId, Labels, name_action, name_infoset};
-use crate::player::Draft;
-use crate::{IdRange, InfosetId, LeafId, NodeId, PlayerTable, SequenceId};
-
-pub(crate) const CHANCE: u32 = u32::MAX - 1;
-pub(crate) const LEAF: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct StoredNode {
-    /// A player, [`CHANCE`] or [`LEAF`].
-    pub mover: u32,
-    /// The infoset, chance move or leaf.
-    pub index: u32,
-    /// The first node after this one's subtree.
-    pub end: u32,
-}
-
-#[derive(Debug)]
-pub(crate) struct Tree {
-    pub nodes: Vec<StoredNode>,
-    pub chance_starts: Vec<usize>,
-    pub probabilities: Vec<f64>,
-    pub chance_labels: Vec<LabelId>,
-    pub leaf_chances: Vec<f64>,
-    pub leaf_labels: Vec<LabelId>,
-    pub payoffs: Vec<Vec<f64>>,
-    pub leaf_sequences: Vec<Vec<SequenceId>>,
-}
-
-impl Tree {
-    pub fn new(players: usize) -> Self {
-        Self {
-            nodes: Vec::new(),
-            chance_starts: vec![0],
-            probabilities: Vec::new(),
-            chance_labels: Vec::new(),
-            leaf_chances: Vec::new(),
-            leaf_labels: Vec::new(),
-            payoffs: vec![Vec::new(); players],
-            leaf_sequences: vec![Vec::new(); players],
-        }
-    }
-}
+use crate::cost::{self, ViewSize};
+use crate::flat::{Flat, Leaves};
+use crate::labels::{Labels, name_action, name_infoset};
+use crate::tree::{CHANCE, LEAF, Piece, Step, Tree};
+use crate::units::{Units, largest_magnitude};
+use crate::{IdRange, InfosetId, LeafId, NodeId, PlayerTable, SequenceId, estimate};
 
 /// A node of the tree.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,44 +28,46 @@ pub enum Node<'a> {
 }
 
 /// A checked, immutable game with perfect recall. Players and actions count from 0.
+///
+/// What repeats in the tree is stored once. The methods that take a [`NodeId`] or a [`LeafId`], or
+/// give a slice by leaf, expand their part of it when first called: 12 bytes for each node, and 8 or
+/// 4 for each entry of a slice. [`Limits`](crate::Limits) do not count that memory.
 #[derive(Debug)]
 pub struct Game {
     title: String,
     names: Vec<String>,
     tree: Tree,
+    flat: Flat,
     labels: Labels,
     tables: Vec<PlayerTable>,
-    bytes: u64,
+    /// The bytes of the tree, the labels and the tables.
+    stored: u64,
+    units: Vec<OnceLock<Units>>,
+    views: OnceLock<Vec<ViewSize>>,
+    fingerprint: OnceLock<u128>,
 }
 
 impl Game {
     pub(crate) fn new(
         title: String,
         names: Vec<String>,
-        mut tree: Tree,
+        tree: Tree,
         labels: Labels,
-        drafts: Vec<Draft>,
-        bytes: u64,
+        tables: Vec<PlayerTable>,
+        stored: u64,
+        views: Option<Vec<ViewSize>>,
     ) -> Self {
-        let (tables, moved): (Vec<_>, Vec<_>) = drafts
-            .into_iter()
-            .map(|draft| PlayerTable::new(&draft))
-            .unzip();
-        for node in tree.nodes.iter_mut().filter(|node| node.mover < CHANCE) {
-            node.index = moved[node.mover as usize].infosets[node.index as usize];
-        }
-        for (sequences, moved) in tree.leaf_sequences.iter_mut().zip(&moved) {
-            for sequence in sequences {
-                *sequence = moved.sequences[sequence.index()];
-            }
-        }
         Self {
             title,
             names,
+            flat: Flat::new(&tree),
+            units: vec![OnceLock::new(); tables.len()],
             tree,
             labels,
             tables,
-            bytes,
+            stored,
+            views: views.map_or_else(OnceLock::new, OnceLock::from),
+            fingerprint: OnceLock::new(),
         }
     }
 
@@ -122,19 +89,16 @@ impl Game {
 
     /// Every node, in preorder.
     pub fn nodes(&self) -> IdRange<NodeId> {
-        IdRange::new(0, self.tree.nodes.len() as u32)
+        IdRange::new(0, self.tree.nodes())
     }
 
     /// What happens at `node`.
     #[inline]
     pub fn node(&self, node: NodeId) -> Node<'_> {
-        let StoredNode { mover, index, .. } = self.tree.nodes[node.index()];
+        let Step { mover, index, .. } = self.flat.node(&self.tree, node.index());
         match mover {
             LEAF => Node::Leaf(LeafId(index)),
-            CHANCE => {
-                let starts = &self.tree.chance_starts[index as usize..];
-                Node::Chance(&self.tree.probabilities[starts[0]..starts[1]])
-            }
+            CHANCE => Node::Chance(self.tree.columns.probabilities.get(index)),
             player => Node::Decision {
                 player: player as usize,
                 infoset: InfosetId(index),
@@ -145,7 +109,7 @@ impl Game {
     /// The children of `node`, in the order of its actions.
     #[inline]
     pub fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
-        let nodes = &self.tree.nodes;
+        let nodes = &self.flat.nodes(&self.tree).steps[..];
         let end = nodes[node.index()].end;
         let inside = move |child: u32| (child < end).then_some(NodeId(child));
         std::iter::successors(inside(node.0 + 1), move |child| {
@@ -154,33 +118,42 @@ impl Game {
     }
 
     /// `node` and all the nodes below it.
+    #[inline]
     pub fn subtree(&self, node: NodeId) -> IdRange<NodeId> {
-        IdRange::new(node.0, self.tree.nodes[node.index()].end)
+        IdRange::new(node.0, self.flat.node(&self.tree, node.index()).end)
     }
 
     /// Whether chance ever has more than one possible action.
     pub fn has_chance(&self) -> bool {
-        self.tree.probabilities.iter().any(|&p| 0.0 < p && p < 1.0)
+        self.tree
+            .columns
+            .probabilities
+            .items()
+            .iter()
+            .any(|&p| 0.0 < p && p < 1.0)
     }
 
     /// Z: every leaf, in preorder.
     pub fn leaves(&self) -> IdRange<LeafId> {
-        IdRange::new(0, self.tree.leaf_chances.len() as u32)
+        IdRange::new(0, self.tree.leaves())
     }
 
     /// `p_c(z)`: for each leaf, the product of the chance probabilities on the way to it.
+    #[inline]
     pub fn leaf_chances(&self) -> &[f64] {
-        &self.tree.leaf_chances
+        self.flat.chances(&self.tree)
     }
 
     /// uᵢ(z): for each leaf, the payoff of `player`.
+    #[inline]
     pub fn payoffs(&self, player: usize) -> &[f64] {
-        &self.tree.payoffs[player]
+        self.flat.payoffs(&self.tree, player)
     }
 
     /// For each leaf, the last sequence of `player` on the way to it.
+    #[inline]
     pub fn leaf_sequences(&self, player: usize) -> &[SequenceId] {
-        &self.tree.leaf_sequences[player]
+        self.flat.sequences(&self.tree, player)
     }
 
     /// The name of `player`. Like every label, it may be empty or repeated.
@@ -206,15 +179,17 @@ impl Game {
             Node::Leaf(_) => "",
             Node::Decision { player, infoset } => self.action_label(player, infoset, action),
             Node::Chance(_) => {
-                let first = self.tree.chance_starts[self.tree.nodes[node.index()].index as usize];
-                self.labels.get(self.tree.chance_labels[first + action])
+                let draws = &self.flat.nodes(&self.tree).outcome_labels;
+                let (_, list) = draws[draws.partition_point(|&(at, _)| at < node.0)];
+                self.labels
+                    .get(self.tree.columns.outcome_labels.get(list)[action])
             }
         }
     }
 
     /// The name of the outcome at `leaf`.
     pub fn leaf_label(&self, leaf: LeafId) -> &str {
-        self.labels.get(self.tree.leaf_labels[leaf.index()])
+        self.labels.get(self.flat.labels(&self.tree)[leaf.index()])
     }
 
     /// An infoset as messages name it: `infoset 3 ("late")`.
@@ -232,27 +207,112 @@ impl Game {
 
     /// About how many bytes the tables take, with those that a learner derives from them.
     pub fn table_bytes(&self) -> u64 {
-        self.bytes
+        let views =
+            (0..self.players()).map(|player| self.view_bytes(player, self.view_size(player)));
+        self.stored + self.flat.bytes() + views.sum::<u64>()
     }
 
     /// A hash of the tree, infoset numbers, probabilities and payoffs. Labels are not part of it.
     pub fn fingerprint(&self) -> u128 {
-        let mut hasher = Xxh3::new();
-        let mut add = |word: u64| hasher.update(&word.to_le_bytes());
-        add(self.players() as u64);
-        for (id, stored) in self.nodes().zip(&self.tree.nodes) {
-            add(u64::from(stored.mover) << 32 | u64::from(stored.end));
-            match self.node(id) {
-                Node::Leaf(leaf) => {
-                    self.tree
-                        .payoffs
-                        .iter()
-                        .for_each(|of| add(of[leaf.index()].to_bits()));
+        *self.fingerprint.get_or_init(|| self.hash_tree())
+    }
+
+    fn hash_tree(&self) -> u128 {
+        const BATCH: usize = 2048;
+        let (mut hasher, mut words) = (Xxh3::new(), vec![(self.players() as u64).to_le()]);
+        let (mut payoffs, mut infosets) = (Vec::new(), Vec::new());
+        for stretch in self.tree.stretches() {
+            let piece = stretch.piece;
+            payoffs.clear();
+            payoffs.extend((0..self.players()).map(|player| piece.payoffs(player)));
+            infosets.clear();
+            infosets.extend((0..self.players()).map(|player| piece.infosets(player)));
+            for step in stretch.nodes() {
+                let (mover, index) = (step.mover as usize, step.index as usize);
+                let bits = |number: f64| number.to_bits().to_le();
+                words.push((u64::from(step.mover) << 32 | u64::from(step.end)).to_le());
+                match step.mover {
+                    LEAF => words.extend(payoffs.iter().map(|own| bits(own[index]))),
+                    CHANCE => words.extend(piece.probabilities(step).iter().copied().map(bits)),
+                    _ => words.push(
+                        self.tables[mover]
+                            .number(InfosetId(infosets[mover][index]))
+                            .to_le(),
+                    ),
                 }
-                Node::Chance(probabilities) => probabilities.iter().for_each(|p| add(p.to_bits())),
-                Node::Decision { player, infoset } => add(self.tables[player].number(infoset)),
+                if words.len() >= BATCH {
+                    hasher.update(bytemuck::cast_slice(&words));
+                    words.clear();
+                }
             }
         }
+        hasher.update(bytemuck::cast_slice(&words));
         hasher.digest128()
+    }
+}
+
+/// What reads the game without expanding it.
+#[doc(hidden)]
+impl Game {
+    /// The tree as it is stored.
+    #[inline]
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    /// Visits every leaf in preorder, up to `most` at a time.
+    pub fn leaf_blocks(&self, most: usize, visit: impl FnMut(Leaves)) {
+        self.flat.leaf_blocks(&self.tree, most, visit);
+    }
+
+    /// The largest magnitude of a payoff of `player`.
+    pub fn largest_payoff(&self, player: usize) -> f64 {
+        largest_magnitude(self.tree.payoffs(player).items())
+    }
+
+    /// The name of the outcome at a leaf's `step` of `piece`.
+    pub fn step_label(&self, piece: Piece, step: Step) -> &str {
+        self.labels.get(piece.leaf_label(step.index as usize))
+    }
+
+    /// The names of the actions at a `step` of chance in `piece`.
+    pub fn outcome_labels(&self, piece: Piece, step: Step) -> impl Iterator<Item = &str> {
+        let labels = self.tree.columns.outcome_labels.get(piece.draw(step)[1]);
+        labels.iter().map(|&label| self.labels.get(label))
+    }
+
+    /// About how large the view of `player` is against the others' plans.
+    pub fn view_size(&self, player: usize) -> ViewSize {
+        let estimate = |player| {
+            let nodes = self.tree.nodes() as usize;
+            if f64::from(self.tree.leaves()) * self.players() as f64 <= cost::FEW_PAYOFFS {
+                return self.largest_view();
+            }
+            let exact = self.units(player).whole_up_to.is_some();
+            match estimate::view_size(self, player, exact, nodes / 16) {
+                (size, true) => size,
+                (_, false) => self.largest_view(),
+            }
+        };
+        self.views
+            .get_or_init(|| (0..self.players()).map(estimate).collect())[player]
+    }
+
+    fn largest_view(&self) -> ViewSize {
+        ViewSize::at_most(self.tree.nodes().into(), self.tree.leaves().into())
+    }
+
+    fn view_bytes(&self, player: usize, size: ViewSize) -> u64 {
+        size.bytes(self.tree.columns.players[player].sequences.items().len() as f64)
+    }
+
+    /// A bound on [`Self::table_bytes`] that takes no estimate.
+    pub(crate) fn most_table_bytes(&self) -> u64 {
+        let views = (0..self.players()).map(|player| self.view_bytes(player, self.largest_view()));
+        self.stored + self.flat.bytes() + views.sum::<u64>()
+    }
+
+    pub(crate) fn units(&self, player: usize) -> Units {
+        *self.units[player].get_or_init(|| Units::find(&self.tree, player))
     }
 }

@@ -1,34 +1,70 @@
-//! Users' text, stored once however often it repeats.
+//! Users' text, stored end to end.
 
-use foldhash::fast::RandomState;
-use indexmap::IndexSet;
+use hashbrown::HashTable;
+use xxhash_rust::xxh3::xxh3_64;
 
-use crate::limits::cost;
+pub(crate) type LabelId = u32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct LabelId(u32);
-
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Labels {
-    texts: IndexSet<Box<str>, RandomState>,
-    bytes: u64,
+    text: String,
+    starts: Vec<usize>,
+    index: HashTable<LabelId>,
+}
+
+impl Default for Labels {
+    fn default() -> Self {
+        Self {
+            text: String::new(),
+            starts: vec![0, 0],
+            index: HashTable::new(),
+        }
+    }
 }
 
 impl Labels {
-    pub fn intern(&mut self, text: &str) -> LabelId {
-        let index = self.texts.get_index_of(text).unwrap_or_else(|| {
-            self.bytes += cost::LABEL + text.len() as u64;
-            self.texts.insert_full(text.into()).0
-        });
-        LabelId(index as u32)
+    pub const EMPTY: LabelId = 0;
+
+    /// Stores `label` unless it was interned before.
+    #[inline]
+    pub fn intern(&mut self, label: &str) -> LabelId {
+        if label.is_empty() {
+            return Self::EMPTY;
+        }
+        let hash = xxh3_64(label.as_bytes());
+        if let Some(&id) = self.index.find(hash, |&id| self.get(id) == label) {
+            return id;
+        }
+        let id = self.add(label);
+        let (text, starts) = (self.text.as_bytes(), &self.starts);
+        let rehash = |&id: &LabelId| xxh3_64(&text[starts[id as usize]..starts[id as usize + 1]]);
+        self.index.insert_unique(hash, id, rehash);
+        id
     }
 
+    /// Stores a `label` that is unlikely to repeat.
+    pub fn add(&mut self, label: &str) -> LabelId {
+        self.text.push_str(label);
+        self.starts.push(self.text.len());
+        self.starts.len() as LabelId - 2
+    }
+
+    #[inline]
     pub fn get(&self, label: LabelId) -> &str {
-        &self.texts[label.0 as usize]
+        &self.text[self.starts[label as usize]..self.starts[label as usize + 1]]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.starts.windows(2).map(|at| &self.text[at[0]..at[1]])
+    }
+
+    /// Frees what only [`Self::intern`] needs.
+    pub fn seal(&mut self) {
+        self.index = HashTable::new();
     }
 
     pub fn bytes(&self) -> u64 {
-        self.bytes
+        (self.text.len() + 8 * self.starts.len() + self.index.allocation_size()) as u64
     }
 }
 

@@ -38,29 +38,6 @@ impl Default for Limits {
     }
 }
 
-/// What a game costs, in its own tables and in those that learners derive from them.
-pub(crate) mod cost {
-    pub const NODE: u64 = 32;
-    pub const INFOSET: u64 = 128;
-    pub const SEQUENCE: u64 = 48;
-    pub const LABEL: u64 = 48;
-    /// One seed's regret and evaluator sum, and the copies that measuring and saving take.
-    pub const CELL: u64 = 36;
-
-    /// Each player's learner keeps its own copy of the other players' choices.
-    pub fn decision(players: usize, actions: usize) -> u64 {
-        if actions > 1 {
-            24 * (players as u64 - 1) * actions as u64
-        } else {
-            0
-        }
-    }
-
-    pub fn leaf(players: usize) -> u64 {
-        12 + 36 * players as u64
-    }
-}
-
 /// A number of bytes, shown in decimal units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bytes(pub u64);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::cost::TableSize;
 use crate::labels::LabelId;
 use crate::{IdRange, InfosetId, SequenceId};
 
@@ -12,21 +13,38 @@ pub(crate) struct DraftInfoset {
     pub parent: u32,
     pub first_sequence: u32,
     pub actions: u32,
-    /// The line, or else the node, where it first appears.
+    /// The line where it first appears, or else the last of the builder's links that lead there.
     pub origin: u64,
 }
 
-/// A player's infosets in order of first appearance.
+/// A player's infosets as they were found, parents first.
 #[derive(Default)]
 pub(crate) struct Draft {
     pub infosets: Vec<DraftInfoset>,
     /// One for each sequence but the empty one.
     pub action_labels: Vec<LabelId>,
+    /// Whether their numbers give the order in which they appear in the tree. Otherwise their
+    /// places here do.
+    pub goes_by_number: bool,
 }
 
 impl Draft {
-    /// The sizes of the two tables that grow with depth, without allocating them.
-    pub fn count_cells_and_blockers(&self) -> (u64, u64) {
+    #[inline]
+    pub fn sequences(&self) -> u32 {
+        self.action_labels.len() as u32 + 1
+    }
+
+    /// Without the two tables that grow with depth.
+    pub fn size_so_far(&self) -> TableSize {
+        TableSize {
+            infosets: self.infosets.len() as f64,
+            sequences: self.action_labels.len() as f64,
+            ..TableSize::default()
+        }
+    }
+
+    /// The sizes of all the tables, without allocating them.
+    pub fn size(&self) -> TableSize {
         // |Σᶜ| of the infosets that follow each sequence, and whether that list is stored yet.
         let mut lists = vec![(0_u64, true); self.action_labels.len() + 1];
         let (mut cells, mut stored) = (0_u64, 0_u64);
@@ -43,7 +61,11 @@ impl Draft {
             let first = infoset.first_sequence as usize;
             lists[first..first + actions as usize].fill((blockers + actions - 1, actions == 1));
         }
-        (cells.min(u64::MAX >> 8), stored.min(u64::MAX >> 8))
+        TableSize {
+            cells: cells as f64,
+            blockers: stored as f64,
+            ..self.size_so_far()
+        }
     }
 }
 
@@ -75,8 +97,6 @@ pub(crate) struct Renumbering {
 impl PlayerTable {
     pub(crate) fn new(draft: &Draft) -> (Self, Renumbering) {
         let (infosets, sequences) = (draft.infosets.len(), draft.action_labels.len() + 1);
-        let mut by_parent: Vec<u32> = (0..infosets as u32).collect();
-        by_parent.sort_by_key(|&old| draft.infosets[old as usize].parent);
         let mut starts = vec![0_u32; sequences + 1];
         for infoset in &draft.infosets {
             starts[infoset.parent as usize + 1] += 1;
@@ -84,6 +104,19 @@ impl PlayerTable {
         for sequence in 0..sequences {
             starts[sequence + 1] += starts[sequence];
         }
+        let mut in_preorder: Vec<u32> = (0..infosets as u32).collect();
+        if draft.goes_by_number {
+            for (old, infoset) in (0..).zip(&draft.infosets) {
+                in_preorder[infoset.number as usize - 1] = old;
+            }
+        }
+        let (mut by_parent, mut next) = (vec![0; infosets], starts.clone());
+        for old in in_preorder {
+            let place = &mut next[draft.infosets[old as usize].parent as usize];
+            by_parent[*place as usize] = old;
+            *place += 1;
+        }
+        drop(next);
 
         let mut table = Self {
             parents: Vec::with_capacity(infosets),

@@ -96,10 +96,11 @@ pub fn compile_watched<R: Rules>(
 ) -> Result<Game, GameError> {
     let players = rules.players();
     // One name past the limit is enough for the builder to refuse.
-    let names = (1..=players.min(Limits::PLAYERS + 1)).map(|player| format!("Player {player}"));
-    let mut builder = Builder::new(&rules.title(), names.collect(), limits)
+    let names = player_names(players.min(Limits::PLAYERS + 1));
+    let mut builder = Builder::new(&rules.title(), names, limits)
         .map_err(|_| crate::Fault::PlayerCount { players })?;
-    let mut watch = Watch::new(watcher, estimate::refuse_if_far_too_large(rules, limits)?);
+    let outlook = estimate::refuse_if_too_large(&estimate::Plain(rules), limits)?;
+    let mut watch = Watch::new(watcher, outlook.nodes);
 
     let mut numbers = vec![HashMap::<_, u32, RandomState>::default(); players];
     let mut open = Vec::new();
@@ -137,4 +138,10 @@ pub fn compile_watched<R: Rules>(
             };
         };
     }
+}
+
+pub(crate) fn player_names(players: usize) -> Vec<String> {
+    (1..=players)
+        .map(|player| format!("Player {player}"))
+        .collect()
 }

@@ -1,20 +1,58 @@
 //! The memory of a game in which each player moves once and sees nothing, known from its shape.
 
-use crate::limits::cost;
+use crate::cost::{self, TableSize, ViewSize};
+use crate::flat::SMALL_NODES;
+use crate::recorder::LARGEST_PIECE;
 
-/// What a [`Builder`](crate::Builder) will count for a table with so many `strategies` for each
-/// player, whose distinct labels have the lengths `labels`.
+/// The most that a [`Builder`](crate::Builder) will count for a table with so many `strategies` for
+/// each player, whose distinct labels have the lengths `labels`. It is less if rows repeat.
 #[doc(hidden)]
 pub fn table_need(strategies: &[usize], labels: impl IntoIterator<Item = usize>) -> u64 {
-    let players = strategies.len();
-    let mut need: u64 = labels.into_iter().map(|it| cost::LABEL + it as u64).sum();
-    let mut level = 1;
+    let players = strategies.len() as f64;
+    let leaves: f64 = strategies.iter().map(|&count| count as f64).product();
+    let choices = strategies.iter().sum::<usize>() as f64;
+    let mut need: f64 = labels.into_iter().map(|len| 24.0 + len as f64).sum();
+    let (mut level, mut nodes, mut pieces, mut shapes) = (1.0, leaves, 1.0, 1.0);
     for &count in strategies {
-        let actions = count as u64;
-        let cells = if count > 1 { actions * actions } else { 0 };
-        need += cost::INFOSET + cost::SEQUENCE * actions + cost::CELL * cells;
-        need += level * (cost::NODE + cost::decision(players, count));
-        level *= actions;
+        let sequences = count as f64;
+        let cells = if count > 1 {
+            sequences * sequences
+        } else {
+            0.0
+        };
+        let size = TableSize {
+            infosets: 1.0,
+            sequences,
+            blockers: 0.0,
+            cells,
+        };
+        need += (size.table_bytes() + size.seed_bytes()) as f64;
+        // Only a subtree that overfills a piece has exits.
+        if count > 1 && 2.0 * leaves / level > LARGEST_PIECE as f64 {
+            pieces += level * (choices - strategies[strategies.len() - 1] as f64);
+            shapes += 2.0;
+        }
+        nodes += level;
+        level *= sequences;
     }
-    need + level * (cost::NODE + cost::leaf(players))
+    need += pieces * (cost::piece(strategies.len()) + 36.0 * players) + 1024.0 * players;
+    need += leaves * (4.0 + 12.0 * players) + (nodes - leaves) * 4.0;
+    need += 20.0 * nodes.min(shapes * (LARGEST_PIECE as f64 + choices));
+    if nodes <= f64::from(SMALL_NODES) {
+        need += 12.0 * nodes;
+    }
+    for &count in strategies {
+        let view = if leaves * players <= cost::FEW_PAYOFFS {
+            ViewSize::at_most(nodes, leaves)
+        } else {
+            let branches = nodes / count as f64 + choices;
+            ViewSize {
+                forks: (nodes - leaves).min(branches),
+                branches,
+                payoffs: leaves,
+            }
+        };
+        need += view.bytes(leaves) as f64;
+    }
+    need as u64
 }

@@ -85,13 +85,13 @@ fn a_centipede_of_2000_moves_compiles() {
 }
 
 #[test]
-fn a_centipede_of_500_000_moves_is_refused_for_the_memory_of_its_regrets() {
-    let error = compile(&Ladder::centipede(500_000), Limits::default()).unwrap_err();
+fn a_centipede_of_30_000_moves_is_refused_for_the_memory_of_its_regrets() {
+    let error = compile(&Ladder::centipede(30_000), Limits::default()).unwrap_err();
     let Fault::Memory { what, needed, .. } = *error.fault else {
         panic!("{error}");
     };
     assert!(
-        what.contains("regrets") && needed > 1_000_000_000_000,
+        what.contains("regrets") && needed > 10_000_000_000,
         "{error}"
     );
 }
@@ -100,7 +100,7 @@ fn a_centipede_of_500_000_moves_is_refused_for_the_memory_of_its_regrets() {
 fn a_wide_game_is_refused_from_a_sample_of_its_tree() {
     let rules = Ladder::new(30, 10, 10);
     let error = compile(&rules, Limits::default()).unwrap_err();
-    assert!(matches!(*error.fault, Fault::Memory { .. }), "{error}");
+    assert!(matches!(*error.fault, Fault::TooMany { .. }), "{error}");
     assert!(rules.states_made.get() < 20_000);
 }
 
@@ -117,7 +117,7 @@ fn no_amount_of_memory_lifts_the_limits_on_nodes_and_regrets() {
         assert_eq!(error.place, Place::Whole);
         assert_eq!(
             error.to_string(),
-            format!("the game has more than the limit of {what}")
+            format!("the game is too large: it has more than the limit of {what}")
         );
     }
 }

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use icfr_game::{Rules, Turn};
+use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::members;
 use super::fleet::{CELLS, Cells, Layout, layouts};
@@ -59,6 +59,13 @@ struct State {
     fired: usize,
     /// For each player, the set of cells they have shot at.
     targeted: [Cells; 2],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shot {
+    Missed,
+    Hit,
+    Sank,
 }
 
 impl Battleship {
@@ -131,23 +138,33 @@ impl Battleship {
             .map(move |ship| ship & untouched == 0)
     }
 
-    fn payoffs(&self, state: &State) -> Vec<f64> {
+    fn payoffs(&self, state: &State) -> [f64; 2] {
         let lost = [0, 1].map(|player| {
             let ships = self.sunk(state, player).zip(&self.values);
             ships
                 .filter_map(|(sunk, value)| sunk.then_some(value))
                 .sum::<f64>()
         });
-        vec![lost[1] - self.loss * lost[0], lost[0] - self.loss * lost[1]]
+        [lost[1] - self.loss * lost[0], lost[0] - self.loss * lost[1]]
     }
 
-    /// `a1-b1`, or `a1` for a ship of length 1.
-    fn name_ship(&self, ship: Cells) -> String {
-        let (bow, stern) = (ship.trailing_zeros() as usize, ship.ilog2() as usize);
-        if bow == stern {
-            return self.cells[bow].clone();
+    /// How the shot with this `index` went, given the cells that its shooter had `targeted` after it.
+    fn result(&self, state: &State, index: usize, targeted: Cells) -> Shot {
+        let mut ships = self.fleet(state, 1 - index % 2).iter();
+        match ships.find(|&ship| ship & (1 << state.shots[index]) != 0) {
+            None => Shot::Missed,
+            Some(ship) if ship & !targeted == 0 => Shot::Sank,
+            Some(_) => Shot::Hit,
         }
-        [&self.cells[bow], "-", &self.cells[stern]].concat()
+    }
+
+    /// Writes ` a1-b1`, or ` a1` for a ship of length 1.
+    fn write_ship(&self, label: &mut Label, ship: Cells) {
+        let (bow, stern) = (ship.trailing_zeros() as usize, ship.ilog2() as usize);
+        label.extend([" ", &self.cells[bow]]);
+        if bow != stern {
+            label.extend(["-", &self.cells[stern]]);
+        }
     }
 }
 
@@ -163,8 +180,10 @@ impl State {
     }
 }
 
-impl Rules for Battleship {
+impl FastRules for Battleship {
     type State = State;
+    /// How the mover's last shot went, and where the foe shot then.
+    type News = Option<(Option<Shot>, u8)>;
 
     fn title(&self) -> String {
         self.title.clone()
@@ -184,18 +203,20 @@ impl Rules for Battleship {
         }
     }
 
-    fn turn(&self, state: &State) -> Turn {
+    #[inline]
+    fn turn<'a>(&self, state: &State, numbers: &'a mut Numbers) -> FastTurn<'a> {
         let player = state.mover();
         let actions = if self.is_placing(state) {
             self.placements(state).count()
         } else if state.fired == 2 * self.shots || self.sunk(state, player).all(|sunk| sunk) {
-            return Turn::Terminal(self.payoffs(state));
+            return numbers.terminal(self.payoffs(state));
         } else {
             self.cells.len() - state.fired / 2
         };
-        Turn::Decision { player, actions }
+        FastTurn::Decision { player, actions }
     }
 
+    #[inline]
     fn next(&self, state: &State, action: usize) -> State {
         let mut next = state.clone();
         if self.is_placing(state) {
@@ -210,42 +231,49 @@ impl Rules for Battleship {
         next
     }
 
-    fn infoset(&self, state: &State) -> String {
+    #[inline]
+    fn news(&self, state: &State) -> Self::News {
+        let foes = state.shots[state.fired.checked_sub(1)?];
+        let own = state.fired.checked_sub(2);
+        Some((
+            own.map(|index| self.result(state, index, state.targeted[index % 2])),
+            foes,
+        ))
+    }
+
+    fn infoset(&self, state: &State, label: &mut Label) {
         let player = state.mover();
         let fleet = self.fleet(state, player);
-        if fleet.is_empty() {
-            return "empty board".to_owned();
-        }
-        let mut label = String::with_capacity(16 * (1 + state.fired));
-        label += "fleet";
+        label.push_str(if fleet.is_empty() {
+            "empty board"
+        } else {
+            "fleet"
+        });
         for &ship in fleet {
-            label.extend([" ", &self.name_ship(ship)]);
+            self.write_ship(label, ship);
         }
-        let mut untouched = [Cells::MAX; 2];
+        let mut targeted = [0; 2];
         for (index, &cell) in state.shots[..state.fired].iter().enumerate() {
-            let (shooter, shot) = (index % 2, 1 << cell);
-            untouched[shooter] &= !shot;
-            let struck = self
-                .fleet(state, 1 - shooter)
-                .iter()
-                .find(|&ship| ship & shot != 0);
-            let result = match struck {
-                None => "missed ",
-                Some(ship) if ship & untouched[shooter] == 0 => "sank ",
-                Some(_) => "hit ",
+            let shooter = index % 2;
+            targeted[shooter] |= 1 << cell;
+            let result = match self.result(state, index, targeted[shooter]) {
+                Shot::Missed => "missed ",
+                Shot::Hit => "hit ",
+                Shot::Sank => "sank ",
             };
             let who = if shooter == player { ", " } else { ", foe " };
             label.extend([who, result, &self.cells[usize::from(cell)]]);
         }
-        label
     }
 
-    fn action_label(&self, state: &State, action: usize) -> String {
+    fn action_label(&self, state: &State, action: usize, label: &mut Label) {
         if self.is_placing(state) {
             let layout = &self.layouts[self.placement(state, action).start];
-            return format!("place {}", self.name_ship(layout[state.placed / 2]));
+            label.push_str("place");
+            self.write_ship(label, layout[state.placed / 2]);
+        } else {
+            label.extend(["shoot ", &self.cells[state.target(action)]]);
         }
-        format!("shoot {}", self.cells[state.target(action)])
     }
 }
 

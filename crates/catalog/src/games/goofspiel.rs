@@ -7,9 +7,9 @@
 //!
 //! Prizes come in random order, or with `prizes=sorted` from lowest to highest.
 
-use icfr_game::{Rules, Turn};
+use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
-use super::common::{PLAYERS, members, uniform};
+use super::common::{PLAYERS, members, uniform, write_numbered};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 
@@ -30,11 +30,6 @@ pub const FAMILY: Family = Family {
 };
 
 const RANKS: usize = 16;
-/// The names of cards and players. Labels are most of the cost of compiling, and a look-up is
-/// several times faster than formatting.
-const NUMERALS: [&str; 16] = [
-    "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
-];
 
 struct Goofspiel {
     title: String,
@@ -100,18 +95,18 @@ impl Goofspiel {
         state.turn += 1;
     }
 
-    fn payoffs(&self, state: &State) -> Vec<f64> {
-        let mut payoffs = vec![0.0; self.players];
+    fn payoffs(&self, state: &State) -> impl Iterator<Item = f64> {
+        let mut payoffs = [0; PLAYERS];
         for (highest, prize) in state.highest.iter().zip(state.prizes) {
             if highest.is_power_of_two() {
-                payoffs[highest.trailing_zeros() as usize] += f64::from(prize + 1);
+                payoffs[highest.trailing_zeros() as usize] += prize + 1;
             }
         }
-        payoffs
+        payoffs.into_iter().take(self.players).map(f64::from)
     }
 
     /// Writes how a turn with these `highest` bidders went for `player`.
-    fn write_result(&self, label: &mut String, player: usize, highest: u16) {
+    fn write_result(&self, label: &mut Label, player: usize, highest: u16) {
         let rivals = highest & !(1 << player);
         let (result, mut joint) = match rivals {
             0 => (" won", ""),
@@ -121,15 +116,17 @@ impl Goofspiel {
         label.push_str(result);
         if self.players > 2 {
             for rival in members(rivals) {
-                label.extend([joint, NUMERALS[rival]]);
+                write_numbered(label, joint, rival + 1);
                 joint = "+P";
             }
         }
     }
 }
 
-impl Rules for Goofspiel {
+impl FastRules for Goofspiel {
     type State = State;
+    /// Who bid highest in the last turn, and the prize.
+    type News = (u16, u8);
 
     fn title(&self) -> String {
         self.title.clone()
@@ -145,15 +142,17 @@ impl Rules for Goofspiel {
         state
     }
 
-    fn turn(&self, state: &State) -> Turn {
+    #[inline]
+    fn turn<'a>(&self, state: &State, numbers: &'a mut Numbers) -> FastTurn<'a> {
         let actions = self.ranks - state.turn;
         match state.bidder {
-            Some(player) => Turn::Decision { player, actions },
-            None if actions > 0 => uniform(actions),
-            None => Turn::Terminal(self.payoffs(state)),
+            Some(player) => FastTurn::Decision { player, actions },
+            None if actions > 0 => uniform(actions, numbers),
+            None => numbers.terminal(self.payoffs(state)),
         }
     }
 
+    #[inline]
     fn next(&self, state: &State, action: usize) -> State {
         let mut next = *state;
         let Some(player) = state.bidder else {
@@ -170,30 +169,35 @@ impl Rules for Goofspiel {
         next
     }
 
-    fn infoset(&self, state: &State) -> String {
-        let player = state.bidder.expect("a player is to move");
-        let mut label = String::with_capacity(17 * state.turn + 8);
-        for turn in 0..state.turn {
-            label += "bid ";
-            label += numeral(state.bids[player][turn]);
-            label += " on ";
-            label += numeral(state.prizes[turn]);
-            self.write_result(&mut label, player, state.highest[turn]);
-            label += ", ";
-        }
-        label + "prize " + numeral(state.prizes[state.turn])
+    #[inline]
+    fn news(&self, state: &State) -> Self::News {
+        (
+            state.highest[state.turn.saturating_sub(1)],
+            state.prizes[state.turn],
+        )
     }
 
-    fn action_label(&self, state: &State, action: usize) -> String {
+    fn infoset(&self, state: &State, label: &mut Label) {
+        let player = state.bidder.expect("a player is to move");
+        for turn in 0..state.turn {
+            write_card(label, "bid ", state.bids[player][turn]);
+            write_card(label, " on ", state.prizes[turn]);
+            self.write_result(label, player, state.highest[turn]);
+            label.push_str(", ");
+        }
+        write_card(label, "prize ", state.prizes[state.turn]);
+    }
+
+    fn action_label(&self, state: &State, action: usize, label: &mut Label) {
         let kind = if state.bidder.is_some() {
             "bid "
         } else {
             "prize "
         };
-        [kind, numeral(self.card(state, action))].concat()
+        write_card(label, kind, self.card(state, action));
     }
 }
 
-fn numeral(card: u8) -> &'static str {
-    NUMERALS[usize::from(card)]
+fn write_card(label: &mut Label, text: &str, card: u8) {
+    write_numbered(label, text, usize::from(card) + 1);
 }

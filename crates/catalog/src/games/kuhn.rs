@@ -4,7 +4,7 @@
 //! check or bet 1. After a bet, every other player in turn folds or calls. The highest card still in
 //! takes the pot, and payoffs are net of what a player put in.
 
-use icfr_game::{Rules, Turn};
+use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::PLAYERS;
 use super::poker::{Deck, RANKS, showdown};
@@ -34,7 +34,10 @@ struct State {
     dealt: usize,
     stakes: [u16; PLAYERS],
     moves: usize,
+    mover: usize,
     bettor: Option<usize>,
+    /// The set of players who have bet or called.
+    paid: u16,
 }
 
 impl Kuhn {
@@ -69,8 +72,10 @@ impl State {
     }
 }
 
-impl Rules for Kuhn {
+impl FastRules for Kuhn {
     type State = State;
+    /// The mover's card, and who has paid.
+    type News = (u16, u16);
 
     fn title(&self) -> String {
         self.title.clone()
@@ -86,25 +91,28 @@ impl Rules for Kuhn {
             dealt: 0,
             stakes: [1; PLAYERS],
             moves: 0,
+            mover: 0,
             bettor: None,
+            paid: 0,
         }
     }
 
-    fn turn(&self, state: &State) -> Turn {
+    #[inline]
+    fn turn<'a>(&self, state: &State, numbers: &'a mut Numbers) -> FastTurn<'a> {
         if state.dealt < self.players {
-            return self.deck.deal(state.cards());
+            return self.deck.deal(state.cards(), numbers);
         }
         if state.moves < self.players + state.bettor.unwrap_or(0) {
-            let player = state.moves % self.players;
-            return Turn::Decision { player, actions: 2 };
+            let player = state.mover;
+            return FastTurn::Decision { player, actions: 2 };
         }
         let stakes = &state.stakes[..self.players];
         let is_in = |player: usize| state.bettor.is_none() || stakes[player] > 1;
-        showdown(stakes, |player| {
-            is_in(player).then_some(state.cards[player])
-        })
+        let strength = |player| u32::from(is_in(player)) * (u32::from(state.cards[player]) + 1);
+        showdown(stakes, strength, numbers)
     }
 
+    #[inline]
     fn next(&self, state: &State, action: usize) -> State {
         let mut next = *state;
         if state.dealt < self.players {
@@ -113,30 +121,38 @@ impl Rules for Kuhn {
             return next;
         }
         if action == 1 {
-            let player = state.moves % self.players;
-            next.stakes[player] += 1;
-            next.bettor.get_or_insert(player);
+            next.stakes[state.mover] += 1;
+            next.paid |= 1 << state.mover;
+            next.bettor.get_or_insert(state.mover);
         }
+        next.mover = if state.mover + 1 < self.players {
+            state.mover + 1
+        } else {
+            0
+        };
         next.moves += 1;
         next
     }
 
-    fn infoset(&self, state: &State) -> String {
-        let mut label = self.deck.name(state.cards[state.moves % self.players]);
+    #[inline]
+    fn news(&self, state: &State) -> Self::News {
+        (state.cards[state.mover], state.paid)
+    }
+
+    fn infoset(&self, state: &State, label: &mut Label) {
+        self.deck.write(label, state.cards[state.mover]);
         for index in 0..state.moves {
             let since_bet = state.bettor.is_some_and(|bettor| bettor <= index);
             let paid = since_bet && state.stakes[index % self.players] > 1;
-            label += if index == 0 { ", after " } else { " " };
-            label += state.choices(index)[usize::from(paid)];
+            label.push_str(if index == 0 { ", after " } else { " " });
+            label.push_str(state.choices(index)[usize::from(paid)]);
         }
-        label
     }
 
-    fn action_label(&self, state: &State, action: usize) -> String {
+    fn action_label(&self, state: &State, action: usize, label: &mut Label) {
         if state.dealt < self.players {
-            let card = self.deck.name(self.deck.draw(state.cards(), action));
-            return format!("P{} gets {card}", state.dealt + 1);
+            return self.deck.write_deal(label, state.cards(), action);
         }
-        state.choices(state.moves)[action].to_owned()
+        label.push_str(state.choices(state.moves)[action]);
     }
 }

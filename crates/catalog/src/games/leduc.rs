@@ -8,9 +8,11 @@
 //! By default each player may raise once a round. That rule is inferred from the paper's size table:
 //! its prose allows two raises a round in all, which is `raises=2`.
 
-use icfr_game::{Rules, Turn};
+use std::ops::Range;
 
-use super::common::{PLAYERS, members};
+use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
+
+use super::common::PLAYERS;
 use super::poker::{Deck, RANKS, showdown};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
@@ -54,38 +56,62 @@ enum Action {
 }
 
 impl Action {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Check => "check",
-            Self::Fold => "fold",
-            Self::Call => "call",
-            Self::Raise => "raise",
-        }
-    }
+    const NAMES: [&str; 4] = ["check", "fold", "call", "raise"];
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy, Default)]
 struct State {
     /// The players' cards, then the board.
     cards: [u16; PLAYERS + 1],
-    dealt: usize,
+    dealt: u8,
     stakes: [u16; PLAYERS],
+    highest_stake: u16,
     /// The set of players who have not folded.
     live: u16,
     round: Round,
-    /// All that everyone has seen, as it ends an infoset's label.
-    history: String,
+    history: History,
+    /// The length of the history when the board was dealt.
+    board_at: u16,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Round {
-    mover: usize,
+    mover: u8,
     /// The set of players who must still move. It is empty between rounds.
     waiting: u16,
     /// The set of players who have raised.
     raisers: u16,
-    raises: usize,
-    has_begun: bool,
+    raises: u8,
+}
+
+/// The players' actions, at two bits each. A game in which there can be more than 256 is far past
+/// the limit on nodes.
+#[derive(Clone, Copy, Default)]
+struct History {
+    words: [u64; 8],
+    len: u16,
+    /// The last 32, which is more than anyone waits for their next move.
+    recent: u64,
+}
+
+impl History {
+    fn push(&mut self, action: Action) {
+        self.words[usize::from(self.len / 32 % 8)] |= (action as u64) << (self.len % 32 * 2);
+        self.recent = self.recent << 2 | action as u64;
+        self.len += 1;
+    }
+
+    fn write(&self, label: &mut Label, moves: Range<u16>) {
+        for index in moves.clone() {
+            let bits = self.words[usize::from(index / 32 % 8)] >> (index % 32 * 2);
+            label.push_str(if index == moves.start {
+                ", after "
+            } else {
+                " "
+            });
+            label.push_str(Action::NAMES[bits as usize % 4]);
+        }
+    }
 }
 
 impl Leduc {
@@ -107,9 +133,9 @@ impl Leduc {
         })
     }
 
-    fn actions(&self, round: &Round) -> &'static [Action] {
+    fn actions(&self, round: Round) -> &'static [Action] {
         let may_raise = match self.raises {
-            Some(most) => round.raises < most,
+            Some(most) => usize::from(round.raises) < most,
             None => round.raisers & (1 << round.mover) == 0,
         };
         match (round.raises > 0, may_raise) {
@@ -121,53 +147,54 @@ impl Leduc {
     }
 
     fn deal(&self, state: &mut State, outcome: usize) {
-        let card = self.deck.draw(state.cards(), outcome);
-        state.cards[state.dealt] = card;
+        state.cards[usize::from(state.dealt)] = self.deck.draw(state.cards(), outcome);
         state.dealt += 1;
-        if state.dealt > self.players {
-            state.history.extend([", board ", &self.deck.name(card)]);
-        }
-        if state.dealt >= self.players {
-            let (mover, waiting) = (state.live.trailing_zeros() as usize, state.live);
+        state.board_at = state.history.len;
+        if state.cards().len() >= self.players {
             state.round = Round {
-                mover,
-                waiting,
+                mover: state.live.trailing_zeros() as u8,
+                waiting: state.live,
                 ..Round::default()
             };
         }
     }
 
+    #[inline]
     fn bet(&self, state: &mut State, action: Action) {
         let round = &mut state.round;
-        let (mover, others) = (round.mover, !(1 << round.mover));
-        let highest = state.stakes.into_iter().fold(0, u16::max);
+        let (mover, others) = (usize::from(round.mover), !(1 << round.mover));
         match action {
-            Action::Check | Action::Call => state.stakes[mover] = highest,
+            Action::Check | Action::Call => state.stakes[mover] = state.highest_stake,
             Action::Fold => state.live &= others,
             Action::Raise => {
-                state.stakes[mover] = highest + RAISE_SIZES[state.dealt - self.players];
+                state.highest_stake += RAISE_SIZES[usize::from(state.dealt) - self.players];
+                state.stakes[mover] = state.highest_stake;
                 round.waiting = state.live;
                 round.raisers |= 1 << mover;
                 round.raises += 1;
             }
         }
-        let separator = if round.has_begun { " " } else { ", after " };
-        state.history.extend([separator, action.name()]);
-        round.has_begun = true;
+        state.history.push(action);
         round.waiting &= others;
-        let later = members(round.waiting).find(|&player| player > mover);
-        round.mover = later.unwrap_or(round.waiting.trailing_zeros() as usize);
+        let later = round.waiting & (u16::MAX << mover);
+        round.mover = if later == 0 { round.waiting } else { later }.trailing_zeros() as u8;
     }
 }
 
 impl State {
     fn cards(&self) -> &[u16] {
-        &self.cards[..self.dealt]
+        &self.cards[..usize::from(self.dealt)]
+    }
+
+    fn movers_card(&self) -> u16 {
+        self.cards[usize::from(self.round.mover)]
     }
 }
 
-impl Rules for Leduc {
+impl FastRules for Leduc {
     type State = State;
+    /// The mover's card and the board, and the length and end of the history.
+    type News = ([u16; 3], [u32; 2]);
 
     fn title(&self) -> String {
         self.title.clone()
@@ -179,53 +206,70 @@ impl Rules for Leduc {
 
     fn root(&self) -> State {
         State {
-            cards: [0; PLAYERS + 1],
-            dealt: 0,
             stakes: [1; PLAYERS],
+            highest_stake: 1,
             live: u16::MAX >> (PLAYERS - self.players),
-            round: Round::default(),
-            history: String::new(),
+            ..State::default()
         }
     }
 
-    fn turn(&self, state: &State) -> Turn {
+    #[inline]
+    fn turn<'a>(&self, state: &State, numbers: &'a mut Numbers) -> FastTurn<'a> {
         if state.round.waiting != 0 {
-            let (player, actions) = (state.round.mover, self.actions(&state.round).len());
-            return Turn::Decision { player, actions };
-        }
-        if state.dealt <= self.players && state.live.count_ones() > 1 {
-            return self.deck.deal(state.cards());
+            let (player, actions) = (state.round.mover.into(), self.actions(state.round).len());
+            return FastTurn::Decision { player, actions };
         }
         let board = state.cards().get(self.players);
-        showdown(&state.stakes[..self.players], |player| {
+        if board.is_none() && !state.live.is_power_of_two() {
+            return self.deck.deal(state.cards(), numbers);
+        }
+        let strength = |player: usize| {
             let card = state.cards[player];
-            (state.live & (1 << player) != 0).then_some((board == Some(&card), card))
-        })
+            let hand = u32::from(board == Some(&card)) << 16 | (u32::from(card) + 1);
+            u32::from(state.live >> player & 1) * hand
+        };
+        showdown(&state.stakes[..self.players], strength, numbers)
     }
 
+    #[inline]
     fn next(&self, state: &State, action: usize) -> State {
-        let mut next = state.clone();
+        let mut next = *state;
         if state.round.waiting == 0 {
             self.deal(&mut next, action);
         } else {
-            self.bet(&mut next, self.actions(&state.round)[action]);
+            self.bet(&mut next, self.actions(state.round)[action]);
         }
         next
     }
 
-    fn infoset(&self, state: &State) -> String {
-        self.deck.name(state.cards[state.round.mover]) + &state.history
+    #[inline]
+    fn news(&self, state: &State) -> Self::News {
+        let History { len, recent, .. } = state.history;
+        let seen = [state.movers_card(), state.cards[self.players], len];
+        (seen, [recent as u32, (recent >> 32) as u32])
     }
 
-    fn action_label(&self, state: &State, action: usize) -> String {
-        if state.round.waiting != 0 {
-            return self.actions(&state.round)[action].name().to_owned();
+    fn infoset(&self, state: &State, label: &mut Label) {
+        self.deck.write(label, state.movers_card());
+        state.history.write(label, 0..state.board_at);
+        if let Some(&board) = state.cards().get(self.players) {
+            label.push_str(", board ");
+            self.deck.write(label, board);
         }
-        let card = self.deck.name(self.deck.draw(state.cards(), action));
-        if state.dealt < self.players {
-            format!("P{} gets {card}", state.dealt + 1)
+        state
+            .history
+            .write(label, state.board_at..state.history.len);
+    }
+
+    fn action_label(&self, state: &State, action: usize, label: &mut Label) {
+        if state.round.waiting != 0 {
+            label.push_str(Action::NAMES[self.actions(state.round)[action] as usize]);
+        } else if state.cards().len() < self.players {
+            self.deck.write_deal(label, state.cards(), action);
         } else {
-            format!("board {card}")
+            label.push_str("board ");
+            self.deck
+                .write(label, self.deck.draw(state.cards(), action));
         }
     }
 }

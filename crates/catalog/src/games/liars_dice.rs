@@ -5,11 +5,9 @@
 //! higher face. A player may instead call the last bidder a liar, which ends the game. Whichever of
 //! the two was right gains 1 and the other loses 1; any other player gets 0.
 
-use std::fmt::Write;
+use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
-use icfr_game::{Rules, Turn};
-
-use super::common::{members, uniform};
+use super::common::{members, uniform, write_numbered};
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 
@@ -69,12 +67,13 @@ impl LiarsDice {
     }
 
     /// Writes ` 2x5` for two fives.
-    fn write_bid(&self, label: &mut String, bid: usize) {
+    fn write_bid(&self, label: &mut Label, bid: usize) {
         let (dice, face) = self.claim(bid);
-        write!(label, " {dice}x{}", face + 1).expect("a string takes any text");
+        write_numbered(label, " ", dice);
+        write_numbered(label, "x", face + 1);
     }
 
-    fn payoffs(&self, state: &State) -> Vec<f64> {
+    fn payoffs(&self, state: &State) -> impl Iterator<Item = f64> {
         let (claimed, face) = self.claim(state.bids.ilog2() as usize);
         let dice = state.dice[..self.players]
             .iter()
@@ -83,15 +82,17 @@ impl LiarsDice {
             .filter(|&die| die == face || die == self.faces - 1)
             .count();
         let caller = self.mover(state);
-        let mut payoffs = vec![0.0; self.players];
+        let mut payoffs = [0.0; PLAYERS];
         payoffs[caller] = if shown < claimed { 1.0 } else { -1.0 };
         payoffs[(caller + self.players - 1) % self.players] = -payoffs[caller];
-        payoffs
+        payoffs.into_iter().take(self.players)
     }
 }
 
-impl Rules for LiarsDice {
+impl FastRules for LiarsDice {
     type State = State;
+    /// The mover's die, and the set of bids.
+    type News = (u8, [u8; 16]);
 
     fn title(&self) -> String {
         self.title.clone()
@@ -105,19 +106,21 @@ impl Rules for LiarsDice {
         State::default()
     }
 
-    fn turn(&self, state: &State) -> Turn {
+    #[inline]
+    fn turn<'a>(&self, state: &State, numbers: &'a mut Numbers) -> FastTurn<'a> {
         if state.rolled < self.players {
-            return uniform(self.faces);
+            return uniform(self.faces, numbers);
         }
         if state.called {
-            return Turn::Terminal(self.payoffs(state));
+            return numbers.terminal(self.payoffs(state));
         }
-        Turn::Decision {
+        FastTurn::Decision {
             player: self.mover(state),
             actions: self.higher_bids(state).len() + usize::from(state.bids != 0),
         }
     }
 
+    #[inline]
     fn next(&self, state: &State, action: usize) -> State {
         let mut next = *state;
         if state.rolled < self.players {
@@ -131,24 +134,32 @@ impl Rules for LiarsDice {
         next
     }
 
-    fn infoset(&self, state: &State) -> String {
-        let mut label = format!("rolled {}", state.dice[self.mover(state)] + 1);
-        if state.bids != 0 {
-            label += ", after";
-        }
-        members(state.bids).for_each(|bid| self.write_bid(&mut label, bid));
-        label
+    #[inline]
+    fn news(&self, state: &State) -> Self::News {
+        (state.dice[self.mover(state)], state.bids.to_ne_bytes())
     }
 
-    fn action_label(&self, state: &State, action: usize) -> String {
-        if state.rolled < self.players {
-            return format!("P{} rolls {}", state.rolled + 1, action + 1);
+    fn infoset(&self, state: &State, label: &mut Label) {
+        write_numbered(
+            label,
+            "rolled ",
+            usize::from(state.dice[self.mover(state)]) + 1,
+        );
+        if state.bids != 0 {
+            label.push_str(", after");
         }
-        let Some(bid) = self.higher_bids(state).nth(action) else {
-            return "liar".to_owned();
-        };
-        let mut label = "bid".to_owned();
-        self.write_bid(&mut label, bid);
-        label
+        members(state.bids).for_each(|bid| self.write_bid(label, bid));
+    }
+
+    fn action_label(&self, state: &State, action: usize, label: &mut Label) {
+        if state.rolled < self.players {
+            write_numbered(label, "P", state.rolled + 1);
+            write_numbered(label, " rolls ", action + 1);
+        } else if let Some(bid) = self.higher_bids(state).nth(action) {
+            label.push_str("bid");
+            self.write_bid(label, bid);
+        } else {
+            label.push_str("liar");
+        }
     }
 }

@@ -9,6 +9,8 @@ mod leduc;
 mod liars_dice;
 mod poker;
 mod sheriff;
+#[cfg(test)]
+mod tests;
 
 use crate::Family;
 

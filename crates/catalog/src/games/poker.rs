@@ -1,6 +1,8 @@
 //! What Kuhn and Leduc poker share: the deck, and the division of the pot.
 
-use icfr_game::Turn;
+use icfr_game::built_in::{FastTurn, Label, Numbers};
+
+use super::common::write_numbered;
 
 /// Most ranks in a deck.
 pub const RANKS: usize = 10_000;
@@ -13,11 +15,11 @@ pub struct Deck {
 
 impl Deck {
     /// The chance move that draws a card once the ranks `dealt` are gone.
-    pub fn deal(&self, dealt: &[u16]) -> Turn {
+    pub fn deal<'a>(&self, dealt: &[u16], numbers: &'a mut Numbers) -> FastTurn<'a> {
         let cards = (self.ranks * self.suits - dealt.len()) as f64;
         let copies = (0..self.ranks as u16).map(|rank| self.copies(dealt, rank));
         let left = copies.filter(|&copies| copies > 0);
-        Turn::Chance(left.map(|copies| copies as f64 / cards).collect())
+        numbers.chance(left.map(|copies| copies as f64 / cards))
     }
 
     /// The rank that an `outcome` of [`Self::deal`] draws.
@@ -36,15 +38,22 @@ impl Deck {
     }
 
     /// A small deck runs up to the king, so three ranks are J, Q and K. A large one is numbered.
-    pub fn name(&self, rank: u16) -> String {
+    pub fn write(&self, label: &mut Label, rank: u16) {
         const NAMES: [&str; 13] = [
             "2", "3", "4", "5", "6", "7", "8", "9", "10", "J", "Q", "K", "A",
         ];
         let rank = usize::from(rank);
         if self.ranks > NAMES.len() {
-            return (rank + 1).to_string();
+            return write_numbered(label, "", rank + 1);
         }
-        NAMES[rank + (NAMES.len() - 1).saturating_sub(self.ranks)].to_owned()
+        label.push_str(NAMES[rank + (NAMES.len() - 1).saturating_sub(self.ranks)]);
+    }
+
+    /// Names the `outcome` of dealing to the next player.
+    pub fn write_deal(&self, label: &mut Label, dealt: &[u16], outcome: usize) {
+        write_numbered(label, "P", dealt.len() + 1);
+        label.push_str(" gets ");
+        self.write(label, self.draw(dealt, outcome));
     }
 
     /// Why the deck is too small for `players` and `board` more cards, if it is.
@@ -64,23 +73,34 @@ impl Deck {
     }
 }
 
-/// Shares the pot between the strongest hands. A player who has folded has no `strength`.
-pub fn showdown<S: Ord>(stakes: &[u16], strength: impl Fn(usize) -> Option<S>) -> Turn {
-    let players = 0..stakes.len();
-    let best = players.clone().filter_map(&strength).max();
-    let wins = |player: usize| strength(player) == best;
-    let winners = players.clone().filter(|&player| wins(player)).count() as f64;
-    let pot: f64 = stakes.iter().copied().map(f64::from).sum();
-    let payoff = |player: usize| {
-        let stake = f64::from(stakes[player]);
+/// Shares the pot between the strongest hands. A player who has folded has a `strength` of 0.
+#[inline]
+pub fn showdown<'a>(
+    stakes: &[u16],
+    strength: impl Fn(usize) -> u32,
+    numbers: &'a mut Numbers,
+) -> FastTurn<'a> {
+    let (mut best, mut winners, mut pot) = (0, 0_u32, 0);
+    for (player, &stake) in stakes.iter().enumerate() {
+        let strength = strength(player);
+        winners = if strength > best {
+            1
+        } else {
+            winners + u32::from(strength == best)
+        };
+        best = best.max(strength);
+        pot += u32::from(stake);
+    }
+    let (pot, winners) = (f64::from(pot), f64::from(winners));
+    numbers.terminal(stakes.iter().enumerate().map(|(player, &stake)| {
+        let stake = f64::from(stake);
         // One division of whole numbers gives the number nearest the exact fraction.
-        if wins(player) {
+        if strength(player) == best {
             (pot - winners * stake) / winners
         } else {
             -stake
         }
-    };
-    Turn::Terminal(players.map(payoff).collect())
+    }))
 }
 
 fn in_words(number: usize) -> String {

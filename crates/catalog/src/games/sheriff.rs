@@ -6,8 +6,10 @@
 //! inspection finds items, the smuggler pays the sheriff a penalty for each; if it finds none, the
 //! sheriff pays the smuggler.
 
-use icfr_game::{Limits, Rules, Turn};
+use icfr_game::Limits;
+use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
+use super::common::write_numbered;
 use crate::arguments::Arguments;
 use crate::{CatalogError, Family, Parameter};
 
@@ -74,15 +76,15 @@ impl Sheriff {
         })
     }
 
-    fn payoffs(&self, state: &State) -> Vec<f64> {
+    fn payoffs(&self, state: &State) -> [f64; 2] {
         let items = f64::from(state.actions[0]);
         let bribe = f64::from(state.actions[state.moves - 2]);
         if ANSWERS[usize::from(state.actions[state.moves - 1])] == "pass" {
-            vec![items * self.item_value - bribe, bribe]
+            [items * self.item_value - bribe, bribe]
         } else if items > 0.0 {
-            vec![-items * self.item_penalty, items * self.item_penalty]
+            [-items * self.item_penalty, items * self.item_penalty]
         } else {
-            vec![self.false_alarm_penalty, -self.false_alarm_penalty]
+            [self.false_alarm_penalty, -self.false_alarm_penalty]
         }
     }
 }
@@ -96,16 +98,18 @@ fn mover(index: usize) -> usize {
     }
 }
 
-fn name_move(index: usize, action: usize) -> String {
+fn write_move(label: &mut Label, index: usize, action: usize) {
     match mover(index) {
-        SHERIFF => ANSWERS[action].to_owned(),
-        _ if index == 0 => format!("load {action}"),
-        _ => format!("offer {action}"),
+        SHERIFF => label.push_str(ANSWERS[action]),
+        _ if index == 0 => write_numbered(label, "load ", action),
+        _ => write_numbered(label, "offer ", action),
     }
 }
 
-impl Rules for Sheriff {
+impl FastRules for Sheriff {
     type State = State;
+    /// The last action.
+    type News = u16;
 
     fn title(&self) -> String {
         self.title.clone()
@@ -122,9 +126,10 @@ impl Rules for Sheriff {
         }
     }
 
-    fn turn(&self, state: &State) -> Turn {
+    #[inline]
+    fn turn<'a>(&self, state: &State, numbers: &'a mut Numbers) -> FastTurn<'a> {
         if state.moves > 2 * self.rounds {
-            return Turn::Terminal(self.payoffs(state));
+            return numbers.terminal(self.payoffs(state));
         }
         let player = mover(state.moves);
         let actions = match player {
@@ -132,9 +137,10 @@ impl Rules for Sheriff {
             _ if state.moves == 0 => self.items + 1,
             _ => self.bribe + 1,
         };
-        Turn::Decision { player, actions }
+        FastTurn::Decision { player, actions }
     }
 
+    #[inline]
     fn next(&self, state: &State, action: usize) -> State {
         let mut next = *state;
         next.actions[state.moves] = action as u16;
@@ -142,20 +148,23 @@ impl Rules for Sheriff {
         next
     }
 
-    fn infoset(&self, state: &State) -> String {
-        if state.moves == 0 {
-            return "empty cargo".to_owned();
-        }
-        let first_seen = usize::from(mover(state.moves) == SHERIFF);
-        let mut label = String::new();
-        for index in first_seen..state.moves {
-            label += if index == first_seen { "after " } else { ", " };
-            label += &name_move(index, state.actions[index].into());
-        }
-        label
+    #[inline]
+    fn news(&self, state: &State) -> u16 {
+        state.actions[state.moves.saturating_sub(1)]
     }
 
-    fn action_label(&self, state: &State, action: usize) -> String {
-        name_move(state.moves, action)
+    fn infoset(&self, state: &State, label: &mut Label) {
+        if state.moves == 0 {
+            return label.push_str("empty cargo");
+        }
+        let first_seen = usize::from(mover(state.moves) == SHERIFF);
+        for index in first_seen..state.moves {
+            label.push_str(if index == first_seen { "after " } else { ", " });
+            write_move(label, index, state.actions[index].into());
+        }
+    }
+
+    fn action_label(&self, state: &State, action: usize, label: &mut Label) {
+        write_move(label, state.moves, action);
     }
 }

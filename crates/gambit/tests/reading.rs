@@ -254,7 +254,11 @@ fn a_broken_table_is_refused_with_its_line_and_cause() {
 fn a_huge_table_is_refused_from_its_header() {
     let header = format!("NFG 1 R \"\" {{ {} }}\n", "\"\" ".repeat(100));
     let counts = format!("{{ {} }}", "10000 ".repeat(100));
-    assert_refused(&header, &counts, "f:2: the game is too large: it has more than the limit of");
+    assert_refused(
+        &header,
+        &counts,
+        "f:2: the game is too large: it has more than the limit of",
+    );
     let message = refusal_within(1_000_000, &format!("{NFG}{{ 10000 10000 }}"));
     assert!(message.contains("--max-memory"), "{message}");
 }

@@ -127,15 +127,12 @@ impl Evaluator {
             .iter_mut()
             .for_each(|utilities| utilities.fill(0.0));
         self.products.resize((players + 1) * BLOCK, 1.0);
-        for (block, chances) in game.leaf_chances().chunks(BLOCK).enumerate() {
-            let leaves = block * BLOCK..block * BLOCK + chances.len();
+        game.leaf_blocks(BLOCK, |leaves| {
+            let chances = leaves.chances();
             let (before, after) = self.products.split_at_mut(BLOCK);
             for player in (1..players).rev() {
                 let (from_here, later) = after[(player - 1) * BLOCK..].split_at_mut(BLOCK);
-                let (sequences, reach) = (
-                    &game.leaf_sequences(player)[leaves.clone()],
-                    &self.reach[player],
-                );
+                let (sequences, reach) = (leaves.sequences(player), &self.reach[player]);
                 for ((product, later), sequence) in from_here.iter_mut().zip(later).zip(sequences) {
                     *product = *later * reach[sequence.index()];
                 }
@@ -143,15 +140,13 @@ impl Evaluator {
             before[..chances.len()].copy_from_slice(chances);
             for (player, after) in after.chunks(BLOCK).enumerate() {
                 let (reach, utilities) = (&self.reach[player], &mut self.utilities[player]);
-                let own = game.leaf_sequences(player)[leaves.clone()]
-                    .iter()
-                    .zip(&game.payoffs(player)[leaves.clone()]);
+                let own = leaves.sequences(player).iter().zip(leaves.payoffs(player));
                 for ((sequence, payoff), (before, after)) in own.zip(before.iter_mut().zip(after)) {
                     utilities[sequence.index()] += *before * after * payoff;
                     *before *= reach[sequence.index()];
                 }
             }
-        }
+        });
     }
 
     fn add_rows(&mut self, table: &PlayerTable, player: usize, strategy: &[f64], weight: f64) {

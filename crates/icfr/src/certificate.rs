@@ -53,11 +53,7 @@ impl<'a> Certificate<'a> {
         if self.invalid.is_some() {
             return None;
         }
-        let largest = self
-            .game
-            .payoffs(player)
-            .iter()
-            .fold(0.0, |most, payoff| payoff.abs().max(most));
+        let largest = self.game.largest_payoff(player);
         let deviation = self
             .evaluator
             .ledger()

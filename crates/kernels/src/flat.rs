@@ -41,13 +41,9 @@ impl Flat {
                     .zip((pair[0].strategy..).step_by(stride))
             })
         };
-        let payoffs = |at: usize| {
-            &view.payoffs
-                [view.branches[at].payoffs as usize..view.branches[at + 1].payoffs as usize]
-        };
         let mut sizes = vec![0; view.branches.len() - 1];
         for at in (0..sizes.len()).rev() {
-            sizes[at] = payoffs(at).len()
+            sizes[at] = view.payoffs(at).count()
                 + below(at)
                     .map(|(child, _)| sizes[child] + usize::from(sizes[child] > 0))
                     .sum::<usize>();
@@ -67,7 +63,7 @@ impl Flat {
                 ((flat.branches.len(), flat.payoffs.len()), vec![top], 0);
             while let Some(&(at, place)) = inside.get(next) {
                 flat.payoffs
-                    .extend(payoffs(at).iter().map(|&payoff| (place, payoff)));
+                    .extend(view.payoffs(at).map(|payoff| (place, payoff)));
                 for (child, slot) in below(at).filter(|&(child, _)| sizes[child] > 0) {
                     let apart = sizes[at] > LARGEST_PART && sizes[child] > LARGEST_PART / 4;
                     if apart { &mut tops } else { &mut inside }

@@ -3,11 +3,11 @@
 use icfr_game::{Game, PlayerTable, Profile};
 use icfr_gap::{Concept, Evaluator};
 
+use crate::Units;
 use crate::learner::{LearnError, Learner};
 use crate::minimizer::{Minimizer, MinimizerKind};
 use crate::real::Real;
 use crate::regrets::Regrets;
-use crate::units::Units;
 use crate::with_minimizer;
 
 /// An algorithm's settings.

@@ -25,12 +25,11 @@ pub mod minimizer;
 pub mod real;
 mod regrets;
 pub mod stationary;
-mod units;
 
 pub use agent::Tuning;
 pub use algorithm::{Algorithm, AlgorithmError, Dynamics};
 pub use batch::{Batch, Evaluated, Snapshot};
 pub use entrant::Entrant;
+pub use icfr_game::compact::Units;
 pub use learner::{LearnError, Learner, evaluate};
 pub use minimizer::MinimizerKind;
-pub use units::Units;

@@ -71,7 +71,7 @@ impl Figures {
     /// The figures of `game`. The payoffs of a large game are not looked at.
     pub fn of(game: &Game) -> Self {
         let scale = |player| {
-            let payoffs = game.payoffs(player).iter();
+            let payoffs = game.tree().payoffs(player).items().iter();
             let (least, most) = payoffs.fold((f64::MAX, f64::MIN), |(least, most), &payoff| {
                 (least.min(payoff), most.max(payoff))
             });

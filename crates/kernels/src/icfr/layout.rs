@@ -9,7 +9,7 @@ use std::ops::Range;
 use icfr_game::{Game, InfosetId, PlayerTable};
 
 use super::draw::salt;
-use crate::view::{Against, View, heights, slots_by_sequence};
+use crate::view::{Against, View, for_each_player, heights, slots_by_sequence};
 use icfr_learn::Units;
 
 pub(crate) const QUAD: usize = 4;
@@ -101,7 +101,7 @@ impl Layout {
                 strategy,
             )
         };
-        let views: Vec<_> = (0..game.players()).map(view).collect();
+        let views: Vec<_> = for_each_player(game, view);
         let trails = views.iter().map(super::walk::Trail::new).collect();
         Self {
             players,

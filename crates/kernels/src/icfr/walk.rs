@@ -39,11 +39,12 @@ impl Trail {
             .windows(2)
             .map(|pair| pair[0].branches as usize..pair[1].branches as usize);
         let blocks: Vec<_> = std::iter::once(0..1).chain(of_forks).collect();
-        let mut starts = vec![0];
+        let (mut starts, mut payoffs) = (vec![0], 0);
         for branches in &blocks {
             let (from, to) = (view.branches[branches.start], view.branches[branches.end]);
-            let len =
-                branches.len() as u32 + 1 + (to.forks - from.forks) + (to.payoffs - from.payoffs);
+            let paid: usize = branches.clone().map(|at| view.payoffs(at).count()).sum();
+            payoffs += paid;
+            let len = (branches.len() + 1 + paid) as u32 + (to.forks - from.forks);
             starts.push(starts[starts.len() - 1] + len);
         }
 
@@ -65,8 +66,7 @@ impl Trail {
                         .map(|at| [view.forks[at].strategy, starts[at + 1]]),
                 );
                 pairs[table + action] = [first_fork, pairs.len() as u32];
-                for &payoff in &view.payoffs[bounds[0].payoffs as usize..bounds[1].payoffs as usize]
-                {
+                for payoff in view.payoffs(branches.start + action) {
                     let amount = *known.entry(payoff.units.to_bits()).or_insert_with(|| {
                         amounts.push(payoff.units);
                         amounts.len() as u32 - 1
@@ -81,7 +81,7 @@ impl Trail {
             pairs,
             amounts,
             forks: blocks.len(),
-            payoffs: view.payoffs.len(),
+            payoffs,
             wide,
         }
     }

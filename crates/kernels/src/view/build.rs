@@ -1,0 +1,302 @@
+//! Builds a view from the pieces of a game.
+//!
+//! The walk is depth-first, so it holds few nodes at a time. It meets the branches of one level in
+//! their breadth-first order, so each level is kept apart and they are joined at the end.
+
+use icfr_game::compact::{CHANCE, EXIT, Pool, Step, Tree};
+use icfr_game::{Game, InfosetId};
+
+use super::settled::Settled;
+use super::{Branch, Fork, View};
+
+/// A node of the game.
+#[derive(Clone, Copy)]
+struct Node<'a> {
+    steps: &'a [Step],
+    piece: u32,
+    /// Where the piece's values start among the [`Settled`].
+    settled: u32,
+    at: u32,
+    /// The slot of the player's last sequence.
+    slot: u32,
+}
+
+/// A move of another player in an open branch.
+#[derive(Clone, Copy)]
+struct Move<'a> {
+    /// The mover, and then their infoset.
+    fork: u64,
+    /// The child that the next action leads to.
+    next: Node<'a>,
+}
+
+/// A branch whose forks are being followed. Its moves lie at the end of [`Builder::moves`], by fork.
+struct Open {
+    first: usize,
+    /// The moves of the fork in hand, and how many of its actions are left.
+    fork: std::ops::Range<usize>,
+    actions: usize,
+}
+
+#[derive(Default)]
+struct Level {
+    branches: Vec<Branch>,
+    forks: Vec<Fork>,
+    /// How many branches its forks have.
+    below: u32,
+}
+
+pub(super) struct Builder<'a> {
+    game: &'a Game,
+    tree: &'a Tree,
+    player: u32,
+    settled: &'a Settled,
+    slots: &'a [u32],
+    moves: Vec<Move<'a>>,
+    /// The leaves of the branch in hand, and the nodes that it has yet to visit, the next one last.
+    leaves: Vec<(u32, f64)>,
+    waiting: Vec<Node<'a>>,
+    lists: (Vec<u32>, Vec<f64>),
+    levels: Vec<Level>,
+    view: View,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(game: &'a Game, player: usize, settled: &'a Settled, slots: &'a [u32]) -> Self {
+        let mut view = View {
+            branches: Vec::new(),
+            forks: Vec::new(),
+            slots: Pool::default(),
+            amounts: Pool::default(),
+        };
+        view.slots.intern(&[]);
+        view.amounts.intern(&[]);
+        Self {
+            game,
+            tree: game.tree(),
+            player: player as u32,
+            settled,
+            slots,
+            moves: Vec::new(),
+            leaves: Vec::new(),
+            waiting: Vec::new(),
+            lists: Default::default(),
+            levels: Vec::new(),
+            view,
+        }
+    }
+
+    pub fn build(mut self, strategy: impl Fn(usize, InfosetId) -> u32) -> View {
+        self.visit(self.top(0, 0));
+        let mut open = Vec::from_iter(self.end_branch(0, 0, &strategy));
+        while let Some(branch) = open.last_mut() {
+            let first = self.moves.len();
+            if branch.actions == 0 {
+                let rest = &self.moves[branch.fork.end..];
+                let Some(&Move { fork, .. }) = rest.first() else {
+                    self.moves.truncate(branch.first);
+                    open.pop();
+                    continue;
+                };
+                let alike = rest.iter().take_while(|it| it.fork == fork).count();
+                branch.fork = branch.fork.end..branch.fork.end + alike;
+                let (other, infoset) = unpack(fork);
+                branch.actions = self.game.player(other).actions(infoset);
+            }
+            branch.actions -= 1;
+            for at in branch.fork.clone() {
+                let next = &mut self.moves[at].next;
+                let child = *next;
+                next.at = child.steps[child.at as usize].end;
+                self.visit(child);
+            }
+            let below = self.end_branch(open.len(), first, &strategy);
+            open.extend(below);
+        }
+        self.join_levels()
+    }
+
+    #[inline]
+    fn top(&self, piece: u32, slot: u32) -> Node<'a> {
+        Node {
+            steps: self.tree.piece(piece).steps(),
+            piece,
+            settled: self.settled.starts[piece as usize],
+            at: 0,
+            slot,
+        }
+    }
+
+    /// Adds `node` to the branch in hand, and what chance and the player can reach from it, in preorder.
+    #[inline(always)]
+    fn visit(&mut self, mut node: Node<'a>) {
+        loop {
+            let units = self.settled.values[(node.settled + node.at) as usize];
+            if units.is_nan() {
+                self.open(node);
+            } else {
+                self.leaves.push((node.slot, units));
+            }
+            let Some(next) = self.waiting.pop() else {
+                return;
+            };
+            node = next;
+        }
+    }
+
+    #[inline(always)]
+    fn open(&mut self, node: Node<'a>) {
+        let (step, piece) = (node.steps[node.at as usize], self.tree.piece(node.piece));
+        let (mut next, mut sequence) = (
+            Node {
+                at: node.at + 1,
+                ..node
+            },
+            None,
+        );
+        match step.mover {
+            EXIT => {
+                return self
+                    .waiting
+                    .push(self.top(piece.exits().start + step.index, node.slot));
+            }
+            CHANCE => {}
+            own if own == self.player => {
+                sequence = Some(
+                    self.game
+                        .player(own as usize)
+                        .sequence(piece.infoset(step), 0)
+                        .index(),
+                );
+            }
+            _ if node.steps[next.at as usize].end == step.end => {}
+            other => {
+                let fork = u64::from(other) << 32 | piece.infoset(step).index() as u64;
+                return self.moves.push(Move { fork, next });
+            }
+        }
+        let first = self.waiting.len();
+        while next.at < step.end {
+            if let Some(sequence) = &mut sequence {
+                next.slot = self.slots[*sequence];
+                *sequence += 1;
+            }
+            self.waiting.push(next);
+            next.at = node.steps[next.at as usize].end;
+        }
+        self.waiting[first..].reverse();
+    }
+
+    /// Stores the branch in hand, whose moves start at `first`, and opens it if it has forks.
+    fn end_branch(
+        &mut self,
+        depth: usize,
+        first: usize,
+        strategy: &impl Fn(usize, InfosetId) -> u32,
+    ) -> Option<Open> {
+        let (slots, amounts) = self.list_payoffs();
+        if depth == self.levels.len() {
+            self.levels.push(Level::default());
+        }
+        let (level, moves) = (&mut self.levels[depth], &mut self.moves[first..]);
+        let forks = level.forks.len() as u32;
+        level.branches.push(Branch {
+            forks,
+            slots,
+            amounts,
+        });
+        // Both sorts are stable: where sums round, a slot's terms must be added in preorder.
+        if !moves.is_sorted_by_key(|it| it.fork) {
+            moves.sort_by_key(|it| it.fork);
+        }
+        for alike in moves.chunk_by(|a, b| a.fork == b.fork) {
+            let (other, infoset) = unpack(alike[0].fork);
+            level.forks.push(Fork {
+                strategy: strategy(other, infoset),
+                branches: level.below,
+            });
+            level.below += self.game.player(other).actions(infoset) as u32;
+        }
+        (!moves.is_empty()).then_some(Open {
+            first,
+            fork: first..first,
+            actions: 0,
+        })
+    }
+
+    fn list_payoffs(&mut self) -> (u32, u32) {
+        if self.leaves.is_empty() {
+            return (0, 0);
+        }
+        if !self.leaves.is_sorted_by_key(|leaf| leaf.0) {
+            self.leaves.sort_by_key(|leaf| leaf.0);
+        }
+        let (slots, amounts) = &mut self.lists;
+        slots.clear();
+        amounts.clear();
+        for (slot, units) in self.leaves.drain(..) {
+            match amounts.last_mut() {
+                Some(sum) if slots.last() == Some(&slot) => *sum += units,
+                _ => {
+                    slots.push(slot);
+                    amounts.push(units);
+                }
+            }
+        }
+        // A few zeros, as where a pot is split, cost less than the lists of slots that would differ.
+        if 4 * amounts.iter().filter(|&&units| units == 0.0).count() > amounts.len() {
+            let mut paid = amounts.iter().map(|&units| units != 0.0);
+            slots.retain(|_| paid.next() == Some(true));
+            amounts.retain(|&units| units != 0.0);
+        }
+        (
+            self.view.slots.intern(slots),
+            self.view.amounts.intern(amounts),
+        )
+    }
+
+    fn join_levels(self) -> View {
+        let Self {
+            mut view, levels, ..
+        } = self;
+        view.slots.seal();
+        view.amounts.seal();
+        view.branches.reserve_exact(
+            levels
+                .iter()
+                .map(|level| level.branches.len())
+                .sum::<usize>()
+                + 1,
+        );
+        view.forks
+            .reserve_exact(levels.iter().map(|level| level.forks.len()).sum::<usize>() + 1);
+        for level in levels {
+            let forks = view.forks.len() as u32;
+            view.branches
+                .extend(level.branches.into_iter().map(|it| Branch {
+                    forks: it.forks + forks,
+                    ..it
+                }));
+            let branches = view.branches.len() as u32;
+            view.forks.extend(level.forks.into_iter().map(|it| Fork {
+                branches: it.branches + branches,
+                ..it
+            }));
+        }
+        let (forks, branches) = (view.forks.len() as u32, view.branches.len() as u32);
+        view.branches.push(Branch {
+            forks,
+            slots: 0,
+            amounts: 0,
+        });
+        view.forks.push(Fork {
+            strategy: 0,
+            branches,
+        });
+        view
+    }
+}
+
+fn unpack(fork: u64) -> (usize, InfosetId) {
+    ((fork >> 32) as usize, InfosetId::from(fork as u32))
+}

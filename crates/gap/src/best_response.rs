@@ -240,6 +240,11 @@ impl<'a> Responses<'a> {
         pass.credit_above(visit);
     }
 
+    /// By sequence (I, a): the gain of best-responding from I when a is recommended.
+    pub fn on_recommendation(&self) -> &[f64] {
+        &self.on_recommendation
+    }
+
     fn gain_after(&self, sequence: SequenceId) -> f64 {
         self.on_arrival[self.table.children(sequence).indices()]
             .iter()

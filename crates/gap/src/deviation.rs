@@ -1,11 +1,11 @@
 //! The plan behind a gap.
 
-use std::collections::HashMap;
 use std::fmt;
 
-use icfr_game::{InfosetId, PlayerTable, SequenceId};
+use icfr_game::{InfosetId, PlayerTable};
 
 use crate::best_response::Best;
+use crate::response::{Step, respond};
 
 /// A kind of equilibrium, by when a player may stop obeying the mediator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,78 +70,17 @@ pub struct Deviation {
 impl Deviation {
     /// Repeats the best response for one trigger, keeping the actions.
     pub(crate) fn trace(table: &PlayerTable, cells: &[f64], best: Best, gain: f64) -> Self {
-        let roots: Vec<_> = match best.infoset {
-            Some(infoset) => vec![infoset],
-            None => table.children(SequenceId::EMPTY).collect(),
+        // A tie still has to be named when later choices depend on it.
+        let is_named = |step: &Step| {
+            let leads_on = table
+                .children(table.sequence(step.infoset, step.action))
+                .len()
+                > 0;
+            let matters = step.matters || leads_on || Some(step.infoset) == best.infoset;
+            matters && table.actions(step.infoset) > 1
         };
-        let mut subtree = roots.clone();
-        let mut next = 0;
-        while let Some(&infoset) = subtree.get(next) {
-            subtree.extend(table.sequences_at(infoset).flat_map(|s| table.children(s)));
-            next += 1;
-        }
-
-        let recommendation = best
-            .infoset
-            .zip(best.recommended)
-            .map(|(at, a)| table.sequence(at, a));
-        // Blocking sequences above the trigger's infoset never fire together with it.
-        let above = best
-            .infoset
-            .map_or(0, |at| table.blocking_sequences(at).len());
-        let mut gain_after = vec![0.0; table.sequences().len()];
-        let mut choices = HashMap::new();
-        for &infoset in subtree.iter().rev() {
-            let own = table.sequences_at(infoset);
-            let mut values = gain_after[own.indices()].to_vec();
-            let blocking = table.blocking_sequences(infoset);
-            let triggers = || own.clone().chain(blocking.iter().copied());
-            let rows = cells[table.cells_at(infoset)].chunks_exact(values.len());
-            let has_row = rows.len() > 0 && triggers().any(|row| Some(row) == recommendation);
-            // On the path, a recommendation also rules out the other actions at its own infoset.
-            let skipped = above
-                + best
-                    .recommended
-                    .and(best.infoset)
-                    .map_or(0, |at| table.actions(at) - 1);
-            for (index, (row, trigger)) in rows.zip(triggers()).enumerate() {
-                let fires = if has_row {
-                    Some(trigger) == recommendation
-                } else {
-                    index < values.len() || index >= values.len() + skipped
-                };
-                if fires {
-                    values
-                        .iter_mut()
-                        .zip(row)
-                        .for_each(|(value, cell)| *value += cell);
-                }
-            }
-            let ranked = values.iter().copied().enumerate().rev();
-            let (action, value) = ranked
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-                .expect("an action");
-            gain_after[table.parent(infoset).index()] += value;
-            choices.insert(
-                infoset,
-                (action, values.iter().any(|&other| other != value)),
-            );
-        }
-
-        let mut reached = roots;
-        let mut plan = Vec::new();
-        let mut next = 0;
-        while let Some(&infoset) = reached.get(next) {
-            let (action, mut matters) = choices[&infoset];
-            let children = table.children(table.sequence(infoset, action));
-            // A tie still has to be named when later choices depend on it.
-            matters |= children.len() > 0 || Some(infoset) == best.infoset;
-            if matters && table.actions(infoset) > 1 {
-                plan.push((infoset, action));
-            }
-            reached.extend(children);
-            next += 1;
-        }
+        let steps = respond(table, cells, best).into_iter().filter(is_named);
+        let plan = steps.map(|step| (step.infoset, step.action)).collect();
         Self {
             infoset: best.infoset,
             recommended: best.recommended,

@@ -5,13 +5,17 @@
 //! gaps. Its memory does not grow with the number of profiles. It knows nothing of any learner.
 
 mod best_response;
+mod blend;
 mod deviation;
 mod evaluator;
+mod least_squares;
 mod ledger;
+mod response;
 mod sparse;
 mod triggers;
 mod validity;
 
+pub use blend::Blend;
 pub use deviation::{Concept, Deviation};
 pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};

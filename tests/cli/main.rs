@@ -2,6 +2,7 @@
 
 mod audit;
 mod bad_input;
+mod compress;
 mod configs;
 mod convergence;
 mod determinism;

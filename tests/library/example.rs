@@ -21,7 +21,7 @@ fn the_example_puts_both_algorithms_in_one_report() {
 #[test]
 fn the_page_has_the_code_of_the_example() {
     let blocks = include_str!("../../docs/own-algorithm.md").split("```rust");
-    let blocks = blocks.skip(1).flat_map(|it| it.split("```").next());
+    let blocks = blocks.skip(1).filter_map(|it| it.split("```").next());
     let is_code = |line: &&str| !line.is_empty() && !line.starts_with("//!");
     let on_page: Vec<_> = blocks.flat_map(str::lines).filter(is_code).collect();
     assert_eq!(on_page, SOURCE.lines().filter(is_code).collect::<Vec<_>>());

@@ -58,7 +58,7 @@ fn a_writer_refuses_what_a_reader_would() {
 #[test]
 fn invalid_or_missing_play_is_not_called_an_equilibrium() {
     let game = kuhn().game;
-    for value in [Some(0.0), Some(f64::NAN), Some(-0.5), None] {
+    for value in [Some(0.0), Some(f64::NAN), Some(-0.5), Some(1.0), None] {
         let mut play = Equilibrium::new();
         if let Some(value) = value {
             play.push(&game, &filled(&game, value), 1.0);

@@ -9,6 +9,7 @@
 //! | race your own dynamics | a [`Learner`], as an [`Entrant`] in [`Sweep::entrants`]; [`evaluate`] for its gaps alone |
 //! | play round by round | [`Run`]; [`Algorithm::learner`] to wrap a built-in learner |
 //! | hold, read or write play | [`Equilibrium`]; [`read_play`] and [`PlayWriter`] to stream it |
+//! | make play small | [`compress`] for a file; [`Equilibrium::compress`] |
 //! | export a game | [`write_efg`] |
 //! | find the best equilibrium | [`Search`]; [`optimum`] and [`payoff_region`] for two players' numbers alone |
 //! | draw results | [`plot`] |
@@ -46,7 +47,8 @@ pub use icfr_optimum::{
     BestEquilibrium, Bracket, Goal, Optimum, OptimumError, Region, Search, optimum, payoff_region,
 };
 pub use icfr_play::{
-    Advice, Digest, Equilibrium, Outcome, PlayError, PlayFault, PlayWriter, read as read_play,
+    Advice, CompressError, Compression, Digest, Equilibrium, Extent, Outcome, PlayError, PlayFault,
+    PlayWriter, compress, read as read_play,
 };
 pub use icfr_report::{ReportError, ReportFault, plot};
 pub use icfr_sweep::{

@@ -56,10 +56,11 @@ impl Strategy {
             let sequences = table.sequences_at(infoset);
             sequences.filter(move |sequence| is_blank || strategy[sequence.index()] != 0.0)
         };
-        let infosets = support(table, strategy).into_iter();
-        let sequences: Box<[_]> = infosets.flat_map(kept).collect();
+        let infosets = support(table, strategy);
+        let sequences: Box<[_]> = infosets.iter().copied().flat_map(kept).collect();
         let probabilities = sequences.iter().map(|sequence| strategy[sequence.index()]);
-        let pure = probabilities.clone().all(|probability| probability == 1.0);
+        let pure = sequences.len() == infosets.len()
+            && probabilities.clone().all(|probability| probability == 1.0);
         Self {
             probabilities: probabilities.filter(|_| !pure).collect(),
             sequences,

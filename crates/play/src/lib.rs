@@ -3,8 +3,9 @@
 //! A play file is [`HEADER`] and then a [`write_line`] for each weighted profile. [`read`] streams
 //! one back, and [`draw`] and [`Mediator`] draw recommendations from it. A [`Digest`] describes a
 //! distribution in the game's own labels, and [`explain`] does the same for a deviation.
-//! [`evaluate`] gives a file to the evaluator.
+//! [`evaluate`] gives a file to the evaluator, and [`compress`] makes one small.
 
+mod compress;
 mod digest;
 mod draw;
 mod equilibrium;
@@ -20,6 +21,7 @@ mod render;
 mod support;
 mod write;
 
+pub use compress::{CompressError, Compression, Extent, compress};
 pub use digest::{Advice, Digest, Outcome};
 pub use draw::{Mediator, draw, draw_from};
 pub use equilibrium::Equilibrium;

@@ -83,6 +83,8 @@ pub enum Command {
     },
     /// Find the best equilibrium of a game, with a proven bound
     Optimum(Optimum),
+    /// Make a play file small, while its EFCE gap stays within a bound
+    Compress(Compress),
     /// Join the shards of a sweep
     Merge {
         /// The shards' result folders
@@ -157,6 +159,24 @@ impl Solve {
         settings.check()?;
         Ok(settings)
     }
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Compress {
+    #[arg(help = GAME)]
+    pub game: PathBuf,
+    /// A play file, such as `solve --save-play` writes
+    pub play: PathBuf,
+    /// The play file to write; nothing is written unless it meets the bound
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+    /// The largest EFCE gap allowed [default: 1.5 times that of the play]
+    #[arg(long, value_name = "E")]
+    pub gap: Option<f64>,
+    /// Keep a file of pure plans pure
+    #[arg(long)]
+    pub pure: bool,
 }
 
 /// Changes to a config's size.

@@ -1,6 +1,7 @@
 //! The `icfr` program.
 
 mod arguments;
+mod compress;
 mod console;
 mod describe;
 mod destination;
@@ -44,6 +45,7 @@ fn execute(command: Command, limits: Option<icfr::Limits>) -> Result<(), Failure
             game, play, json, ..
         } => inspect::verify(&load(&game)?, play.as_deref(), json),
         Command::Optimum(optimum) => optimum.run(limits.unwrap_or_default()),
+        Command::Compress(flags) => compress::compress(&load(&flags.game)?, &flags),
         Command::Solve(solve) => {
             let settings = solve.settings()?;
             let named = console::load(&solve.game, limits.unwrap_or_default(), solve.output.quiet)?;

@@ -1,0 +1,99 @@
+//! Chooses among pure profiles, without mixing them.
+
+use std::collections::BTreeMap;
+
+use icfr_game::{Game, Profile};
+
+use super::{POOL_BYTES, Pool};
+use crate::parse::Parser;
+use crate::support::support;
+use crate::{Equilibrium, write_line};
+
+/// What a line takes besides its text.
+const LINE_BYTES: usize = 64;
+
+pub(super) fn is_pure(game: &Game, profile: &Profile) -> bool {
+    (0..game.players()).all(|player| {
+        let infosets = support(game.player(player), profile.strategy(player));
+        let mixes = infosets.iter().map(|&at| profile.at(game, player, at));
+        mixes.flatten().all(|&p| p == 0.0 || p == 1.0)
+    })
+}
+
+/// Each distinct profile, as its line, with its total weight. Profiles that begin alike lie together,
+/// so a sample that is spread evenly over them has each beginning in about its true share.
+pub(super) struct Tally<'a> {
+    game: &'a Game,
+    lines: BTreeMap<Vec<u8>, f64>,
+    bytes: usize,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(game: &'a Game) -> Self {
+        Self {
+            game,
+            lines: BTreeMap::new(),
+            bytes: 0,
+        }
+    }
+
+    /// At most `size` lines, with the same total weight. The heavy ones keep their weights, and the
+    /// rest are taken at even steps of their running total.
+    fn sample(&self, size: usize) -> impl Iterator<Item = (&Vec<u8>, f64)> {
+        let mut weights: Vec<_> = self.lines.values().copied().collect();
+        weights.sort_by(f64::total_cmp);
+        let left_out = weights.len().saturating_sub(size);
+        let (mut light, mut step) = (weights[..left_out].iter().sum::<f64>(), 0.0);
+        for (count, &weight) in (1..).zip(&weights[left_out..]) {
+            if left_out == 0 || count > 1 && weight >= step {
+                break;
+            }
+            light += weight;
+            step = light / f64::from(count);
+        }
+        let mut due = step / 2.0;
+        self.lines.iter().filter_map(move |(line, &weight)| {
+            if weight >= step {
+                return Some((line, weight));
+            }
+            due -= weight;
+            (due < 0.0).then(|| {
+                due += step;
+                (line, step)
+            })
+        })
+    }
+}
+
+impl Pool for Tally<'_> {
+    fn add(&mut self, profile: &Profile, weight: f64) {
+        let mut line = Vec::new();
+        write_line(self.game, profile, 1.0, &mut line);
+        line.shrink_to_fit();
+        let bytes = line.len() + LINE_BYTES;
+        *self.lines.entry(line).or_insert_with(|| {
+            self.bytes += bytes;
+            0.0
+        }) += weight;
+        if self.bytes > POOL_BYTES {
+            let half = self.sample(self.lines.len().div_ceil(2));
+            self.lines = half.map(|(line, weight)| (line.clone(), weight)).collect();
+            self.bytes = self.lines.keys().map(|it| it.len() + LINE_BYTES).sum();
+        }
+    }
+
+    fn close(&mut self) -> usize {
+        self.lines.len()
+    }
+
+    fn candidate(&self, profiles: usize) -> Equilibrium {
+        let (mut play, mut parser) = (Equilibrium::new(), Parser::new(self.game));
+        let total: f64 = self.lines.values().sum();
+        for (line, weight) in self.sample(profiles).filter(|it| it.1 / total > 0.0) {
+            let parsed = parser.line(&String::from_utf8_lossy(line));
+            parsed.expect("the line was written for this game");
+            play.push(self.game, parser.profile(), weight / total);
+        }
+        play
+    }
+}

@@ -71,8 +71,8 @@ impl NamedGame {
     /// About how far floating point rounds the largest payoff.
     #[doc(hidden)]
     pub fn rounding(&self) -> f64 {
-        let payoffs = (0..self.game.players()).flat_map(|player| self.game.payoffs(player));
-        f64::EPSILON * payoffs.fold(0.0, |most, payoff| payoff.abs().max(most))
+        let payoffs = (0..self.game.players()).map(|player| self.game.largest_payoff(player));
+        f64::EPSILON * payoffs.fold(0.0, f64::max)
     }
 
     /// Whether [`Self::load`] takes this for a path. A built-in game wins over a file of its name.

@@ -1,5 +1,7 @@
 //! What ends a run besides its rounds and its target, and what the user is told of it.
 
+use std::io::{BufRead, BufReader};
+
 use icfr::Algorithm;
 
 use crate::support::{Scratch, last_rows};
@@ -66,4 +68,32 @@ fn a_target_below_rounding_gets_a_note() {
 fn help_lists_every_algorithm() {
     let help = Scratch::new().run("solve --help");
     assert!(Algorithm::all().all(|algorithm| help.contains(&algorithm.to_string())));
+}
+
+#[test]
+fn without_iterations_only_an_algorithm_that_runs_to_its_target_has_no_last_round() {
+    let scratch = Scratch::new();
+    let names: Vec<_> = Algorithm::all().map(|it| it.to_string()).collect();
+    let config = format!("games = 'K2.3'\nalgorithms = {names:?}\ntarget_gap = 0.1");
+    scratch.write("race.toml", config);
+    for (flags, is_open) in [("", true), ("--iterations 10000", false)] {
+        scratch.run(&format!("run race.toml --out out --overwrite {flags}"));
+        let manifest = icfr_results::Manifest::read(&scratch.path("out")).unwrap();
+        for (job, algorithm) in icfr_results::jobs(&manifest).iter().zip(Algorithm::all()) {
+            assert_eq!(
+                job.iterations != 10_000,
+                is_open && algorithm.runs_to_target()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_large_play_file_is_announced_with_its_size_and_what_is_smaller() {
+    let scratch = Scratch::new();
+    let mut running = scratch.spawn("solve G2.4 --iterations 30000 --save-play --quiet");
+    let mut lines = BufReader::new(running.0.stderr.take().unwrap()).lines();
+    let warning = lines.next().unwrap().unwrap();
+    assert!(warning.starts_with("warning: the saved play will take about 2"));
+    assert!(warning.contains(" MB") && warning.contains("icfr compress"));
 }

@@ -94,21 +94,31 @@ impl Blend {
 
     /// Adds the play whose sums are in `ledger`. Its `weight` may be 0, but not every play's.
     pub fn push(&mut self, ledger: &Ledger, weight: f64) {
-        let means = ledger.players.iter().flat_map(|sums| {
+        let mut means = Vec::with_capacity(self.starts[self.scales.len()]);
+        for sums in &ledger.players {
             let factor = 1.0 / (sums.scale * ledger.weight);
-            sums.cells.iter().map(move |sum| sum * factor)
-        });
-        let means: Vec<_> = means.collect();
+            means.extend(sums.cells.iter().map(|sum| sum * factor));
+        }
         for cut in &mut self.cuts {
             cut.gains
                 .push(self.scales[cut.player] * total(&means, &cut.cells));
         }
-        let (cells, sums): (Vec<u32>, Vec<_>) = (0..).zip(means).filter(|it| it.1 != 0.0).unzip();
+        // Whether a cell is 0 cannot be predicted, so each is written and only the others are counted.
+        let (mut cells, mut kept) = (vec![0; means.len()], 0);
+        for cell in 0..means.len() {
+            (cells[kept], means[kept]) = (cell as u32, means[cell]);
+            kept += usize::from(means[kept] != 0.0);
+        }
         self.columns.push(Column {
-            cells: cells.into(),
-            sums: sums.into(),
+            cells: cells[..kept].into(),
+            sums: means[..kept].into(),
         });
         self.weights.push(weight);
+    }
+
+    /// Empties the pool.
+    pub fn clear(&mut self) {
+        (self.weights, self.columns, self.cuts) = Default::default();
     }
 
     /// About how many bytes the pool takes.

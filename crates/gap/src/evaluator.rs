@@ -98,6 +98,12 @@ impl Evaluator {
         &self.ledger
     }
 
+    /// The same, without a copy.
+    #[doc(hidden)]
+    pub fn into_ledger(self) -> Ledger {
+        self.ledger
+    }
+
     /// The gaps and utility of each player under the profiles so far.
     ///
     /// If those have no valid average, the gaps are infinite and the utilities NaN.

@@ -212,7 +212,7 @@ pub(crate) fn minimise(matrix: &[&[f64]], weights: &mut Vec<f64>, steps: usize) 
         residual = times(&next);
         work += (2 * n * matrix.len() + 60 * moving.len()) as u64;
         let after = potential(&residual);
-        if after.is_nan() || total.is_nan() || total <= 0.0 || after >= before {
+        if after.is_nan() || total.is_nan() || total <= 0.0 || after > before * (1.0 + 1e-14) {
             break;
         }
         *weights = next;

@@ -4,13 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use icfr_game::Game;
 use icfr_gap::Ledger;
-use icfr_learn::minimizer::Minimizer;
 use icfr_learn::{
     Algorithm, Batch, Entrant, Evaluated, LearnError, Snapshot, Units, with_minimizer,
 };
 
+use crate::behavioural::Twin;
 use crate::icfr::{self, Lanes, Sparse};
-use crate::mixed;
 use crate::vectors::{Vectors, with_simd};
 
 /// Lanes visit every cell each round, so they lose to the sparse walk once the cells leave the cache.
@@ -20,15 +19,14 @@ const MOST_LANE_BYTES: usize = 8 << 20;
 #[derive(Clone, Copy, PartialEq)]
 enum Kernel {
     Icfr,
-    Mixed,
+    Behavioural(Twin),
 }
 
 impl Kernel {
-    fn of(algorithm: Algorithm) -> Option<(Self, Algorithm)> {
+    fn of(game: &Game, algorithm: Algorithm) -> Option<(Self, Algorithm)> {
         let kernel = match algorithm.dynamics().name() {
             "icfr" => Self::Icfr,
-            "icfr-mixed" => Self::Mixed,
-            _ => return None,
+            _ => Self::Behavioural(Twin::of(game, algorithm)?),
         };
         Some((kernel, algorithm))
     }
@@ -51,7 +49,7 @@ impl<'a> Engine<'a> {
         let units = (0..game.players()).map(|player| Units::new(game, player));
         Self {
             game,
-            kernel: entrant.built_in().and_then(Kernel::of),
+            kernel: entrant.built_in().and_then(|it| Kernel::of(game, it)),
             entrant,
             vectors,
             units: units.collect(),
@@ -75,16 +73,20 @@ impl<'a> Engine<'a> {
             let choices = table.sequences().len() - table.infosets().len();
             let own = match self.kernel {
                 Some((Kernel::Icfr, _)) => 4 * regrets + 8 * table.cells() + 160 * choices,
-                Some((Kernel::Mixed, algorithm)) => {
-                    let planes = algorithm.tuning().minimizer.planes();
-                    8 * (planes + 2) * mixed::padded_cells(table, self.vectors.lanes() / 2)
-                        + 64 * table.sequences().len()
-                }
+                Some(_) => 0,
                 None => 24 * regrets + 64 * table.sequences().len(),
             };
             (own + 8 * regrets + 16 * table.cells()) as u64
         };
-        (0..self.game.players()).map(of_player).sum()
+        let players = || 0..self.game.players();
+        let behavioural = match self.kernel {
+            Some((Kernel::Behavioural(twin), _)) => {
+                let regrets = players().map(|player| self.regrets_len(player)).sum();
+                twin.bytes(self.game, self.vectors.lanes() / 2, regrets)
+            }
+            _ => 0,
+        };
+        behavioural + players().map(of_player).sum::<u64>()
     }
 
     /// The time of a round in arbitrary units, good to a factor of two or so on the built-in games.
@@ -138,7 +140,8 @@ impl<'a> Engine<'a> {
             ledger: self.empty_ledger(),
             state: regrets.collect(),
         };
-        self.launch(kernel, seeds, vec![blank; seeds.len()])
+        let batch = self.launch(kernel, seeds, vec![blank; seeds.len()]);
+        batch.expect("a blank state fits")
     }
 
     /// Goes on with 1 to [`Self::lanes`] seeds from a snapshot of each, all taken at one round.
@@ -149,6 +152,9 @@ impl<'a> Engine<'a> {
     ) -> Result<Box<dyn Batch + 'a>, LearnError> {
         let players = || 0..self.game.players();
         let shape = |player| (self.game.player(player).cells(), self.units[player].scale);
+        let checks_its_state = self
+            .kernel
+            .is_none_or(|it| it.0 == Kernel::Behavioural(Twin::Precise));
         let fits = |snapshot: &Snapshot| {
             let sums = snapshot.ledger.players.iter();
             let regrets = players().map(|player| self.regrets_len(player));
@@ -156,13 +162,13 @@ impl<'a> Engine<'a> {
                 && players()
                     .map(shape)
                     .eq(sums.map(|it| (it.cells.len(), it.scale)))
-                && (self.kernel.is_none() || regrets.eq(snapshot.state.iter().map(Vec::len)))
+                && (checks_its_state || regrets.eq(snapshot.state.iter().map(Vec::len)))
         };
         if snapshots.len() != seeds.len() || !snapshots.iter().all(fits) {
             return Err(LearnError::State);
         }
         if let Some(kernel) = self.kernel {
-            return Ok(self.launch(kernel, seeds, snapshots));
+            return self.launch(kernel, seeds, snapshots);
         }
         let mut evaluated = self.evaluated(seeds[0]);
         evaluated.restore(snapshots.swap_remove(0))?;
@@ -200,20 +206,20 @@ impl<'a> Engine<'a> {
         (kernel, algorithm): (Kernel, Algorithm),
         seeds: &[u64],
         mut snapshots: Vec<Snapshot>,
-    ) -> Box<dyn Batch + 'a> {
+    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
         assert!(
             seeds.len() == 1 || (2..=self.lanes()).contains(&seeds.len()),
             "a batch has 1 to `lanes` seeds"
         );
         let (game, tuning) = (self.game, algorithm.tuning());
         if seeds.len() > 1 {
-            return with_simd!(self.vectors, |simd| {
+            return Ok(with_simd!(self.vectors, |simd| {
                 Box::new(Lanes::new(simd, game, self.layout(), seeds, snapshots))
-            });
+            }));
         }
         let snapshot = snapshots.swap_remove(0);
-        with_minimizer!(tuning.minimizer, |M| match kernel {
-            Kernel::Icfr => {
+        match kernel {
+            Kernel::Icfr => Ok(with_minimizer!(tuning.minimizer, |M| {
                 Box::new(Sparse::<M>::new(
                     self.vectors,
                     game,
@@ -221,18 +227,11 @@ impl<'a> Engine<'a> {
                     seeds[0],
                     snapshot,
                 ))
-            }
-            Kernel::Mixed if const { !M::MATCHES } => unreachable!("`Algorithm` refuses it"),
-            Kernel::Mixed => with_simd!(self.vectors, |simd| {
-                Box::new(mixed::Mixed::<_, M>::new(
-                    simd,
-                    game,
-                    &self.units,
-                    tuning,
-                    snapshot,
-                ))
+            })),
+            Kernel::Behavioural(twin) => with_simd!(self.vectors, |simd| {
+                twin.launch(simd, (game, &self.units), tuning, snapshot)
             }),
-        })
+        }
     }
 }
 

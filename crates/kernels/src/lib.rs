@@ -12,10 +12,10 @@
               which plain loops over indices make certain"
 )]
 
+mod behavioural;
 mod engine;
 mod flat;
 mod icfr;
-mod mixed;
 mod number;
 mod run;
 mod sharing;

@@ -13,7 +13,7 @@ fn rounds_allocate_nothing() {
     for name in ["K3.3", "BS", "sheriff(items=5,bribe=4,rounds=1)"] {
         let game = icfr_catalog::load(name, Limits::default()).unwrap();
         for vectors in Vectors::available() {
-            for algorithm in ["icfr", "icfr-mixed"] {
+            for algorithm in ["icfr", "icfr-mixed", "trigger", "cfr"] {
                 let engine = Engine::new(&game, algorithm.parse::<Algorithm>().unwrap(), vectors);
                 for seeds in [1, engine.lanes()] {
                     let counted = pool.install(|| {

@@ -3,7 +3,7 @@
 use icfr_game::{Game, InfosetId, Limits, PlayerTable, Profile};
 use icfr_gap::{Evaluator, Gaps};
 use icfr_kernels::{Engine, Vectors};
-use icfr_learn::{Algorithm, Batch, MinimizerKind, Snapshot};
+use icfr_learn::{Algorithm, Batch, MinimizerKind};
 use icfr_testkit::{Shape, plans, random_game};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -65,6 +65,9 @@ fn assert_reports_the_gaps_of_its_play(game: &Game, algorithm: Algorithm, seed: 
         evaluator.observe(game, &profile, weight);
         batch.step().unwrap();
     }
+    let evaluator = batch
+        .chosen_play()
+        .map_or(evaluator, |play| play.evaluate(game));
     for (a, b) in batch.gaps(0).unwrap().into_iter().zip(evaluator.gaps(game)) {
         let differences = [
             a.efce - b.efce,
@@ -130,14 +133,6 @@ proptest! {
                     prop_assert_eq!(a, b);
                 }
             }
-    }
-
-    #[test]
-    fn mixed_rounds_are_the_same_at_every_width(seed: u64, players in 1..=4_usize) {
-        let game = rich_game(seed, players, false);
-        let run = |vectors| play(Engine::new(&game, "icfr-mixed".parse::<Algorithm>().unwrap(), vectors).start(&[0]), 100).snapshot(0).unwrap();
-        let runs: Vec<Snapshot> = Vectors::available().into_iter().map(run).collect();
-        prop_assert!(runs.iter().all(|run| *run == runs[0]));
     }
 
     #[test]
@@ -311,7 +306,7 @@ fn lanes_flush_their_sums_before_they_overflow() {
 #[test]
 fn threads_within_a_seed_change_nothing() {
     let game = load("goofspiel(players=3,ranks=4)");
-    for algorithm in ["icfr", "icfr-mixed"] {
+    for algorithm in ["icfr", "icfr-mixed", "icfr-precise", "trigger"] {
         let engine = engine(&game, algorithm);
         let run = |threads| {
             let pool = rayon::ThreadPoolBuilder::new()
@@ -354,6 +349,8 @@ fn bad_algorithms_are_refused_with_the_cause() {
         ("cfr(minimiser=rm)", "the nearest is \"minimizer\""),
         ("cfr(minimizer=rm,minimizer=rm)", "given twice"),
         ("cfr(weight_power=9)", "from 0 to 4"),
+        ("icfr-precise(minimizer=rm)", "nothing to tune"),
+        ("efr(deviations=tip)", "the nearest is \"tips\""),
         ("cfr(rm", "cannot read"),
         ("icfr(weight_power=1)", "counts every round alike"),
         ("icfr-mixed(minimizer=hedge)", "choose rm, rm+ or prm+"),

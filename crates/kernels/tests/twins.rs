@@ -1,6 +1,6 @@
 //! Each kernel that does not sample against its plain twin. `dynamics.rs` compares ICFR's to the bit.
 
-use icfr_game::{Game, Limits};
+use icfr_game::{Builder, Game, Limits};
 use icfr_kernels::{Engine, Vectors};
 use icfr_learn::{Algorithm, Snapshot};
 use icfr_testkit::{Shape, random_game};
@@ -34,6 +34,10 @@ fn assert_twins(game: &Game, name: &str, rounds: u64) {
             let what = format!("{name}, round {round}, player {player}");
             let [left, right] = [&fast, &twin].map(|it| &it.ledger.players[player]);
             assert_close(&fast.state[player], &twin.state[player], &what);
+            if algorithm.runs_to_target() {
+                // Its rounds are not what is evaluated.
+                continue;
+            }
             assert_close(&left.cells, &right.cells, &what);
             assert_close(
                 &[left.utility, left.scale],
@@ -41,7 +45,7 @@ fn assert_twins(game: &Game, name: &str, rounds: u64) {
                 &what,
             );
         }
-        assert_eq!(fast.ledger.weight, twin.ledger.weight);
+        assert!(algorithm.runs_to_target() || fast.ledger.weight == twin.ledger.weight);
     }
     for vectors in Vectors::available() {
         let mut other = engine(vectors).start(&[0]);
@@ -57,6 +61,11 @@ const ALGORITHMS: &[&str] = &[
     "icfr-mixed",
     "icfr-mixed(minimizer=rm,weight_power=1)",
     "icfr-mixed(minimizer=rm+)",
+    "icfr-precise",
+    "trigger",
+    "trigger(minimizer=prm+,weight_power=2)",
+    "cfr(weight_power=1)",
+    "cfr(minimizer=prm+)",
 ];
 
 #[test]
@@ -80,8 +89,29 @@ fn each_kernel_plays_the_rounds_of_its_plain_twin() {
 fn twins_agree_on_the_built_in_games() {
     for name in ["K3.4", "G2.3", "leduc(players=3,ranks=2,suits=2,raises=1)"] {
         let game = icfr_catalog::load(name, Limits::default()).unwrap();
+        // In turn, the next player would see at once how rounding broke one of these games' many ties.
         ALGORITHMS
             .iter()
+            .filter(|&&name| name != "icfr-precise")
             .for_each(|name| assert_twins(&game, name, 12));
     }
+}
+
+#[test]
+fn twins_agree_on_wide_infosets() {
+    let mut builder = Builder::new("", vec![String::new(); 2], Limits::default()).unwrap();
+    builder.decision(0, 1, "", 45, |_| "").unwrap();
+    for row in 0..45 {
+        builder.decision(1, 1, "", 38, |_| "").unwrap();
+        for column in 0..38 {
+            let angle = f64::from(row * 38 + column).powi(2);
+            builder
+                .leaf(&[angle.sin(), (1.7 * angle).cos()], "")
+                .unwrap();
+        }
+    }
+    let game = builder.finish().unwrap();
+    ALGORITHMS
+        .iter()
+        .for_each(|name| assert_twins(&game, name, 30));
 }

@@ -64,6 +64,8 @@ pub(crate) struct Spec {
     pub sampled: bool,
     /// Whether it weighs its minimizers against each other by their regrets.
     pub compares_regrets: bool,
+    /// Whether it has nothing to tune, the number of rounds included.
+    pub runs_to_target: bool,
     /// How many actions a player's minimizers have in all.
     pub cells: fn(&PlayerTable, Tuning) -> usize,
     pub start: fn(&Game, Tuning, u64) -> Box<dyn Learner>,
@@ -79,6 +81,7 @@ impl Spec {
             variants: None,
             sampled: false,
             compares_regrets: false,
+            runs_to_target: false,
             cells: A::cells,
             start: |game, tuning, seed| Box::new(Uncoupled::<A>::new(game, tuning, seed)),
         }
@@ -94,12 +97,20 @@ pub(crate) struct Seat<'a> {
     pub units: Units,
     /// The weight of the round's regrets.
     pub weight: f64,
+    /// In units: the most that an action may gain in a round at full weight.
+    pub largest_gain: f64,
 }
 
 impl Seat<'_> {
-    /// What turns this round's utilities into regrets, which are kept in the player's units.
-    pub fn regret_scale(&self) -> f64 {
-        self.weight * self.units.scale
+    /// What turns this round's gains into regrets, which are kept in the player's units, at an infoset
+    /// whose actions have these `values` and whose strategy the `expected` one.
+    pub fn regret_scale(&self, values: &[f64], expected: f64) -> f64 {
+        let gains = values
+            .iter()
+            .map(|value| (value - expected) * self.units.scale);
+        self.weight
+            * self.units.scale
+            * (self.largest_gain / gains.fold(self.largest_gain, f64::max))
     }
 }
 
@@ -159,6 +170,7 @@ impl<A: Agent> Uncoupled<A> {
             round,
             units,
             weight: self.tuning.regret_weight(round),
+            largest_gain: f64::MAX,
         }
     }
 }

@@ -84,6 +84,8 @@ pub enum AlgorithmError {
          not give: choose rm, rm+ or prm+"
     )]
     HedgeInMixed,
+    #[error("{0} has nothing to tune: give it no minimizer and no weight_power")]
+    Untuned(Dynamics),
 }
 
 const MOST_POWER: u8 = 4;
@@ -104,7 +106,7 @@ impl Algorithm {
             return Err(AlgorithmError::HedgeInMixed);
         }
         self.tuning.minimizer = minimizer;
-        Ok(self)
+        self.unless_untuned()
     }
 
     /// The same, with weight `t^power` on round t.
@@ -116,6 +118,13 @@ impl Algorithm {
             return Err(AlgorithmError::Unweighted(self.dynamics));
         }
         self.tuning.weight_power = power as u8;
+        self.unless_untuned()
+    }
+
+    fn unless_untuned(self) -> Result<Self, AlgorithmError> {
+        if self.runs_to_target() && self.tuning != self.dynamics.spec().defaults {
+            return Err(AlgorithmError::Untuned(self.dynamics));
+        }
         Ok(self)
     }
 
@@ -164,7 +173,7 @@ impl Algorithm {
     /// Whether only a target gap or a time limit should end a run that is given no number of rounds.
     #[doc(hidden)]
     pub fn runs_to_target(self) -> bool {
-        false
+        self.dynamics.spec().runs_to_target
     }
 
     /// The gap that the algorithm drives to 0.

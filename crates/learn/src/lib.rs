@@ -14,7 +14,7 @@
 
 mod agent;
 mod algorithm;
-pub mod algorithms;
+mod algorithms;
 mod batch;
 pub mod chain;
 mod continuations;
@@ -28,6 +28,7 @@ pub mod stationary;
 
 pub use agent::Tuning;
 pub use algorithm::{Algorithm, AlgorithmError, Dynamics};
+pub use algorithms::icfr_precise::{Precise, Reach, Turns, precise_pool_bytes};
 pub use batch::{Batch, Evaluated, Snapshot};
 pub use entrant::Entrant;
 pub use icfr_game::compact::Units;

@@ -4,6 +4,7 @@ mod cfr;
 mod efr;
 mod icfr;
 mod icfr_mixed;
+pub(crate) mod icfr_precise;
 mod trigger;
 mod trigger_coarse;
 
@@ -12,6 +13,7 @@ use crate::agent::Spec;
 /// The first is the default.
 pub(crate) static ALL: &[Spec] = &[
     icfr::SPEC,
+    icfr_precise::SPEC,
     icfr_mixed::SPEC,
     trigger::SPEC,
     trigger_coarse::SPEC,

@@ -1,0 +1,109 @@
+//! Sorts a player's sequences into *bundles* of up to four that the same branches pay.
+//!
+//! In poker a bundle is one public history, with a sequence for each private card. It is what one vector
+//! operation adds to, and the other players' reach is read a bundle at a time too.
+
+use std::cmp::Reverse;
+
+use icfr_game::PlayerTable;
+
+use super::blocks::{Blocks, Slot};
+use crate::view::View;
+
+/// How many sequences a bundle holds.
+pub(super) const WIDTH: usize = 4;
+
+/// A number for each lane of a bundle.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(super) struct Bundle(pub [f64; WIDTH]);
+
+/// A lane of a bundle, counted over all the bundles of a table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Place(pub u32);
+
+impl Place {
+    pub fn bundle(self) -> u32 {
+        self.0 / WIDTH as u32
+    }
+
+    pub fn lane(self) -> u8 {
+        (self.0 % WIDTH as u32) as u8
+    }
+}
+
+pub(super) struct Bundles {
+    /// By slot.
+    pub places: Vec<Place>,
+    /// By bundle: the slot in each lane, or [`Slot::NOWHERE`]. The empty sequence comes first.
+    pub slots: Vec<[Slot; WIDTH]>,
+}
+
+impl Bundles {
+    /// The branches that pay the most sequences choose first, since the others leave out those that
+    /// they pay 0. A branch's sequences that end in the same action stay together.
+    pub fn new(view: &View, table: &PlayerTable, blocks: &Blocks) -> Self {
+        const UNPLACED: Place = Place(u32::MAX);
+        let (mut actions, mut choices) = (vec![0; blocks.slots], Vec::new());
+        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
+            for (action, sequence) in table.sequences_at(infoset).enumerate() {
+                actions[blocks.slot(sequence).index()] = action;
+                choices.push(blocks.slot(sequence));
+            }
+        }
+        let mut branches: Vec<_> = (0..view.branches.len() as u32 - 1).collect();
+        branches.sort_by_cached_key(|&branch| Reverse(view.payoffs(branch as usize).count()));
+
+        let (mut places, mut lanes, mut fresh) =
+            (vec![UNPLACED; blocks.slots], Vec::new(), Vec::new());
+        let mut place = |slots: &mut dyn Iterator<Item = Slot>| {
+            fresh.clear();
+            fresh.extend(slots.filter(|slot| places[slot.index()] == UNPLACED));
+            fresh.sort_by_key(|slot| actions[slot.index()]);
+            let mut unplaced = fresh.len();
+            for alike in fresh.chunk_by(|a, b| actions[a.index()] == actions[b.index()]) {
+                let room = lanes.len().next_multiple_of(WIDTH) - lanes.len();
+                if room
+                    < if unplaced == fresh.len() {
+                        unplaced
+                    } else {
+                        alike.len()
+                    }
+                {
+                    lanes.resize(lanes.len() + room, Slot::NOWHERE);
+                }
+                for &slot in alike {
+                    places[slot.index()] = Place(lanes.len() as u32);
+                    lanes.push(slot);
+                }
+                unplaced -= alike.len();
+            }
+        };
+        place(&mut std::iter::once(Slot::EMPTY));
+        for branch in branches {
+            place(&mut view.payoffs(branch as usize).map(|it| Slot(it.slot)));
+        }
+        place(&mut choices.into_iter());
+        lanes.resize(lanes.len().next_multiple_of(WIDTH), Slot::NOWHERE);
+        Self {
+            places,
+            slots: lanes.as_chunks().0.to_vec(),
+        }
+    }
+
+    /// Copies a table by slot into `bundles`.
+    pub fn collect(&self, by_slot: &[f64], bundles: &mut [Bundle]) {
+        for (bundle, slots) in bundles.iter_mut().zip(&self.slots) {
+            bundle.0 = slots.map(|slot| by_slot[slot.index()]);
+        }
+    }
+
+    /// Copies `bundles` into a table by slot.
+    pub fn spread(&self, bundles: &[Bundle], by_slot: &mut [f64]) {
+        for (bundle, slots) in bundles.iter().zip(&self.slots) {
+            for lane in 0..WIDTH {
+                by_slot[slots[lane].index()] = bundle.0[lane];
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The steps on vectors of infosets that the behavioural kernels share.
+
+use icfr_learn::chain::NEGLIGIBLE;
+use icfr_learn::minimizer::MinimizerKind;
+use icfr_learn::real::{Real, sum};
+use icfr_learn::stationary::stationary;
+use pulp::Simd;
+
+use super::blocks::Slot;
+use crate::number::{Doubles, scratch_len};
+
+/// A smaller reach counts as 0, so that no product of two is subnormal, which would be slow.
+pub(super) const UNREACHED: f64 = 1e-100;
+
+/// The three kinds of regret matching as one, so that a kernel is compiled once for all of them.
+#[derive(Clone, Copy)]
+pub(crate) struct Matching {
+    /// A regret never falls below this.
+    pub floor: f64,
+    /// The weight of the last regrets as a prediction of the next: 0 or 1.
+    pub prediction: f64,
+}
+
+impl Matching {
+    pub fn of(kind: MinimizerKind) -> Option<Self> {
+        let (floor, prediction) = match kind {
+            MinimizerKind::Rm => (f64::NEG_INFINITY, 0.0),
+            MinimizerKind::RmPlus => (0.0, 0.0),
+            MinimizerKind::PredictiveRmPlus => (0.0, 1.0),
+            MinimizerKind::OptimisticHedge => return None,
+        };
+        Some(Self { floor, prediction })
+    }
+
+    /// How many numbers the plain minimizer keeps for each action.
+    pub fn planes(self) -> usize {
+        1 + self.prediction as usize
+    }
+
+    /// Adds `gain` to `regret`, and returns the action's new weight.
+    #[inline(always)]
+    pub fn observe<R: Real>(self, regret: &mut R, gain: R) -> R {
+        *regret = (*regret + gain).max(gain.constant(self.floor));
+        self.weight(*regret, gain)
+    }
+
+    /// The weight of an action with this regret and `last` gain.
+    #[inline(always)]
+    pub fn weight<R: Real>(self, regret: R, last: R) -> R {
+        (regret + last.constant(self.prediction) * last).positive_part()
+    }
+}
+
+/// The number of each lane's slot.
+#[inline(always)]
+pub(super) fn gather<S: Simd>(simd: S, from: &[f64], slots: &[Slot]) -> Doubles<S> {
+    let (mut vector, slots) = (Doubles::splat(simd, 0.0), &slots[..S::F64_LANES]);
+    for lane in 0..S::F64_LANES {
+        vector.lanes_mut()[lane] = from[slots[lane].index()];
+    }
+    vector
+}
+
+/// Adds each lane to the number of its slot, the first lane first.
+#[inline(always)]
+pub(super) fn scatter<S: Simd>(vector: Doubles<S>, to: &mut [f64], slots: &[Slot]) {
+    let slots = &slots[..S::F64_LANES];
+    for lane in 0..S::F64_LANES {
+        to[slots[lane].index()] += vector.lanes()[lane];
+    }
+}
+
+/// `Σ left·right`.
+#[inline(always)]
+pub(super) fn dot<S: Simd>(simd: S, left: &[S::f64s], right: &[S::f64s]) -> Doubles<S> {
+    let mut total = simd.mul_f64s(left[0], right[0]);
+    for at in 1..left.len() {
+        total = simd.add_f64s(total, simd.mul_f64s(left[at], right[at]));
+    }
+    Doubles::from_raw(simd, total)
+}
+
+/// Turns weights into probabilities, which are uniform if all weights are 0.
+#[inline(always)]
+pub(super) fn to_strategy<R: Real>(weights: &mut [R]) {
+    let total = sum(weights);
+    let padding = R::select(
+        total.is_positive(),
+        total.constant(0.0),
+        total.constant(1.0),
+    );
+    let total = total + padding * total.constant(weights.len() as f64);
+    for weight in weights {
+        *weight = (*weight + padding) / total;
+    }
+}
+
+/// `Chain::balance` in each lane, for `rates` whose diagonal is 0.
+#[inline(always)]
+pub(super) fn balance<R: Real>(rates: &mut [R], mix: &mut [R]) {
+    let scale = mix[0].constant(1.0) / sum(rates).max(mix[0].constant(1e-300));
+    for rate in &mut *rates {
+        *rate = *rate * scale;
+    }
+    stationary(mix.len(), rates, mix);
+    for probability in mix {
+        *probability = probability.drop_below(NEGLIGIBLE);
+    }
+}
+
+/// Room for the work at a block that does not fit in registers.
+pub(super) fn scratch<S: Simd>(simd: S, actions: usize) -> Vec<Doubles<S>> {
+    let len = if actions > 4 { scratch_len(actions) } else { 0 };
+    vec![Doubles::splat(simd, 0.0); len]
+}

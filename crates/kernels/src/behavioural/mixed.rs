@@ -1,0 +1,313 @@
+//! The fast twin of `icfr-mixed`.
+//!
+//! The regrets are the largest table, so a round sweeps them once. On the way down, each row takes in
+//! the last round's gains and gives its weights for the next round at once. The predictions are those
+//! gains, and so are not stored: a row's are the reach of its trigger times the infoset's values.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use icfr_game::PlayerTable;
+use icfr_learn::chain::Chain;
+use icfr_learn::real::{self, Real};
+use pulp::Simd;
+use rayon::prelude::*;
+
+use super::blocks::{Run, Table};
+use super::lanes::{Matching, UNREACHED, balance, dot, gather, scratch};
+use super::side::{Rule, Side, Weights};
+use crate::number::{Doubles, with_actions};
+use crate::vectors::vectorize;
+
+/// A level with fewer slots is over before another thread could take part of it.
+const SHARED_SLOTS: usize = 16_000;
+
+/// One run's part of the state.
+struct Rows<S: Simd> {
+    regrets: Table,
+    /// By blocking row and lane: the reach of its trigger.
+    shares: Table,
+    scratch: Vec<Doubles<S>>,
+    chain: Chain,
+}
+
+/// What the sweep of one run reads and writes. Only `above` is not cut to the run's slots.
+struct Sweep<'a, S: Simd> {
+    run: &'a Run,
+    rows: &'a mut Rows<S>,
+    sums: &'a mut [f64],
+    /// The next round's reach of the slots before the level.
+    above: &'a [f64],
+    values: &'a [f64],
+    /// The last round's reach.
+    earlier: &'a [f64],
+    mixes: &'a mut [f64],
+    reach: &'a mut [f64],
+}
+
+impl<S: Simd> Sweep<'_, S> {
+    #[inline(always)]
+    fn blocks(self, simd: S, matching: Matching, weights: Weights) {
+        let (zero, lanes) = (Doubles::splat(simd, 0.0), S::F64_LANES);
+        let load = |raw| Doubles::from_raw(simd, raw);
+        let in_sums = zero.constant(weights.sums);
+        let mut shares = cast_slice_mut::<_, S::f64s>(&mut self.rows.shares)
+            .iter_mut()
+            .zip(self.run.triggers.chunks_exact(lanes));
+        let mut regrets = cast_slice_mut::<_, S::f64s>(&mut self.rows.regrets);
+        let mut sums = cast_slice_mut::<_, S::f64s>(self.sums);
+        let blocks = self
+            .run
+            .blockers
+            .iter()
+            .zip(self.run.parents.chunks_exact(lanes));
+        with_actions!(self.run.actions, zero, self.rows.scratch, |n, scratch| {
+            let (rates, scratch) = scratch.split_at_mut(n * n);
+            let (gains, scratch) = scratch.split_at_mut(n);
+            let (inflow, mix) = scratch[..2 * n].split_at_mut(n);
+            for (block, (&blockers, parents)) in blocks.enumerate() {
+                let own = block * n..block * n + n;
+                let values = &cast_slice::<_, S::f64s>(self.values)[own.clone()];
+                let earlier = &cast_slice::<_, S::f64s>(self.earlier)[own.clone()];
+                let mixes = &mut cast_slice_mut::<_, S::f64s>(self.mixes)[own.clone()];
+                let reach = &mut cast_slice_mut::<_, S::f64s>(self.reach)[own];
+                let cells = (n + blockers as usize) * n;
+                let rows = regrets.split_off_mut(..cells).expect("rows for each block");
+                let (internal, external) = rows.split_at_mut(n * n);
+                let (internal_sums, external_sums) = match sums.split_off_mut(..cells) {
+                    Some(sums) => sums.split_at_mut(n * n),
+                    None => Default::default(),
+                };
+
+                let expected = dot(simd, values, mixes);
+                for to in 0..n {
+                    (gains[to], inflow[to]) = (load(values[to]) - expected, zero);
+                }
+                let in_regrets = weights.in_regrets(zero, gains.iter().copied());
+                let mut external_sums = external_sums.chunks_exact_mut(n);
+                for (row, (stored, triggers)) in external.chunks_exact_mut(n).zip(&mut shares) {
+                    let (last, next) = (load(*stored), gather(simd, self.above, triggers));
+                    *stored = next.raw();
+                    for to in 0..n {
+                        let mut regret = load(row[to]);
+                        let weight = matching.observe(&mut regret, last * in_regrets * gains[to]);
+                        (row[to], inflow[to]) = (regret.raw(), inflow[to] + next * weight);
+                    }
+                    if let Some(sums) = external_sums.next() {
+                        for to in 0..n {
+                            sums[to] = (load(sums[to]) + last * in_sums * gains[to]).raw();
+                        }
+                    }
+                }
+
+                let here = gather(simd, self.above, parents);
+                for from in 0..n {
+                    for to in 0..n {
+                        let (cell, last) = (from * n + to, load(earlier[from]));
+                        rates[cell] = zero;
+                        if from != to {
+                            let (mut regret, gain) =
+                                (load(internal[cell]), load(values[to]) - load(values[from]));
+                            let weight = matching.observe(&mut regret, last * in_regrets * gain);
+                            (internal[cell], rates[cell]) =
+                                (regret.raw(), here * weight + inflow[to]);
+                            if let Some(sum) = internal_sums.get_mut(cell) {
+                                *sum = (load(*sum) + last * in_sums * gain).raw();
+                            }
+                        }
+                    }
+                }
+                balance(rates, mix);
+                for action in 0..n {
+                    mixes[action] = mix[action].raw();
+                    reach[action] = (here * mix[action]).drop_below(UNREACHED).raw();
+                }
+            }
+        });
+    }
+
+    /// The same for one wide infoset, whose loops over actions the compiler vectorises.
+    #[inline(always)]
+    fn wide(self, matching: Matching, weights: Weights) {
+        let (n, rows) = (self.run.actions, self.rows);
+        let (values, here) = (&self.values[..n], self.above[self.run.parents[0].index()]);
+        let (expected, row_weights) = (real::dot(values, self.mixes), &mut self.reach[..n]);
+        let mut sums = self.sums.chunks_exact_mut(n);
+        let in_regrets = weights.in_regrets(0.0, values.iter().map(|value| value - expected));
+        rows.chain.reset(n);
+        for (index, row) in rows.regrets[..self.run.cells()]
+            .chunks_exact_mut(n)
+            .enumerate()
+        {
+            let (from, last, next, obeyed) = if let Some(blocker) = index.checked_sub(n) {
+                let next = self.above[self.run.triggers[blocker].index()];
+                (
+                    None,
+                    std::mem::replace(&mut rows.shares[blocker], next),
+                    next,
+                    expected,
+                )
+            } else {
+                (Some(index), self.earlier[index], here, values[index])
+            };
+            for to in 0..n {
+                let gain = last * in_regrets * (values[to] - obeyed);
+                row_weights[to] = matching.observe(&mut row[to], gain);
+            }
+            rows.chain.add(from, next, row_weights);
+            if let Some(sums) = sums.next().filter(|_| last > 0.0) {
+                for to in 0..n {
+                    sums[to] += last * weights.sums * (values[to] - obeyed);
+                }
+            }
+        }
+        rows.chain.balance(&mut self.mixes[..n]);
+        for action in 0..n {
+            self.reach[action] = (here * self.mixes[action]).drop_below(UNREACHED);
+        }
+    }
+}
+
+pub(super) struct Mixed<S: Simd> {
+    matching: Matching,
+    rows: Vec<Rows<S>>,
+    /// By slot: the last round's reach and strategy, and its weights.
+    earlier: Table,
+    earlier_mixes: Table,
+    weights: Weights,
+    /// The saved regrets, until the first round gives predictions to work them out from.
+    restored: Option<Vec<f64>>,
+}
+
+impl<S: Simd> Mixed<S> {
+    pub fn new(side: &Side<S>, matching: Matching) -> Self {
+        let rows = |run: &Run| Rows {
+            regrets: Table::zeros(run.cells()),
+            shares: Table::zeros(run.triggers.len()),
+            scratch: scratch(side.simd, if run.lanes > 1 { run.actions } else { 0 }),
+            chain: Chain::default(),
+        };
+        Self {
+            matching,
+            rows: side.blocks.runs.iter().map(rows).collect(),
+            earlier: side.reach.clone(),
+            earlier_mixes: side.mixes.clone(),
+            weights: Weights::default(),
+            restored: None,
+        }
+    }
+
+    fn sweep(&mut self, side: &mut Side<S>, weights: Weights) {
+        let (simd, matching) = (side.simd, self.matching);
+        std::mem::swap(&mut self.earlier, &mut side.reach);
+        self.earlier_mixes.copy_from_slice(&side.mixes);
+        let work = |sweep: Sweep<S>| {
+            vectorize(
+                simd,
+                #[inline(always)]
+                || match sweep.run.lanes {
+                    1 => sweep.wide(matching, weights),
+                    _ => sweep.blocks(simd, matching, weights),
+                },
+            );
+        };
+        for level in &side.blocks.levels {
+            let runs = &side.blocks.runs[level.clone()];
+            let slots = runs[0].slots.start..runs[runs.len() - 1].slots.end;
+            let (above, mut reach) = side.reach.split_at_mut(slots.start);
+            let (above, mut mixes) = (&*above, &mut side.mixes[slots.clone()]);
+            let state = self.rows[level.clone()]
+                .iter_mut()
+                .zip(&mut side.sums[level.clone()]);
+            let sweeps = runs.iter().zip(state).map(|(run, (rows, sums))| Sweep {
+                run,
+                rows,
+                sums,
+                above,
+                values: &side.values[run.slots.clone()],
+                earlier: &self.earlier[run.slots.clone()],
+                mixes: mixes
+                    .split_off_mut(..run.slots.len())
+                    .expect("the run's slots"),
+                reach: reach
+                    .split_off_mut(..run.slots.len())
+                    .expect("the run's slots"),
+            });
+            if slots.len() >= SHARED_SLOTS && rayon::current_num_threads() > 1 {
+                sweeps.collect::<Vec<_>>().into_par_iter().for_each(work);
+            } else {
+                sweeps.for_each(work);
+            }
+        }
+    }
+
+    /// Sets each regret from its place among the plain twin's numbers and that of its prediction.
+    fn fill(&mut self, side: &Side<S>, table: &PlayerTable, regret: impl Fn(usize, usize) -> f64) {
+        let planes = self.matching.planes();
+        for (run, rows) in side.blocks.runs.iter().zip(&mut self.rows) {
+            run.for_each_row(table, |row| {
+                for (saved, at) in (row.cell * planes..).zip(row.places) {
+                    rows.regrets[at] = regret(saved, saved + (planes - 1) * run.actions);
+                }
+            });
+        }
+    }
+}
+
+impl<S: Simd> Rule<S> for Mixed<S> {
+    fn restore(&mut self, side: &mut Side<S>, table: &PlayerTable, regrets: &[f64]) {
+        // A round of no weight turns rows that hold their weights into the strategy.
+        let matching = self.matching;
+        self.fill(side, table, |at, last| {
+            matching.weight(regrets[at], regrets[last])
+        });
+        self.sweep(side, Weights::default());
+        self.fill(side, table, |at, _| regrets[at]);
+        self.weights = Weights::default();
+        self.restored = regrets
+            .iter()
+            .any(|&it| it != 0.0)
+            .then(|| regrets.to_vec());
+    }
+
+    fn learn(&mut self, side: &mut Side<S>, weights: Weights) {
+        side.follow_strategy(weights.sums);
+        self.sweep(side, weights);
+        (self.weights, self.restored) = (weights, None);
+    }
+
+    fn save(&self, side: &Side<S>, table: &PlayerTable) -> Vec<f64> {
+        if let Some(regrets) = &self.restored {
+            return regrets.clone();
+        }
+        let planes = self.matching.planes();
+        let (mut saved, slot) = (vec![0.0; table.cells() * planes], |it| {
+            side.blocks.slot(it).index()
+        });
+        for (run, rows) in side.blocks.runs.iter().zip(&self.rows) {
+            run.for_each_row(table, |row| {
+                let (regrets, last) =
+                    saved[row.cell * planes..][..run.actions * planes].split_at_mut(run.actions);
+                regrets
+                    .iter_mut()
+                    .zip(row.places)
+                    .for_each(|(regret, at)| *regret = rows.regrets[at]);
+                let own = || table.sequences_at(row.infoset).map(slot);
+                let expected: f64 = own()
+                    .map(|at| side.values[at] * self.earlier_mixes[at])
+                    .sum();
+                let weight = self
+                    .weights
+                    .in_regrets(0.0, own().map(|at| side.values[at] - expected));
+                let (trigger, obeyed) = if let Some(trigger) = own().nth(row.index) {
+                    (trigger, side.values[trigger])
+                } else {
+                    let blocking = table.blocking_sequences(row.infoset);
+                    (slot(blocking[row.index - run.actions]), expected)
+                };
+                for (last, at) in last.iter_mut().zip(own()) {
+                    *last = self.earlier[trigger] * weight * (side.values[at] - obeyed);
+                }
+            });
+        }
+        saved
+    }
+}

@@ -1,0 +1,178 @@
+//! One player's strategy, values and evaluator sums, whatever the algorithm.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use icfr_game::PlayerTable;
+use icfr_gap::PlayerSums;
+use icfr_learn::real::{self, Real};
+use pulp::Simd;
+
+use super::blocks::{Blocks, Slot, Table};
+use super::lanes::{dot, gather, scatter};
+use crate::number::Doubles;
+use crate::vectors::vectorize;
+
+/// A round's weight in the evaluator's sums, and in the regrets.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Weights {
+    pub sums: f64,
+    pub regrets: f64,
+    /// Where some action gains more than this, the round counts for as much less in the regrets.
+    pub largest_gain: Option<f64>,
+}
+
+impl Weights {
+    /// The weight in the regrets of an infoset whose actions gain this much over its strategy.
+    #[inline(always)]
+    pub fn in_regrets<R: Real>(self, like: R, gains: impl Iterator<Item = R>) -> R {
+        let weight = like.constant(self.regrets);
+        let Some(largest) = self.largest_gain else {
+            return weight;
+        };
+        let mut most = like.constant(largest);
+        for gain in gains {
+            most = most.max(gain);
+        }
+        weight * (like.constant(largest) / most)
+    }
+}
+
+/// What an algorithm does with one player's side of a round.
+pub(super) trait Rule<S: Simd>: Send {
+    /// Takes the regrets in the plain twin's layout, and writes the strategy that they give.
+    fn restore(&mut self, side: &mut Side<S>, table: &PlayerTable, regrets: &[f64]);
+
+    /// Learns from the utilities in `side.values`, adds the round to the sums, and writes the
+    /// next strategy.
+    fn learn(&mut self, side: &mut Side<S>, weights: Weights);
+
+    /// The regrets in the plain twin's layout.
+    fn save(&self, side: &Side<S>, table: &PlayerTable) -> Vec<f64>;
+}
+
+pub(super) struct Side<S> {
+    pub simd: S,
+    pub blocks: Blocks,
+    /// By slot: the probability of each action in the next round.
+    pub mixes: Table,
+    /// By slot: x in the next round.
+    pub reach: Table,
+    /// By slot: u[I, a] after the walk, and then û.
+    pub values: Table,
+    /// By run. They are empty if the rounds are not what is evaluated.
+    pub sums: Vec<Table>,
+    pub utility: f64,
+}
+
+impl<S: Simd> Side<S> {
+    pub fn new(simd: S, table: &PlayerTable, sums: Option<&PlayerSums>) -> Self {
+        let blocks = Blocks::new(table, S::F64_LANES);
+        let mut side = Self {
+            simd,
+            mixes: Table::zeros(blocks.slots),
+            reach: Table::zeros(blocks.slots),
+            values: Table::zeros(blocks.slots),
+            sums: vec![Table::default(); blocks.runs.len()],
+            utility: sums.map_or(0.0, |sums| sums.utility),
+            blocks,
+        };
+        side.reach[Slot::EMPTY.index()] = 1.0;
+        for (run, packed) in side.blocks.runs.iter().zip(&mut side.sums) {
+            let Some(PlayerSums { cells, .. }) = sums else {
+                break;
+            };
+            *packed = Table::zeros(run.cells());
+            run.for_each_row(table, |row| {
+                row.places
+                    .zip(&cells[row.cell..])
+                    .for_each(|(at, &sum)| packed[at] = sum);
+            });
+        }
+        side
+    }
+
+    pub fn write_sums(&self, table: &PlayerTable, sums: &mut PlayerSums) {
+        sums.utility = self.utility;
+        for (run, packed) in self.blocks.runs.iter().zip(&self.sums) {
+            run.for_each_row(table, |row| {
+                row.places
+                    .zip(&mut sums.cells[row.cell..])
+                    .for_each(|(at, sum)| *sum = packed[at]);
+            });
+        }
+    }
+
+    /// Writes the strategy by sequence.
+    pub fn write_strategy(&self, table: &PlayerTable, strategy: &mut [f64]) {
+        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
+            for sequence in table.sequences_at(infoset) {
+                strategy[sequence.index()] = self.mixes[self.blocks.slot(sequence).index()];
+            }
+        }
+    }
+
+    /// Turns the values from u[I, a] into û, bottom-up, and adds the round's payoff to the sums.
+    pub fn follow_strategy(&mut self, weight: f64) {
+        let simd = self.simd;
+        vectorize(
+            simd,
+            #[inline(always)]
+            || {
+                let levels = self.blocks.levels.iter().rev();
+                for run in levels.flat_map(|level| &self.blocks.runs[level.clone()]) {
+                    let (above, values) =
+                        self.values[..run.slots.end].split_at_mut(run.slots.start);
+                    let (n, mixes) = (run.actions, &self.mixes[run.slots.clone()]);
+                    if run.lanes == 1 {
+                        above[run.parents[0].index()] += real::dot(&values[..n], mixes);
+                        continue;
+                    }
+                    let blocks = cast_slice(values)
+                        .chunks_exact(n)
+                        .zip(cast_slice(mixes).chunks_exact(n));
+                    for ((values, mixes), parents) in
+                        blocks.zip(run.parents.chunks_exact(S::F64_LANES))
+                    {
+                        scatter(dot(simd, values, mixes), above, parents);
+                    }
+                }
+            },
+        );
+        self.utility += weight * self.values[Slot::EMPTY.index()];
+    }
+
+    /// Adds the round to the evaluator's sums, once the values are û. No infoset may be wide.
+    pub fn record(&mut self, weight: f64) {
+        let simd = self.simd;
+        vectorize(
+            simd,
+            #[inline(always)]
+            || {
+                let (load, weight) = (
+                    |raw| Doubles::from_raw(simd, raw),
+                    Doubles::splat(simd, weight),
+                );
+                for (run, sums) in self.blocks.runs.iter().zip(&mut self.sums) {
+                    let (n, mut triggers) = (run.actions, run.triggers.chunks_exact(S::F64_LANES));
+                    let mut rows = cast_slice_mut::<_, S::f64s>(sums).chunks_exact_mut(n);
+                    let [values, mixes, reach] = [&self.values, &self.mixes, &self.reach]
+                        .map(|table| cast_slice::<_, S::f64s>(&table[run.slots.clone()]));
+                    for (block, &blockers) in run.blockers.iter().enumerate() {
+                        let values = &values[block * n..][..n];
+                        let expected = dot(simd, values, &mixes[block * n..]);
+                        for (index, row) in rows.by_ref().take(n + blockers as usize).enumerate() {
+                            let (share, obeyed) = if index < n {
+                                (load(reach[block * n + index]), load(values[index]))
+                            } else {
+                                let slots = triggers.next().expect("a trigger for each row");
+                                (gather(simd, &self.reach, slots), expected)
+                            };
+                            for (sum, &value) in row.iter_mut().zip(values) {
+                                *sum = (load(*sum) + share * weight * (load(value) - obeyed)).raw();
+                            }
+                        }
+                    }
+                }
+            },
+        );
+    }
+}

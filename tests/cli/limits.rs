@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 
 use icfr::Algorithm;
 
-use crate::support::{Scratch, last_rows};
+use crate::support::{Scratch, assert_near, last_rows, number};
 
 #[test]
 fn every_algorithm_stops_at_its_time_limit_and_resumes_to_the_same_bytes() {
@@ -96,4 +96,37 @@ fn a_large_play_file_is_announced_with_its_size_and_what_is_smaller() {
     let warning = lines.next().unwrap().unwrap();
     assert!(warning.starts_with("warning: the saved play will take about 2"));
     assert!(warning.contains(" MB") && warning.contains("icfr compress"));
+}
+
+#[test]
+fn only_its_target_ends_icfr_precise_and_verify_confirms_the_gap() {
+    let scratch = Scratch::new();
+    scratch.run("solve K3.4 --algorithm icfr-precise --target-gap 1e-9 --save-play --out out");
+    let certificate = scratch.run("verify K3.4 out/play-0.jsonl --json");
+    let certificate: serde_json::Value = serde_json::from_str(&certificate).unwrap();
+    for (player, row) in last_rows(&scratch.rows("out/convergence.csv"), 0)
+        .iter()
+        .enumerate()
+    {
+        let verified = certificate["players"][player]["efce"].as_f64().unwrap();
+        assert!(verified <= 1e-9);
+        assert_near(number(row, "efce"), verified, 1e-15, "the reported gap");
+    }
+}
+
+#[test]
+fn icfr_precise_stops_and_says_so_when_rounding_hides_the_gap() {
+    let scratch = Scratch::new();
+    let shown = scratch.run("solve K2.3 --algorithm icfr-precise --target-gap 1e-300");
+    let shown = shown.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(shown.contains("floating point"), "{shown}");
+}
+
+#[test]
+fn the_precise_play_of_the_harbour_game_has_few_profiles() {
+    let scratch = Scratch::new();
+    scratch.copy("games");
+    scratch
+        .run("solve harbour.efg --algorithm icfr-precise --target-gap 1e-9 --save-play --out out");
+    assert!(scratch.read("out/play-0.jsonl").lines().count() <= 1 + 10);
 }

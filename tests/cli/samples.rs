@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, VALUES, assert_near, column, number};
+use crate::support::{Scratch, VALUES, assert_near, assert_same, column, number};
 
 fn version_1() -> Scratch {
     let scratch = Scratch::new();
@@ -46,9 +46,37 @@ fn a_finished_version_1_folder_plots_verifies_and_extends() {
     );
     scratch.run("verify harbour.efg finished/plays/2-harbour.efg-icfr-mixed/play-0.jsonl");
     let journal = scratch.read("finished/state/journal");
+    let (stored, stored_files) = (
+        scratch.rows("finished/convergence.csv"),
+        scratch.results("finished"),
+    );
     scratch.run("run sweep.toml --seeds 4 --resume --out finished");
     scratch.run("run sweep.toml --seeds 4 --out fresh");
-    scratch.assert_same_results("finished", "fresh");
+
+    // What was stored stays as it was. Only `icfr` promises the same bits from a later release.
+    let [extended, fresh] =
+        ["finished", "fresh"].map(|it| scratch.rows(&format!("{it}/convergence.csv")));
+    assert_eq!(extended.len(), fresh.len());
+    assert!(stored.iter().all(|row| extended.contains(row)));
+    for (extended, fresh) in extended.iter().zip(&fresh) {
+        let name = &fresh["algorithm"];
+        assert!(name != "icfr" || extended == fresh);
+        for value in VALUES {
+            assert_near(number(extended, value), number(fresh, value), 1e-12, name);
+        }
+    }
+    let mut expected = scratch.results("fresh");
+    let extended = scratch.results("finished");
+    for name in ["convergence.csv", "summary.csv"] {
+        expected.insert(name.to_owned(), extended[name].clone());
+    }
+    expected.extend(
+        stored_files
+            .into_iter()
+            .filter(|(name, _)| name.starts_with("plays/") && !name.contains("-icfr/")),
+    );
+    assert_same(&extended, &expected, "finished");
+
     let added = scratch
         .read("finished/state/journal")
         .strip_prefix(&journal)

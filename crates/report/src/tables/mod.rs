@@ -11,7 +11,7 @@ use crate::topic::Topic;
 use crate::trend::{first_round_within, fit};
 use format::Cell;
 
-const LEVELS: [f64; 4] = [0.1, 0.01, 1e-3, 1e-4];
+const LEVELS: [f64; 6] = [0.1, 0.01, 1e-3, 1e-4, 1e-6, 1e-9];
 
 /// Celli et al. (2020), "Experimental evaluation": ε = 0.1 on this game in about 9 hours.
 const PAPER_GAME: &str = "L3.3";
@@ -150,6 +150,10 @@ fn thresholds(folder: &Folder) -> Table {
             ("seconds_to_0.001", "Seconds"),
             ("rounds_to_0.0001", "Rounds to 0.0001"),
             ("seconds_to_0.0001", "Seconds"),
+            ("rounds_to_1e-6", "Rounds to 1e-6"),
+            ("seconds_to_1e-6", "Seconds"),
+            ("rounds_to_1e-9", "Rounds to 1e-9"),
+            ("seconds_to_1e-9", "Seconds"),
         ],
         rows: by_run(&folder.runs, |run| {
             LEVELS

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures how icfr's time and memory scale with the game, the rounds and the threads. Linux only.
 
-Usage: scripts/scaling.py [size] [rounds] [threads]
+Usage: scripts/scaling.py [size] [large] [refusals] [rounds] [threads]
 """
 
 import csv
@@ -46,6 +46,27 @@ def size() -> None:
         print(f"| {game} | {nodes:,} | {seconds:.2g} | {per_node} |", flush=True)
 
 
+def large() -> None:
+    """Ten rounds of the largest games: time, peak memory, and what `info` estimates for it."""
+    print("| game | nodes | seconds | ns a node | peak MB | estimated MB |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for game in ["L3.5", "L3.9", "L3.13", "L4.3", "K5.13", "K6.13", "G2.5"]:
+        info = json.loads(program.icfr("info", game, "--json"))
+        nodes, estimate = info["nodes"], (info["table_bytes"] + info["seed_bytes"]) / 1e6
+        seconds, peak, _ = measure("solve", game, "--iterations", "10")
+        figures = f"{seconds:.2g} | {seconds * 1e9 / nodes:.0f} | {peak:.0f} | {estimate:.0f}"
+        print(f"| {game} | {nodes:,} | {figures} |", flush=True)
+
+
+def refusals() -> None:
+    """The time to refuse a game that does not fit in the default memory."""
+    for game in ["G6.13", "K7.13", "L4.5", "G2.6", "G3.5", "liars_dice(faces=11)"]:
+        start = time.perf_counter()
+        done = subprocess.run([program.path(), "info", game], capture_output=True, check=False)
+        verdict = "refused" if done.returncode else "loaded"
+        print(f"{game}: {verdict} in {time.perf_counter() - start:.2f} s", flush=True)
+
+
 def rounds() -> None:
     """Peak memory against the number of rounds."""
     for count in ["1e3", "1e4", "1e5"]:
@@ -70,7 +91,7 @@ def threads() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {"size": size, "rounds": rounds, "threads": threads}
+    PARTS = {part.__name__: part for part in (size, large, refusals, rounds, threads)}
     if not set(sys.argv[1:]) <= set(PARTS):
         sys.exit(__doc__)
     for part in sys.argv[1:] or PARTS:

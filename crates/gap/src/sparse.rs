@@ -7,6 +7,7 @@
 //! tree at a time, and sorts its nodes without branching: leaves, nodes with one certain action, and
 //! forks, where several actions are followed.
 
+use icfr_game::compact;
 use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable, Profile, SequenceId};
 
 use crate::evaluator::add_infoset;
@@ -17,6 +18,8 @@ const LEAF: u32 = 0;
 const CHANCE: u32 = 1;
 /// In a slot, this plus an action means that the action is certain. Twice this or more is a mix.
 const CERTAIN: u32 = 1 << 16;
+/// A game with more nodes has no routes, which would take many times its own memory.
+const MOST_ROUTED: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]
 struct Step {
@@ -26,7 +29,7 @@ struct Step {
 }
 
 /// A game's tree in breadth-first order, so that a node's children are consecutive.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Routes {
     steps: Vec<Step>,
     nodes: Vec<NodeId>,
@@ -39,6 +42,15 @@ pub struct Routes {
 impl Routes {
     /// The routes through `game`.
     pub fn new(game: &Game) -> Self {
+        Self::up_to(game, MOST_ROUTED)
+    }
+
+    /// The routes through `game`, or none if it has more than `nodes`.
+    #[doc(hidden)]
+    pub fn up_to(game: &Game, nodes: usize) -> Self {
+        if game.nodes().len() > nodes {
+            return Self::default();
+        }
         let (mut slots, mut actions) = (vec![CHANCE + 1], Vec::new());
         for player in 0..game.players() {
             let (table, first) = (game.player(player), slots[player]);
@@ -111,7 +123,7 @@ impl SparseWalk {
     ) {
         self.choices.clear();
         self.choices
-            .resize(routes.slots[game.players()] as usize, 0);
+            .resize(routes.slots.last().map_or(0, |&end| end as usize), 0);
         for (player, actions) in routes.actions.iter().enumerate() {
             for (&(slot, certain), &p) in actions.iter().zip(&profile.strategy(player)[1..]) {
                 let (is_certain, is_possible) = (u32::from(p == 1.0), u32::from(p > 0.0));
@@ -133,13 +145,17 @@ impl SparseWalk {
         profile: &Profile,
         deviator: usize,
     ) {
-        let (table, payoffs) = (game.player(deviator), game.payoffs(deviator));
+        let table = game.player(deviator);
         if self.reach.len() < table.sequences().len() {
             self.is_met.resize(table.sequences().len(), false);
             self.reach.resize(table.sequences().len(), 1.0);
             self.values.resize(table.sequences().len(), 0.0);
         }
         self.values[SequenceId::EMPTY.index()] = 0.0;
+        if routes.steps.is_empty() {
+            return self.walk_pieces(game, profile, deviator);
+        }
+        let payoffs = game.payoffs(deviator);
         let own = routes.slots[deviator]..routes.slots[deviator + 1];
         self.level.push(Visit {
             others: 1.0,
@@ -176,6 +192,39 @@ impl SparseWalk {
                     ..visit
                 }));
             }
+        }
+    }
+
+    /// The same walk over the game as it is stored.
+    fn walk_pieces(&mut self, game: &Game, profile: &Profile, deviator: usize) {
+        let table = game.player(deviator);
+        let mut open = vec![(game.tree().piece(0), 0, SequenceId::EMPTY, 1.0)];
+        while let Some((piece, at, sequence, others)) = open.pop() {
+            let (steps, step) = (piece.steps(), piece.steps()[at as usize]);
+            let children =
+                std::iter::successors(Some(at + 1), |&child| Some(steps.get(child as usize)?.end));
+            let mix = match step.mover {
+                compact::LEAF => {
+                    self.values[sequence.index()] +=
+                        others * piece.payoffs(deviator)[step.index as usize];
+                    continue;
+                }
+                compact::EXIT => {
+                    let below = game.tree().piece(piece.exits().start + step.index);
+                    open.push((below, 0, sequence, others));
+                    continue;
+                }
+                compact::CHANCE => piece.probabilities(step),
+                player if player as usize == deviator => {
+                    self.meet(table, profile.strategy(deviator), piece.infoset(step));
+                    let moves = table.sequences_at(piece.infoset(step)).zip(children);
+                    open.extend(moves.map(|(own, child)| (piece, child, own, others)));
+                    continue;
+                }
+                player => profile.at(game, player as usize, piece.infoset(step)),
+            };
+            let possible = mix.iter().zip(children).filter(|&(&p, _)| p > 0.0);
+            open.extend(possible.map(|(p, child)| (piece, child, sequence, others * p)));
         }
     }
 

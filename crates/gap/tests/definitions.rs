@@ -1,7 +1,7 @@
 //! The evaluator against the definitions of the gaps.
 
 use icfr_game::{Game, Profile};
-use icfr_gap::{Concept, Deviation, Evaluator};
+use icfr_gap::{Concept, Deviation, Evaluator, Ledger, Routes, SparseWalk};
 use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -61,6 +61,19 @@ proptest! {
             let expected = brute_force_gaps(&game, &play, player);
             let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12);
             prop_assert!(close, "{found:?} is not {expected:?}");
+        }
+    }
+
+    #[test]
+    fn a_sparse_walk_without_routes_gives_the_gaps(seed: u64, players in 1..=4_usize, pure: bool) {
+        let game = random_game(seed, Shape { depth: 5, ..Shape::small(players) });
+        let (play, evaluator) = random_play(&game, seed, pure);
+        let (routes, mut walk, mut ledger) = (Routes::up_to(&game, 0), SparseWalk::default(), Ledger::new(&game));
+        for (weight, profile) in &play {
+            walk.observe((&game, &routes), profile, *weight, &mut ledger);
+        }
+        for (found, expected) in ledger.gaps(&game).into_iter().zip(evaluator.gaps(&game)) {
+            prop_assert!(Concept::ALL.iter().all(|&it| (found.of(it) - expected.of(it)).abs() < 1e-12));
         }
     }
 

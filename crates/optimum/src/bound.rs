@@ -10,7 +10,8 @@
 //! least the computed value of the truly best profile. ε here is twice the unit roundoff, which covers
 //! the terms of higher order.
 
-use icfr_game::{Game, Node, NodeId};
+use icfr_game::Game;
+use icfr_game::compact::{CHANCE, EXIT, LEAF};
 
 use crate::Goal;
 use crate::dag::Dag;
@@ -51,30 +52,45 @@ fn best_leaves(game: &Game, weights: &[(usize, f64)]) -> f64 {
             f64::INFINITY
         }
     };
-    // In reverse preorder, a node finds its children's values on top, the first child's last.
-    let mut values: Vec<f64> = Vec::new();
-    for node in game.subtree(NodeId::ROOT).rev() {
-        let children = values.len() - game.children(node).count();
-        let value = match game.node(node) {
-            Node::Leaf(leaf) => {
-                let term =
-                    |&(player, weight): &(usize, f64)| weight * game.payoffs(player)[leaf.index()];
-                rounded_up(&mut weights.iter().map(term), weights.len())
-            }
-            Node::Decision { .. } => values.drain(children..).fold(f64::NEG_INFINITY, f64::max),
-            Node::Chance(probabilities) => {
-                let sum: f64 = probabilities.iter().sum();
-                let outcomes = values.drain(children..).rev().zip(probabilities);
-                let mut terms = outcomes
-                    .filter(|it| *it.1 > 0.0)
-                    .map(|it| it.0 * (it.1 / sum));
-                rounded_up(&mut terms, 2 * probabilities.len())
-            }
-        };
-        values.push(value);
+    // In reverse preorder, a step finds its children's values on top, the first child's last.
+    let (tree, mut values) = (game.tree(), Vec::<f64>::new());
+    let mut of_pieces = vec![0.0; tree.pieces() as usize];
+    for id in (0..tree.pieces()).rev() {
+        let piece = tree.piece(id);
+        for &step in piece.steps().iter().rev() {
+            let value = match step.mover {
+                LEAF => {
+                    let term = |&(player, weight): &(usize, f64)| {
+                        weight * piece.payoffs(player)[step.index as usize]
+                    };
+                    rounded_up(&mut weights.iter().map(term), weights.len())
+                }
+                EXIT => of_pieces[(piece.exits().start + step.index) as usize],
+                CHANCE => {
+                    let probabilities = piece.probabilities(step);
+                    let sum: f64 = probabilities.iter().sum();
+                    let outcomes = values
+                        .drain(values.len() - probabilities.len()..)
+                        .rev()
+                        .zip(probabilities);
+                    let mut terms = outcomes
+                        .filter(|it| *it.1 > 0.0)
+                        .map(|it| it.0 * (it.1 / sum));
+                    rounded_up(&mut terms, 2 * probabilities.len())
+                }
+                player => {
+                    let actions = game.player(player as usize).actions(piece.infoset(step));
+                    values
+                        .drain(values.len() - actions..)
+                        .fold(f64::NEG_INFINITY, f64::max)
+                }
+            };
+            values.push(value);
+        }
+        of_pieces[id as usize] = values.pop().expect("a piece has a first step");
     }
     // All nodes together lose less than this to underflow.
-    values[0] + f64::MIN_POSITIVE
+    of_pieces[0] + f64::MIN_POSITIVE
 }
 
 /// The objective less multiples of gains, as a worth for each product.

@@ -48,7 +48,7 @@ pub(crate) struct Targets {
 
 /// The least and the most that `player` is paid.
 pub(crate) fn payoff_range(game: &Game, player: usize) -> (f64, f64) {
-    let payoffs = game.payoffs(player).iter();
+    let payoffs = game.tree().payoffs(player).items().iter();
     payoffs.fold((f64::MAX, f64::MIN), |(low, high), &it| {
         (low.min(it), high.max(it))
     })

@@ -8,6 +8,8 @@ use crate::names;
 pub(crate) const SMALL_INFOSETS: usize = 48;
 /// Most players in a small game.
 const SMALL_PLAYERS: usize = 8;
+/// Most leaves in a small game. A digest takes about a hundred bytes for each.
+const SMALL_LEAVES: usize = 1 << 21;
 /// How many moves are shown at each end of a long path.
 const END_MOVES: usize = 5;
 
@@ -59,10 +61,13 @@ impl Digest {
         }
     }
 
-    /// Whether `game` is small enough to show: up to 8 players, and 48 infosets with a choice in all.
+    /// Whether `game` is small enough to show: up to 8 players, 48 infosets with a choice in all,
+    /// and two million leaves.
     pub fn is_small(game: &Game) -> bool {
         let mut all = (0..game.players()).flat_map(|player| choices(game, player));
-        game.players() <= SMALL_PLAYERS && all.nth(SMALL_INFOSETS).is_none()
+        game.players() <= SMALL_PLAYERS
+            && game.leaves().len() <= SMALL_LEAVES
+            && all.nth(SMALL_INFOSETS).is_none()
     }
 
     /// Adds `profile` with a positive `weight`. Weights need not sum to 1.

@@ -57,6 +57,9 @@ pub(super) struct Builder<'a> {
     leaves: Vec<(u32, f64)>,
     waiting: Vec<Node<'a>>,
     lists: (Vec<u32>, Vec<f64>),
+    /// By slot: the last list that began with it. That is mostly the next one too, and is found
+    /// without the cache misses of hashing.
+    last_lists: Vec<u32>,
     levels: Vec<Level>,
     view: View,
 }
@@ -81,6 +84,7 @@ impl<'a> Builder<'a> {
             leaves: Vec::new(),
             waiting: Vec::new(),
             lists: Default::default(),
+            last_lists: vec![0; slots.iter().max().map_or(0, |&last| last as usize + 1)],
             levels: Vec::new(),
             view,
         }
@@ -249,10 +253,14 @@ impl<'a> Builder<'a> {
             slots.retain(|_| paid.next() == Some(true));
             amounts.retain(|&units| units != 0.0);
         }
-        (
-            self.view.slots.intern(slots),
-            self.view.amounts.intern(amounts),
-        )
+        let Some(&first) = slots.first() else {
+            return (0, 0);
+        };
+        let list = &mut self.last_lists[first as usize];
+        if !self.view.slots.get(*list).iter().eq(&*slots) {
+            *list = self.view.slots.intern(slots);
+        }
+        (*list, self.view.amounts.intern(amounts))
     }
 
     fn join_levels(self) -> View {

@@ -153,3 +153,44 @@ pub(crate) fn heights(table: &PlayerTable) -> Vec<u32> {
     }
     heights
 }
+
+#[test]
+fn the_estimate_of_the_views_is_within_a_quarter() {
+    for name in [
+        "K4.9",
+        "L3.3",
+        "G2.4",
+        "liars_dice(faces=5)",
+        "liars_dice(players=3,faces=3)",
+    ] {
+        let game = icfr_catalog::load(name, icfr_game::Limits::default()).unwrap();
+        let (mut estimate, mut built) = (0.0, 0.0);
+        for player in 0..game.players() {
+            let (units, slots) = (
+                Units::new(&game, player),
+                0..game.player(player).sequences().len() as u32,
+            );
+            let view = View::new(
+                &game,
+                player,
+                units,
+                Against::Plans,
+                &slots.collect::<Vec<_>>(),
+                |_, _| 0,
+            );
+            estimate += game.view_size(player).branches;
+            built += view.branches.len() as f64;
+        }
+        // A game with few leaves has a bound in place of an estimate.
+        let is_bound = game.view_size(0).branches == game.nodes().len() as f64;
+        let ratio = estimate / built;
+        assert!(
+            ratio > 0.75 && (is_bound || ratio < 1.25),
+            "{name}: {ratio}"
+        );
+        assert!(
+            !is_bound || game.leaves().len() * game.players() <= 100_000,
+            "{name}"
+        );
+    }
+}

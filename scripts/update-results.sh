@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Remakes results/: the summary tables and figures of the paper's experiments and of the race between
-# the algorithms. Some tables hold times, so run it on an idle machine.
+# the algorithms, and the table of optima. Some tables hold times, so run it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -21,3 +21,4 @@ for name in paper algorithms; do
 done
 cp "$work"/paper/figures/*.svg results/paper
 cp "$work"/algorithms/figures/race-*.svg results/algorithms
+ICFR=$icfr scripts/optima.py >results/optima.md

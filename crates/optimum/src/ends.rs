@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use icfr_game::{Game, Profile};
-use icfr_gap::Concept;
+use icfr_gap::{Concept, Gaps};
 use icfr_play::Equilibrium;
 
 use crate::choices::Choices;
@@ -31,6 +31,16 @@ const KEPT: usize = 4;
 pub(crate) struct Standing {
     pub objective: f64,
     pub gap: f64,
+}
+
+impl Standing {
+    pub fn of(gaps: &[Gaps], concept: Concept, goal: &Goal) -> Self {
+        let utilities: Vec<_> = gaps.iter().map(|it| it.utility).collect();
+        Self {
+            objective: goal.value(&utilities),
+            gap: gaps.iter().map(|it| it.of(concept)).fold(0.0, f64::max),
+        }
+    }
 }
 
 /// What a search has to reach.
@@ -174,6 +184,19 @@ impl<'a> Ends<'a> {
             .is_some_and(|best| self.targets.met(best, self.bound()))
     }
 
+    /// Whether there is an equilibrium already, and `play` is too far from the bound for a smaller gap to end the search.
+    pub fn has_no_use_for(&self, play: Standing) -> bool {
+        let Targets {
+            tolerance,
+            admissible,
+            weight,
+            ..
+        } = self.targets;
+        let reach = tolerance + GAP_WEIGHT * weight * play.gap;
+        self.best().is_some_and(|best| best.gap <= admissible)
+            && self.bound() - play.objective > reach
+    }
+
     /// The better play first.
     pub fn compare(&self, a: Standing, b: Standing) -> Ordering {
         self.targets.compare(a, b, self.bound())
@@ -219,14 +242,8 @@ impl<'a> Ends<'a> {
             .evaluate_watched(self.game, &mut go_on)
             .ok_or(Halt::Stopped)?
             .gaps(self.game);
-        let utilities: Vec<_> = gaps.iter().map(|it| it.utility).collect();
-        let standing = Standing {
-            objective: self.goal.value(&utilities),
-            gap: gaps
-                .iter()
-                .map(|it| it.of(self.concept))
-                .fold(0.0, f64::max),
-        };
+        let utilities = gaps.iter().map(|it| it.utility).collect();
+        let standing = Standing::of(&gaps, self.concept, self.goal);
         Ok(Checked {
             standing,
             utilities,

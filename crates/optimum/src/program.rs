@@ -72,7 +72,9 @@ impl Program {
     pub fn new(game: &Game, concept: Concept, memory: u64, watch: &Watch) -> Result<Self, Halt> {
         let players = game.players();
         let sequences = (0..players).map(|player| game.player(player).sequences().len());
-        let fixed = game.leaves().len() * (24 + 40 * players) + 48 * sequences.sum::<usize>();
+        let fixed = 12 * game.nodes().len()
+            + game.leaves().len() * (48 + 52 * players)
+            + 48 * sequences.sum::<usize>();
         let room = memory.checked_sub(fixed as u64).ok_or(Halt::TooLarge)?;
         let choices = Choices::new(game);
         let mut program = Self {

@@ -16,7 +16,7 @@ use crate::{Goal, Search};
 const MOST_LEAVES: usize = 50_000;
 const MEMORY: u64 = 64 << 20;
 /// The work on each end, in coefficients and links visited: about a second.
-const WORK: usize = 250_000_000;
+const WORK: usize = 125_000_000;
 const MOST_ROUNDS: usize = 20_000;
 const ROUNDS_A_LOOK: usize = 100;
 /// An end is left once the mediator's mean is within so many of the usual tolerances of its bound.

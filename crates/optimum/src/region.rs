@@ -136,7 +136,9 @@ impl Tracer<'_> {
         });
         // The region's own size is not known yet, and is seldom less than a tenth of the payoffs'.
         let along = |axis: Point| share / 10.0 * dot(axis, spans).abs();
-        let mut supports = Vec::from(AXES.map(|axis| self.support(axis, Some(along(axis)))));
+        let mut supports = Vec::from(
+            AXES.map(|axis| self.support(axis, Some(along(axis)).filter(|&it| it > 0.0))),
+        );
         let low = [-supports[0].bound, -supports[1].bound];
         let high = [supports[2].bound, supports[3].bound];
         let noise = [0, 1].map(|axis| 8.0 * f64::EPSILON * low[axis].abs().max(high[axis].abs()));

@@ -37,7 +37,7 @@ const EXACT_PROFILES: usize = 128;
 /// Unless a game is small, column generation leaves more switches than this to the first-order method.
 const MOST_SWITCHES: usize = 6_000;
 /// The graph may take this many looks at an item for each product, and so many more.
-const GRAPH_WORK: [u64; 2] = [400, 300_000_000];
+const GRAPH_WORK: [u64; 2] = [100, 200_000_000];
 /// Deep recursion in building the graph needs this much stack.
 pub(crate) const STACK_BYTES: usize = 16 << 20;
 
@@ -152,7 +152,7 @@ impl<'a> Model<'a> {
     fn play_out(&self, ends: &Ends<'_>, threads: usize, watch: &Watch) -> Result<(), Halt> {
         let floats = self.floats(ends.goal, watch)?;
         let dag = self.dag(watch)?.ok_or(Halt::TooLarge)?;
-        Saddle::new(&floats, dag).run(ends, threads, self.share(10), watch)
+        Saddle::new(&floats, dag).run(ends, threads, self.share(15), watch)
     }
 
     /// `search` has been checked against the game.
@@ -176,7 +176,7 @@ impl<'a> Model<'a> {
         };
         let learn = |watch: &Watch| {
             watch.sleep(HEAD_START)?;
-            first::learn(&ends, self.share(10), watch)
+            first::learn(&ends, watch)
         };
         let generate = |watch: &Watch| {
             self.build(watch)?;

@@ -6,32 +6,27 @@
 //! graph, so it suits games far too large for a simplex table.
 
 mod deviator;
+mod maker;
 mod matching;
 mod mediator;
 mod rounding;
 
-use std::time::Instant;
-
 use crate::bound::{Floats, Lagrangian};
 use crate::dag::Dag;
 use crate::ends::{Ends, Standing};
-use crate::program::Play;
+use crate::program::{Play, Switch};
 use crate::watch::{Halt, Watch};
 use deviator::{Deviations, Deviator};
+use maker::Maker;
 use mediator::{Flow, Mediator};
 
 /// Less work than this, in edges or entries, is not worth a second thread.
 const LEAST_SPLIT: usize = 8_192;
 /// The means are measured after this many rounds, or after a tenth more than before if that is later.
 const LEAST_ROUNDS: usize = 25;
-/// Room for what rounding to profiles adds to a gap.
-const ROUNDING_ROOM: f64 = 1.3;
-/// Each try at rounding has a grain this many times finer.
-const REFINEMENT: f64 = 3.0;
-const FINEST_GRAIN: f64 = 1e-14;
 
 /// The amount of work above which it is halved between threads.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Split(usize);
 
 impl Split {
@@ -58,6 +53,8 @@ pub(crate) struct Saddle<'a> {
 /// A strategy of the mediator, as the probability of each edge.
 struct Candidate {
     flows: Vec<f64>,
+    /// What each switch gains under it.
+    gains: Vec<f64>,
     estimate: Standing,
 }
 
@@ -138,35 +135,29 @@ impl<'a> Saddle<'a> {
             pool.flatten(),
             Split(LEAST_SPLIT.max(size / (32 * threads))),
         );
-        let mut maker = Maker {
-            grain: 10.0 * ends.targets.admissible,
-            optimism: 1.0,
-            memory,
-        };
+        let mut maker = Maker::new(ends, memory);
         loop {
             let until = self.rounds + LEAST_ROUNDS.max(self.rounds / 10);
-            let mut stretch = |split| {
-                while self.rounds < until && (watch.busy() == 1 || !Split::pays(split, usize::MAX))
-                {
+            let mut stretch =
+                |split: Split| {
+                    while self.rounds < until && (watch.busy() == 1 || split == Split::NEVER) {
+                        watch.check()?;
+                        self.step(split);
+                    }
                     watch.check()?;
-                    self.step(split);
-                }
-                watch.check()?;
-                ends.offer_bound(self.bound(split));
-                let strategies = [&self.mean_flows, &self.mediator.strategy];
-                Ok(
-                    strategies
-                        .map(|it| candidate(self.floats, self.dag, &mut self.flow, it, split)),
-                )
-            };
-            let mut candidates = match &pool {
+                    ends.offer_bound(self.bound(split));
+                    let strategies = [&self.mean_flows, &self.mediator.strategy];
+                    Ok(strategies
+                        .map(|it| candidate(self.floats, self.dag, &mut self.flow, it, split)))
+                };
+            let [mean, last] = match &pool {
                 Some(pool) if watch.busy() == 1 => pool.install(|| stretch(shared))?,
                 _ => stretch(Split::NEVER)?,
             };
-            candidates.sort_by(|a, b| ends.compare(a.estimate, b.estimate));
-            let [best, _] = candidates;
             if !self.dag.relaxed {
-                maker.offer(self, &best, ends, watch)?;
+                let best =
+                    std::cmp::min_by(mean, last, |a, b| ends.compare(a.estimate, b.estimate));
+                maker.offer(self, &best, watch)?;
             }
         }
     }
@@ -185,75 +176,20 @@ fn candidate(
         &floats.payoffs.terms,
         flow.follow(dag, weights, (&mut flows, 1.0), split),
     );
-    let (mut values, mut gains) = (
+    let (mut values, mut largest) = (
         vec![0.0; program.choices.sequences()],
         vec![0.0; program.players()],
     );
-    for switch in &program.switches {
-        let (gain, player) = (
-            program.gain(switch, &play, &mut values),
-            program.choices.player_of(switch.heard),
-        );
-        gains[player] = gain.max(gains[player]);
-    }
+    let gain = |switch: &Switch| {
+        let gain = program.gain(switch, &play, &mut values);
+        let largest = &mut largest[program.choices.player_of(switch.heard)];
+        *largest = gain.max(*largest);
+        gain
+    };
+    let gains = program.switches.iter().map(gain).collect();
     Candidate {
         flows,
-        estimate: floats.estimate(&play, &gains),
-    }
-}
-
-/// Makes plays of the mediator's strategies, with as few profiles as keep them about as good.
-struct Maker {
-    /// The grain that served last.
-    grain: f64,
-    /// How many times larger the evaluator found the last gap. It adds up the gains of later triggers.
-    optimism: f64,
-    memory: u64,
-}
-
-impl Maker {
-    fn offer(
-        &mut self,
-        saddle: &mut Saddle<'_>,
-        best: &Candidate,
-        ends: &Ends<'_>,
-        watch: &Watch,
-    ) -> Result<(), Halt> {
-        let (floats, dag, start) = (saddle.floats, saddle.dag, Instant::now());
-        let judged = |play: Standing, room: f64| Standing {
-            gap: play.gap * self.optimism * room,
-            ..play
-        };
-        let aim = judged(best.estimate, ROUNDING_ROOM);
-        if !ends.wants(aim, false) {
-            return Ok(());
-        }
-        let mut made = None;
-        while self.grain > FINEST_GRAIN {
-            let rounded = match rounding::round(dag, &best.flows, self.grain, self.memory, watch) {
-                Err(Halt::TooLarge) => {
-                    self.grain *= REFINEMENT;
-                    break;
-                }
-                rounded => rounded?,
-            };
-            let estimate =
-                candidate(floats, dag, &mut saddle.flow, &rounded.flows, Split::NEVER).estimate;
-            made = Some((rounded.profiles, estimate));
-            if ends.is_about_as_good(judged(estimate, 1.0), aim) {
-                break;
-            }
-            self.grain /= REFINEMENT;
-        }
-        self.grain = self.grain.max(REFINEMENT * FINEST_GRAIN);
-        let Some((profiles, estimate)) = made else {
-            return Ok(());
-        };
-        let profiles = profiles.iter().map(|(plans, weight)| (&plans[..], *weight));
-        let found = ends.offer_plans(&floats.program.choices, profiles, start, watch)?;
-        if estimate.gap > 0.0 {
-            self.optimism = (found.gap / estimate.gap).clamp(1.0, 100.0);
-        }
-        Ok(())
+        gains,
+        estimate: floats.estimate(&play, &largest),
     }
 }

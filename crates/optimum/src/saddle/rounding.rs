@@ -6,6 +6,9 @@ use crate::choices::Plans;
 use crate::dag::Dag;
 use crate::watch::{Halt, Watch};
 
+/// More would take the evaluator, and whoever reads the play, too long.
+pub(super) const MOST_PROFILES: usize = 100_000;
+
 pub(super) struct Rounded {
     pub profiles: Vec<(Plans, f64)>,
     /// For each edge, the weight of the profiles that take it.
@@ -42,7 +45,7 @@ pub(super) fn round(
         rest -= weight;
         // A profile is held here and in the play, where its plans also cover what no product needs.
         bytes += 12 * plans.len() as u64 + 200;
-        if bytes > memory {
+        if bytes > memory || profiles.len() == MOST_PROFILES {
             return Err(Halt::TooLarge);
         }
         plans.shrink_to_fit();

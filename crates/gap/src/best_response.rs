@@ -45,16 +45,14 @@ enum Step {
 
 /// The state of the depth-first pass.
 ///
-/// An infoset has a row for each of its own sequences, each of its blocking sequences, and each
+/// An infoset has a row for each of its blocking sequences, each of its own sequences, and each
 /// sequence on its path, nearest first, that ends at a choice or is empty.
-#[derive(Default)]
 struct Pass {
     /// The visits above the current one.
     path: Vec<Visit>,
-    /// For each of those, action and row: what best-responding after that action gains.
+    /// For each of those, row and action: what best-responding after that action gains. The first
+    /// stands for the empty sequence.
     credits: Vec<f64>,
-    /// For each row of the current visit: what best-responding from there gains.
-    gains: Vec<f64>,
     sum: Vec<f64>,
 }
 
@@ -63,70 +61,63 @@ impl Pass {
         visit.actions + visit.blockers + self.path.len() + 1
     }
 
-    /// Takes the best action in each row. `sum` has a place for each action.
+    /// Takes the best action in each row, and credits its gain to the action above, in the row of the
+    /// same trigger. Writes the gains of the own rows to `own_gains`, and returns that of arriving.
+    /// `sum` has a 0 for each action.
     #[inline(always)]
-    #[expect(
+    #[allow(
         clippy::inline_always,
         reason = "the loops over actions unroll where `sum` is an array"
     )]
-    fn respond(
+    fn respond<const CREDITED: bool>(
         &mut self,
         visit: Visit,
         cells: &[f64],
         sum: &mut [f64],
-        credit: impl Fn(&[f64], usize, usize) -> f64,
-    ) {
-        let (n, credits, gains) = (
-            sum.len(),
-            &self.credits[visit.credits.unwrap_or(0)..],
-            &mut self.gains,
-        );
-        let mut respond = |row: &[f64]| {
-            let values = (0..n).map(|action| row[action] + credit(credits, action, gains.len()));
-            gains.push(values.fold(
-                f64::NEG_INFINITY,
-                |best, value| if value > best { value } else { best },
-            ));
+        own_gains: &mut [f64],
+    ) -> f64 {
+        let (n, end) = (sum.len(), self.credits.len());
+        let (earlier, credits) = self.credits.split_at_mut(visit.credits.unwrap_or(end));
+        let gain = |row: &[f64], at: usize| {
+            let credits = if CREDITED {
+                &credits[at * n..][..n]
+            } else {
+                &[]
+            };
+            let value = |action: usize| {
+                if CREDITED {
+                    row[action] + credits[action]
+                } else {
+                    row[action]
+                }
+            };
+            let larger = |best, value| if value > best { value } else { best };
+            (0..n).map(value).fold(f64::NEG_INFINITY, larger)
         };
-        cells.chunks_exact(n).for_each(&mut respond);
-        let add = |sum: &mut [f64], rows: &[f64]| {
-            rows.chunks_exact(n)
-                .for_each(|row| (0..n).for_each(|action| sum[action] += row[action]));
-        };
-        let (own, mut blocking) = cells.split_at(n * n);
-        add(sum, own);
-        respond(sum);
-        for above in self.path.iter().rev() {
-            let (earlier, turning_away) = blocking.split_at(above.blockers * n);
-            add(sum, turning_away);
-            respond(sum);
-            blocking = earlier;
-        }
-    }
+        let (stride, inherited, first) = self.path.last().map_or((1, 0, 0), |above| {
+            (above.actions, above.blockers, above.credits.unwrap_or(0))
+        });
+        let (above, leading_here) = (&mut earlier[first + visit.via..], inherited + visit.via);
 
-    /// Credits each row's gain to the action above, in the row of the same trigger.
-    fn credit_above(&mut self, visit: Visit) {
-        let Some(&above) = self.path.last() else {
-            return;
-        };
-        let (rows, start) = (
-            above.actions + above.blockers + self.path.len(),
-            above.credits.unwrap_or(0),
-        );
-        let credits = &mut self.credits[start + visit.via * rows..][..rows];
-        let (own, inherited) = credits.split_at_mut(above.actions);
-        let (blocking, on_path) = inherited.split_at_mut(above.blockers);
-        let (before, rest) = own.split_at_mut(visit.via);
-        let (leading_here, after) = rest.split_at_mut(1);
-        let mut gains = &self.gains[visit.actions..];
-        for credits in [blocking, before, after, leading_here, on_path] {
-            let (these, later) = gains.split_at(credits.len());
-            credits
-                .iter_mut()
-                .zip(these)
-                .for_each(|(credit, gain)| *credit += gain);
-            gains = later;
+        let (own, mut blocking) = cells.split_at(n * n);
+        for (at, row) in blocking.chunks_exact(n).enumerate() {
+            above[(at + usize::from(at >= leading_here)) * stride] += gain(row, at);
         }
+        let add =
+            |sum: &mut [f64], row: &[f64]| (0..n).for_each(|action| sum[action] += row[action]);
+        for (at, row) in own.chunks_exact(n).enumerate() {
+            own_gains[at] = gain(row, visit.blockers + at);
+            add(sum, row);
+        }
+        let on_arrival = gain(sum, visit.blockers + n);
+        above[leading_here * stride] += on_arrival;
+        for (at, earlier) in (visit.blockers + 1..).zip(self.path.iter().rev()) {
+            let turning_away;
+            (blocking, turning_away) = blocking.split_at(earlier.blockers * n);
+            turning_away.chunks_exact(n).for_each(|row| add(sum, row));
+            above[at * stride] += gain(sum, at + n);
+        }
+        on_arrival
     }
 }
 
@@ -141,10 +132,10 @@ impl<'a> Responses<'a> {
         let mut live = vec![false; table.infosets().len()];
         let mut live_after = live.clone();
         for infoset in table.infosets().rev() {
+            // Without an early exit the loop is vectorised. The shift drops the sign of a zero.
+            let bits = |all, cell: &f64| all | cell.to_bits();
             live[infoset.index()] = live_after[infoset.index()]
-                || cells[table.cells_at(infoset)]
-                    .iter()
-                    .any(|&cell| cell != 0.0);
+                || cells[table.cells_at(infoset)].iter().fold(0, bits) << 1 != 0;
             if let Some((above, _)) = table.action_of(table.parent(infoset)) {
                 live_after[above.index()] |= live[infoset.index()];
             }
@@ -155,10 +146,12 @@ impl<'a> Responses<'a> {
                 .filter(|infoset| live[infoset.index()]);
             children.map(move |infoset| Step::Enter { infoset, via })
         };
-        let (mut pass, mut steps) = (
-            Pass::default(),
-            enter(SequenceId::EMPTY, 0).collect::<Vec<_>>(),
-        );
+        let mut pass = Pass {
+            path: Vec::new(),
+            credits: vec![0.0],
+            sum: Vec::new(),
+        };
+        let mut steps: Vec<_> = enter(SequenceId::EMPTY, 0).collect();
         while let Some(step) = steps.pop() {
             match step {
                 Step::Enter { infoset, via } if table.actions(infoset) == 1 => {
@@ -210,34 +203,28 @@ impl<'a> Responses<'a> {
     }
 
     fn leave(&mut self, visit: Visit, cells: &[f64], pass: &mut Pass) {
-        let (cells, rows) = (&cells[self.table.cells_at(visit.infoset)], pass.rows(visit));
-        let credited = |credits: &[f64], action: usize, row: usize| credits[action * rows + row];
-        pass.gains.clear();
-        match (visit.actions, visit.credits.is_some()) {
-            (2, false) => pass.respond(visit, cells, &mut [0.0; 2], |_, _, _| 0.0),
-            (3, false) => pass.respond(visit, cells, &mut [0.0; 3], |_, _, _| 0.0),
-            (2, true) => pass.respond(visit, cells, &mut [0.0; 2], credited),
-            (3, true) => pass.respond(visit, cells, &mut [0.0; 3], credited),
-            (actions, any) => {
+        let cells = &cells[self.table.cells_at(visit.infoset)];
+        let own = &mut self.on_recommendation[self.table.sequences_at(visit.infoset).indices()];
+        self.on_arrival[visit.infoset.index()] = match (visit.actions, visit.credits.is_some()) {
+            (2, false) => pass.respond::<false>(visit, cells, &mut [0.0; 2], own),
+            (3, false) => pass.respond::<false>(visit, cells, &mut [0.0; 3], own),
+            (2, true) => pass.respond::<true>(visit, cells, &mut [0.0; 2], own),
+            (3, true) => pass.respond::<true>(visit, cells, &mut [0.0; 3], own),
+            (actions, credited) => {
                 let mut sum = std::mem::take(&mut pass.sum);
                 sum.clear();
                 sum.resize(actions, 0.0);
-                pass.respond(visit, cells, &mut sum, |credits, action, row| {
-                    if any {
-                        credited(credits, action, row)
-                    } else {
-                        0.0
-                    }
-                });
+                let gain = if credited {
+                    pass.respond::<true>(visit, cells, &mut sum, own)
+                } else {
+                    pass.respond::<false>(visit, cells, &mut sum, own)
+                };
                 pass.sum = sum;
+                gain
             }
-        }
-        let own = self.table.sequences_at(visit.infoset).indices();
-        self.on_recommendation[own].copy_from_slice(&pass.gains[..visit.actions]);
-        self.on_arrival[visit.infoset.index()] = pass.gains[visit.actions + visit.blockers];
+        };
         pass.credits
             .truncate(visit.credits.unwrap_or(pass.credits.len()));
-        pass.credit_above(visit);
     }
 
     /// By sequence (I, a): the gain of best-responding from I when a is recommended.
@@ -255,10 +242,10 @@ impl<'a> Responses<'a> {
     /// where the player has a choice to make.
     pub fn best(&self, concept: Concept) -> Option<Best> {
         let largest = |gains: &[f64]| {
-            let best = (0..)
-                .zip(gains.iter().copied())
-                .max_by(|a, b| a.1.total_cmp(&b.1));
-            best.filter(|&(_, gain): &(u32, f64)| gain > 0.0)
+            let most =
+                (gains.iter()).fold(0.0, |most, &gain| if gain > most { gain } else { most });
+            let last = gains.iter().rposition(|&gain| gain == most);
+            last.filter(|_| most > 0.0).map(|at| (at as u32, most))
         };
         let (infoset, recommended, gain) = match concept {
             Concept::Efce => {

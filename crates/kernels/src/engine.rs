@@ -5,11 +5,11 @@ use std::sync::{Arc, OnceLock};
 use icfr_game::Game;
 use icfr_gap::Ledger;
 use icfr_learn::{
-    Algorithm, Batch, Entrant, Evaluated, LearnError, Snapshot, Units, with_minimizer,
+    Algorithm, Batch, Entrant, Evaluated, LearnError, MinimizerKind, Snapshot, Units,
 };
 
 use crate::behavioural::Twin;
-use crate::icfr::{self, Lanes, Sparse};
+use crate::icfr::{self, Lanes};
 use crate::vectors::{Vectors, with_simd};
 
 /// Lanes visit every cell each round, so they lose to the sparse walk once the cells leave the cache.
@@ -196,8 +196,8 @@ impl<'a> Engine<'a> {
         built_in.map_or(0, |algorithm| algorithm.regrets(self.game, player))
     }
 
-    fn layout(&self) -> Arc<icfr::Layout> {
-        let build = || Arc::new(icfr::Layout::new(self.game, &self.units));
+    fn layout(&self, minimizer: MinimizerKind) -> Arc<icfr::Layout> {
+        let build = || Arc::new(icfr::Layout::new(self.game, &self.units, minimizer));
         self.icfr.get_or_init(build).clone()
     }
 
@@ -212,22 +212,21 @@ impl<'a> Engine<'a> {
             "a batch has 1 to `lanes` seeds"
         );
         let (game, tuning) = (self.game, algorithm.tuning());
+        let layout = || self.layout(tuning.minimizer);
         if seeds.len() > 1 {
             return Ok(with_simd!(self.vectors, |simd| {
-                Box::new(Lanes::new(simd, game, self.layout(), seeds, snapshots))
+                Box::new(Lanes::new(simd, game, &layout(), seeds, snapshots))
             }));
         }
         let snapshot = snapshots.swap_remove(0);
         match kernel {
-            Kernel::Icfr => Ok(with_minimizer!(tuning.minimizer, |M| {
-                Box::new(Sparse::<M>::new(
-                    self.vectors,
-                    game,
-                    self.layout(),
-                    seeds[0],
-                    snapshot,
-                ))
-            })),
+            Kernel::Icfr => Ok(icfr::sparse(
+                self.vectors,
+                game,
+                layout(),
+                seeds[0],
+                snapshot,
+            )),
             Kernel::Behavioural(twin) => with_simd!(self.vectors, |simd| {
                 twin.launch(simd, (game, &self.units), tuning, snapshot)
             }),
@@ -247,7 +246,8 @@ fn sixteen_lanes_give_the_bytes_of_the_sparse_walk() {
         let engine = Engine::new(&game, Algorithm::default(), Vectors::widest());
         let seeds: Vec<_> = (0..16).collect();
         let blanks = vec![engine.start(&[0]).snapshot(0).unwrap(); 16];
-        let mut wide = Lanes::new(pulp::Scalar512b, &game, engine.layout(), &seeds, blanks);
+        let layout = engine.layout(MinimizerKind::Rm);
+        let mut wide = Lanes::new(pulp::Scalar512b, &game, &layout, &seeds, blanks);
         assert!(
             play(&mut wide, 15) == play(&mut *engine.start(&[15]), 0),
             "{name}"

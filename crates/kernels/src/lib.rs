@@ -5,6 +5,7 @@
 //! if there is one. A seed's results depend on the game, the algorithm and the seed alone: not on
 //! the batch it is in, the threads, the [`Vectors`], or whether it was saved and restored on the way.
 
+#![forbid(unsafe_code)]
 #![allow(
     clippy::inline_always,
     clippy::needless_range_loop,
@@ -13,13 +14,12 @@
 )]
 
 mod behavioural;
+mod crew;
 mod engine;
-mod flat;
 mod icfr;
 mod number;
 mod run;
 mod sharing;
-mod trusted;
 mod vectors;
 mod view;
 

@@ -74,10 +74,23 @@ macro_rules! vector {
         #[derive(Clone, Copy)]
         pub(crate) struct $name<S: Simd>(S, S::$raw);
 
+        #[allow(dead_code, reason = "not every kind of vector needs each of these")]
         impl<S: Simd> $name<S> {
+            #[inline(always)]
+            pub fn simd(self) -> S {
+                self.0
+            }
             #[inline(always)]
             pub fn splat(simd: S, value: $lane) -> Self {
                 Self(simd, simd.$splat(value))
+            }
+            #[inline(always)]
+            pub fn from_raw(simd: S, raw: S::$raw) -> Self {
+                Self(simd, raw)
+            }
+            #[inline(always)]
+            pub fn raw(self) -> S::$raw {
+                self.1
             }
             #[inline(always)]
             pub fn lanes(&self) -> &[$lane] {
@@ -145,7 +158,7 @@ pub(crate) struct WideMask<S: Simd>(S, S::m64s);
 operators!(Singles: Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s);
 operators!(Doubles: Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
 operators!(Words: Add add add_u32s, Sub sub sub_u32s, BitOr bitor or_u32s, BitAnd bitand and_u32s);
-operators!(Mask: BitAnd bitand and_m32s);
+operators!(Mask: BitAnd bitand and_m32s, BitOr bitor or_m32s);
 real_vector!(
     Singles,
     Mask<S>,
@@ -179,7 +192,8 @@ impl<S: Simd> Not for Mask<S> {
 impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn any(self) -> bool {
-        !self.to_words().is_zero()
+        bytemuck::bytes_of(&self.1)
+            != bytemuck::bytes_of(&<S::m32s as bytemuck::Zeroable>::zeroed())
     }
 
     /// All ones in the flagged lanes, and zero in the others.
@@ -193,19 +207,12 @@ impl<S: Simd> Mask<S> {
     }
 }
 
-impl<S: Simd> Doubles<S> {
-    #[inline(always)]
-    pub fn from_raw(simd: S, raw: S::f64s) -> Self {
-        Self(simd, raw)
-    }
-
-    #[inline(always)]
-    pub fn raw(self) -> S::f64s {
-        self.1
-    }
-}
-
 impl<S: Simd> Singles<S> {
+    #[inline(always)]
+    pub fn bits(self) -> Words<S> {
+        Words(self.0, bytemuck::cast(self.1))
+    }
+
     /// Zero outside `mask`. A select could become a masked store, which some processors do slowly.
     #[inline(always)]
     pub fn keep(self, mask: Mask<S>) -> Self {
@@ -218,8 +225,8 @@ impl<S: Simd> Singles<S> {
 
 impl<S: Simd> Words<S> {
     #[inline(always)]
-    pub fn is_zero(self) -> bool {
-        self.lanes().iter().fold(0, |all, lane| all | lane) == 0
+    pub fn add_where(self, mask: Mask<S>, other: Self) -> Self {
+        self + (other & mask.to_words())
     }
 
     #[inline(always)]

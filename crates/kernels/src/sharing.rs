@@ -1,25 +1,26 @@
-//! Decides by the clock whether a round's players go to other threads. Results are the same either way.
+//! Decides by the clock whether a round is shared with other threads. Results are the same either way.
 //!
 //! Whether sharing pays depends on the size of a round, the distance between cores, and whether any
-//! is idle, which changes as a sweep ends. So now and then the way in use is timed against the other.
+//! is idle, which changes as a sweep ends. So now and then a *trial* times the other way.
 
 use std::time::{Duration, Instant};
 
 /// The least time of a stage. A sparse walk takes milliseconds to draw its tables into another core's
 /// caches, and a shorter trial would favour whichever way ran before it.
 const SPAN: Duration = Duration::from_millis(4);
-/// The longest rest between trials. Each trial that changes nothing doubles the rest.
-const LONGEST_REST: Duration = Duration::from_millis(512);
-/// Rounds from one look at the clock to the next.
-const STRIDE: u32 = 8;
+/// The fewest rounds of a stage.
+const FEWEST_ROUNDS: u32 = 16;
+/// The longest rest between trials, in stages. Each trial that changes nothing doubles the rest.
+const LONGEST_REST: u32 = 128;
 /// A shorter round than this is over before another thread could take part of it.
-const SHORTEST_ROUND: Duration = Duration::from_micros(10);
+const SHORTEST_ROUND: Duration = Duration::from_micros(6);
 /// A game with fewer cells than this has such rounds, so they are not timed.
 const FEWEST_CELLS: usize = 10_000;
 
 #[derive(Clone, Copy)]
 enum Stage {
-    Rest,
+    /// For this many more rounds, which are not timed.
+    Rest(u64),
     TimeUsual,
     /// These two play the other way, and hold the usual way's time for a round.
     WarmOther(Duration),
@@ -27,13 +28,14 @@ enum Stage {
 }
 
 pub(crate) struct Sharing {
-    possible: bool,
     /// Whether rounds are shared outside trials.
     usual: bool,
-    rest: Duration,
+    /// The time of a round on one thread in the last trial.
+    alone: Duration,
+    rest: u32,
     stage: Stage,
-    /// When the stage began, and its rounds so far.
-    started: Instant,
+    /// The time and the rounds of the stage so far.
+    spent: Duration,
     rounds: u32,
 }
 
@@ -42,64 +44,73 @@ impl Sharing {
         let cells: usize = (0..game.players())
             .map(|player| game.player(player).cells())
             .sum();
-        Self::starting(game.players() > 1 && cells >= FEWEST_CELLS, Instant::now())
+        Self::starting(cells >= FEWEST_CELLS && rayon::current_num_threads() > 1)
     }
 
-    fn starting(possible: bool, started: Instant) -> Self {
+    fn starting(possible: bool) -> Self {
         Self {
-            possible,
-            usual: true,
-            rest: Duration::ZERO,
-            stage: Stage::Rest,
-            started,
+            usual: false,
+            alone: Duration::ZERO,
+            rest: 1,
+            stage: Stage::Rest(if possible { 0 } else { u64::MAX }),
+            spent: Duration::ZERO,
             rounds: 0,
         }
     }
 
-    /// Starts a round, and says whether to share it. The first two strides are shared, whatever the clock.
-    pub fn next_round(&mut self) -> bool {
-        self.possible && rayon::current_num_threads() > 1 && self.choose(Instant::now)
+    pub fn is_trial(&self) -> bool {
+        matches!(self.stage, Stage::WarmOther(_) | Stage::TimeOther(_))
     }
 
-    fn choose(&mut self, clock: impl FnOnce() -> Instant) -> bool {
-        if self.rounds > 0 && self.rounds.is_multiple_of(STRIDE) {
-            self.advance(clock());
-        }
-        self.rounds += 1;
-        self.usual == matches!(self.stage, Stage::Rest | Stage::TimeUsual)
+    /// Whether the next round is to be shared.
+    pub fn is_shared(&self) -> bool {
+        self.usual != self.is_trial()
     }
 
-    /// Goes to the next stage if this one has had its time.
-    fn advance(&mut self, now: Instant) {
-        let elapsed = now - self.started;
-        let resting = matches!(self.stage, Stage::Rest);
-        if elapsed < if resting { self.rest } else { SPAN } {
+    /// Plays a `round`, which is told whether it is shared.
+    #[inline]
+    pub fn time(&mut self, round: impl FnOnce(bool)) {
+        let start = (!matches!(self.stage, Stage::Rest(_))).then(Instant::now);
+        round(self.is_shared());
+        self.count(start.map_or(Duration::ZERO, |start| start.elapsed()));
+    }
+
+    fn count(&mut self, took: Duration) {
+        if let Stage::Rest(left) = self.stage {
+            self.stage = left.checked_sub(1).map_or(Stage::TimeUsual, Stage::Rest);
             return;
         }
-        let round = elapsed / self.rounds;
+        (self.spent, self.rounds) = (self.spent + took, self.rounds + 1);
+        if self.spent < SPAN || self.rounds < FEWEST_ROUNDS {
+            return;
+        }
+        let round = self.spent / self.rounds;
+        let rest = |stages: u32| Stage::Rest(u64::from(stages) * u64::from(self.rounds));
         self.stage = match self.stage {
-            Stage::Rest => Stage::TimeUsual,
-            Stage::TimeUsual if !self.usual && round < SHORTEST_ROUND => Stage::Rest,
-            Stage::TimeUsual => Stage::WarmOther(round),
+            // A clear gain needs no trial, and watching that it lasts costs nothing.
+            Stage::TimeUsual if self.usual && round < self.alone.mul_f64(0.75) => Stage::TimeUsual,
+            Stage::TimeUsual if !self.usual && round < SHORTEST_ROUND => rest(LONGEST_REST),
+            Stage::Rest(_) | Stage::TimeUsual => Stage::WarmOther(round),
             Stage::WarmOther(usual) => Stage::TimeOther(usual),
             Stage::TimeOther(usual) => {
-                let (shared, alone) = if self.usual {
+                let shared;
+                (shared, self.alone) = if self.usual {
                     (usual, round)
                 } else {
                     (round, usual)
                 };
                 // A near tie goes to one thread, which leaves the others free.
-                let share = shared < alone.mul_f64(0.95);
+                let share = shared < self.alone.mul_f64(0.9);
                 self.rest = if share == self.usual {
-                    LONGEST_REST.min(2 * self.rest.max(elapsed))
+                    LONGEST_REST.min(2 * self.rest)
                 } else {
-                    SPAN
+                    4
                 };
                 self.usual = share;
-                Stage::Rest
+                rest(self.rest)
             }
         };
-        (self.started, self.rounds) = (now, 0);
+        (self.spent, self.rounds) = (Duration::ZERO, 0);
     }
 }
 
@@ -110,15 +121,14 @@ mod tests {
     /// The share of 10⁵ rounds that are shared, on a made-up clock. `micros` is the time of a round,
     /// from its number, whether it is shared, and how many before it were played the same way.
     fn shared_fraction(micros: impl Fn(u32, bool, u32) -> u64) -> f64 {
-        let mut now = Instant::now();
-        let mut sharing = Sharing::starting(true, now);
+        let mut sharing = Sharing::starting(true);
         let (mut count, mut last, mut streak) = (0, false, 0);
         for round in 0..100_000 {
-            let shared = sharing.choose(|| now);
+            let shared = sharing.is_shared();
             streak = if shared == last { streak + 1 } else { 0 };
             last = shared;
             count += u32::from(shared);
-            now += Duration::from_micros(micros(round, shared, streak));
+            sharing.count(Duration::from_micros(micros(round, shared, streak)));
         }
         f64::from(count) / 1e5
     }
@@ -133,14 +143,23 @@ mod tests {
     }
 
     #[test]
-    fn shares_short_rounds_only_in_the_first_trial() {
-        // A span of 3 µs rounds is 1.3% of them.
-        assert!((0.013..0.014).contains(&shared_fraction(|_, _, _| 3)));
+    fn never_shares_short_rounds() {
+        assert_eq!(shared_fraction(|_, _, _| 3), 0.0);
     }
 
     #[test]
     fn starts_to_share_when_a_thread_falls_idle() {
         let micros = |round, shared, _| if shared && round >= 50_000 { 60 } else { 100 };
         assert!((0.4..0.55).contains(&shared_fraction(micros)));
+    }
+
+    #[test]
+    fn stops_sharing_when_the_other_cores_get_busy() {
+        let micros = |round, shared, _| match (shared, round < 50_000) {
+            (true, true) => 60,
+            (true, false) => 300,
+            (false, _) => 100,
+        };
+        assert!((0.48..0.52).contains(&shared_fraction(micros)));
     }
 }

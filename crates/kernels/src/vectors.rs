@@ -107,18 +107,3 @@ macro_rules! with_simd {
     };
 }
 pub(crate) use with_simd;
-
-/// The same, but no wider than AVX2: code that works on one infoset at a time gains nothing more.
-macro_rules! with_narrow_simd {
-    ($vectors:expr, |$simd:ident| $body:expr) => {
-        match $vectors.0 {
-            $crate::vectors::Level::Portable => {
-                let $simd = pulp::Scalar128b;
-                $body
-            }
-            #[cfg(target_arch = "x86_64")]
-            $crate::vectors::Level::Avx2($simd) | $crate::vectors::Level::Avx512(_, $simd) => $body,
-        }
-    };
-}
-pub(crate) use with_narrow_simd;

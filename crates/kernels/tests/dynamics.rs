@@ -303,6 +303,30 @@ fn lanes_flush_their_sums_before_they_overflow() {
     );
 }
 
+/// Sums of this size wait in 32 bits for about a thousand rounds.
+#[test]
+fn the_sparse_walk_flushes_its_sums_before_they_overflow() {
+    let mut builder = icfr_game::Builder::new("", vec![String::new()], Limits::default()).unwrap();
+    builder.decision(0, 1, "", 2, |_| "").unwrap();
+    builder.leaf(&[1e6], "").unwrap();
+    builder.leaf(&[-1e6], "").unwrap();
+    let game = builder.finish().unwrap();
+    let run = |name| play(engine(&game, name).start(&[0]), 5_000).snapshot(0);
+    assert!(run("icfr") == run("icfr-dense"));
+}
+
+#[test]
+fn the_sparse_walk_plays_the_same_rounds_with_any_vectors() {
+    for seed in 0..12 {
+        let game = rich_game(seed, 1 + seed as usize / 3, seed % 2 == 0);
+        let run = |vectors| {
+            let engine = Engine::new(&game, Algorithm::default(), vectors);
+            play(engine.start(&[seed]), 100).snapshot(0)
+        };
+        assert!(run(Vectors::available()[0]) == run(Vectors::widest()));
+    }
+}
+
 #[test]
 fn threads_within_a_seed_change_nothing() {
     let game = load("goofspiel(players=3,ranks=4)");

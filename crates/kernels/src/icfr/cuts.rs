@@ -1,35 +1,43 @@
-//! The cached recommendation of each internal minimizer, in the form that is quickest to sample.
+//! The recommendation of each internal minimizer, in the form that is quickest to sample.
 //!
-//! An infoset's first slot holds its salt, and slot a holds the least draw that picks action a or a
-//! later one. No draw reaches the cut of a slot that has no action.
+//! An infoset's first slot holds the bits of its salt, and slot a holds its *cut*: the least draw
+//! that picks action a or a later one.
 
-use super::draw::{BITS, Key};
-use super::layout::QUAD;
-use crate::trusted::Trusted;
+use icfr_learn::real::Real;
 
-pub(crate) const UNUSED: u32 = u32::MAX;
+use super::choices::{QUAD, Quad};
+use super::draw::Key;
+use crate::number::Word;
 
-/// Caches `mix` in an infoset's slots.
+pub(super) type Cuts = [f32; QUAD];
+
+/// The cut of a slot that has no action, which no draw reaches.
+pub(super) const UNUSED: f32 = 2.0;
+
+/// Turns the probabilities of `actions` actions into cuts, and fills the other `slots`. It leaves
+/// the first for the salt.
 #[inline(always)]
-pub(crate) fn store(cuts: &mut [u32], salt: u32, mix: &[f32]) {
-    cuts[0] = salt;
-    let mut below = mix[0];
-    for action in 1..mix.len() {
-        cuts[action] = (below * (1 << BITS) as f32).ceil() as i32 as u32;
-        below += mix[action];
+pub(super) fn from_mix<R: Real>(actions: usize, slots: &mut [R]) {
+    let mut below = slots[0];
+    for action in 1..actions {
+        (slots[action], below) = (below, below + slots[action]);
     }
+    slots[actions..].fill(below.constant(UNUSED.into()));
 }
 
-/// The action that [`super::local::pick`] would give at the infoset whose slots start at `slot`.
-/// `actions` only has to be right if there are more than a quad.
+/// How many of the `cuts` a `draw` reaches. `zero` vouches for the instruction set.
 #[inline(always)]
-pub(crate) fn pick(cuts: &[u32], slot: usize, actions: usize, key: Key<u32>) -> usize {
-    let cuts = Trusted(cuts);
-    let draw = key.bits(cuts[slot]);
-    let passes = |action| usize::from(draw >= cuts[slot + action]);
-    let mut action = passes(1) + passes(2) + passes(3);
-    if actions > QUAD {
-        action += (QUAD..actions).map(passes).sum::<usize>();
+pub(super) fn passed<W: Word>(zero: W, cuts: &[W::Real], draw: W::Real) -> W {
+    let mut action = zero;
+    for at in 0..cuts.len() {
+        action = action.plus(W::select(cuts[at].exceeds(draw), zero, zero.constant(1)));
     }
     action
+}
+
+/// The action that the internal minimizer at `quad` picks among its `actions`.
+#[inline(always)]
+pub(super) fn pick(cuts: &[Cuts], quad: Quad, actions: usize, key: Key<u32>) -> u32 {
+    let own = cuts[quad.index()..quad.index() + actions.div_ceil(QUAD)].as_flattened();
+    passed(0, &own[1..actions], key.unit(own[0].to_bits()))
 }

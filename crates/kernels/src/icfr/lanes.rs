@@ -4,215 +4,166 @@
 //! are whole numbers of [`icfr_learn::Units`], so they equal the sparse walk's to the bit, and the
 //! evaluator's sums can wait in 32 bits until they might overflow.
 
-use std::sync::Arc;
-
 use icfr_game::{Game, Profile};
 use icfr_gap::{Gaps, Ledger};
+use icfr_learn::draw::Stream;
+use icfr_learn::minimizer::matching::Rm;
+use icfr_learn::{Batch, LearnError, Snapshot};
 use pulp::Simd;
 
-use super::draw::{Key, Stream};
-use super::lane_update::Player;
-use super::lane_utilities::Utilities;
-use super::layout::{Layout, PlayerLayout, QUAD};
-use super::local::pick;
-use crate::number::{Singles, Words, scratch_len};
+use super::draw::Key;
+use super::lane_round::{Scratch, State};
+use super::layout::Layout;
+use super::local::{pick, recommend_internal};
+use super::terms::Terms;
+use crate::number::{Singles, Words};
 use crate::vectors::vectorize;
-use icfr_learn::{Batch, LearnError, Snapshot};
 
 pub(crate) struct Lanes<'a, S: Simd> {
     simd: S,
     game: &'a Game,
-    layout: Arc<Layout>,
+    terms: Terms,
+    /// By lane. Spare lanes repeat the last seed, so that they need no work of their own.
     streams: Vec<Stream>,
     rounds: u64,
-    key: Key<Words<S>>,
-    /// Rounds since the last flush, and the most that the pending sums can hold.
-    pending_rounds: u32,
-    most_pending: u32,
-    players: Vec<Player<S>>,
-    utilities: Vec<Utilities<S>>,
-    /// By slot among all players' slots: all ones where the internal minimizer picks that action.
-    picked: Vec<Words<S>>,
+    /// The round of the last flush, and how many rounds the pending sums can hold.
+    flushed: u64,
+    most_pending: u64,
+    state: State<S>,
+    scratch: Scratch<S>,
     ledgers: Vec<Ledger>,
-    scratch: Vec<Singles<S>>,
 }
 
 impl<'a, S: Simd> Lanes<'a, S> {
     pub fn new(
         simd: S,
         game: &'a Game,
-        layout: Arc<Layout>,
+        layout: &Layout,
         seeds: &[u64],
         snapshots: Vec<Snapshot>,
     ) -> Self {
         let (zero, nought) = (Singles::splat(simd, 0.0), Words::splat(simd, 0));
-        let most_actions = layout
-            .players
-            .iter()
-            .map(PlayerLayout::most_actions)
-            .max()
-            .unwrap_or(0);
-        let mut scratch = vec![zero; scratch_len(most_actions)];
-        let player = |(index, own): (usize, _)| {
-            let regrets: Vec<_> = snapshots
-                .iter()
-                .map(|snapshot| &snapshot.state[index][..])
-                .collect();
-            Player::new(simd, own, &regrets, &mut scratch)
+        let terms = Terms::new(game, layout);
+        let actions = terms.stops.iter().map(|it| it.choice.actions as usize);
+        let (most, members) = (actions.max().unwrap_or(0), seeds.len());
+        let member = |lane: usize| lane.min(members - 1);
+        let mut scratch = Scratch(vec![zero; (most + 3) * most], vec![nought; most]);
+        let mut state = State {
+            regrets: vec![zero; terms.cells],
+            pending: vec![nought; terms.cells],
+            masks: vec![nought.equals(nought); terms.sequences + terms.products.len()],
+            mixes: vec![zero; terms.sequences],
+            values: vec![nought; terms.sequences],
         };
-        let players = layout.players.iter().enumerate().map(player).collect();
-        let utilities = layout
-            .views
-            .iter()
-            .map(|view| Utilities::new(simd, view))
-            .collect();
-        let largest = layout
-            .units
-            .iter()
-            .filter_map(|units| units.whole_up_to)
-            .fold(1.0, f64::max);
-
+        for stop in &terms.stops {
+            let (choice, regrets) = (stop.choice, &mut state.regrets[stop.cells as usize..]);
+            for lane in 0..S::F32_LANES {
+                let saved = &snapshots[member(lane)].state[choice.player as usize];
+                for (regret, &saved) in regrets.iter_mut().zip(&saved[choice.cells()]) {
+                    regret.lanes_mut()[lane] = saved as f32;
+                }
+            }
+            let mix = &mut state.mixes[stop.own.index()..];
+            recommend_internal::<Rm, _>(choice.actions as usize, regrets, &mut scratch.0, mix);
+        }
+        let stream = |lane| Stream::new(seeds[member(lane)]);
         Self {
             simd,
             game,
-            streams: seeds.iter().map(|&seed| Stream::new(seed)).collect(),
+            terms,
+            streams: (0..S::F32_LANES).map(stream).collect(),
             rounds: snapshots[0].rounds,
-            key: Key(nought, nought),
-            pending_rounds: 0,
-            most_pending: (f64::from(i32::MAX) / (2.0 * largest + 2.0)) as u32,
-            players,
-            utilities,
-            picked: vec![nought; layout.slots],
-            ledgers: snapshots
-                .into_iter()
-                .map(|snapshot| snapshot.ledger)
-                .collect(),
+            flushed: snapshots[0].rounds,
+            most_pending: layout.most_pending.expect("lanes need whole units"),
+            state,
             scratch,
-            layout,
-        }
-    }
-
-    #[inline(always)]
-    fn sample_plans(&mut self) {
-        self.rounds += 1;
-        for (lane, stream) in self.streams.iter().enumerate() {
-            [self.key.0.lanes_mut()[lane], self.key.1.lanes_mut()[lane]] = stream.key(self.rounds);
-        }
-        for (player, layout) in self.players.iter_mut().zip(&self.layout.players) {
-            player.sample(
-                layout,
-                self.key,
-                &mut self.picked[layout.first_slot..],
-                &mut self.scratch,
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn observe_utilities(&mut self) {
-        for (player, utilities) in self.players.iter_mut().zip(&mut self.utilities) {
-            utilities.add_to(&mut player.values, &self.picked);
-        }
-    }
-
-    #[inline(always)]
-    fn update_regrets(&mut self) {
-        for (player, layout) in self.players.iter_mut().zip(&self.layout.players) {
-            player.update(layout, self.key, &mut self.scratch);
-        }
-        self.pending_rounds += 1;
-        if self.pending_rounds == self.most_pending {
-            self.flush();
+            ledgers: snapshots.into_iter().map(|it| it.ledger).collect(),
         }
     }
 
     /// Moves the pending sums into each seed's ledger.
     fn flush(&mut self) {
-        if self.pending_rounds == 0 {
+        if self.flushed == self.rounds {
             return;
         }
+        let State {
+            pending, values, ..
+        } = &mut self.state;
         for (lane, ledger) in self.ledgers.iter_mut().enumerate() {
             let signed = |words: &Words<S>| f64::from(words.lanes()[lane] as i32);
-            for (sums, player) in ledger.players.iter_mut().zip(&self.players) {
-                sums.cells
-                    .iter_mut()
-                    .zip(&player.pending)
-                    .for_each(|(cell, more)| *cell += signed(more));
-                sums.utility += signed(&player.values[0]);
+            for stop in &self.terms.stops {
+                let sums = &mut ledger.players[stop.choice.player as usize];
+                let cells = sums.cells[stop.choice.cells()].iter_mut();
+                for (cell, more) in cells.zip(&pending[stop.cells as usize..]) {
+                    *cell += signed(more);
+                }
             }
-            ledger.weight += f64::from(self.pending_rounds);
+            for (sums, utility) in ledger.players.iter_mut().zip(&*values) {
+                sums.utility += signed(utility);
+            }
+            ledger.weight = self.rounds as f64;
         }
-        for player in &mut self.players {
-            player.values[0] = Words::splat(self.simd, 0);
-            player.pending.fill(player.values[0]);
-        }
-        self.pending_rounds = 0;
-    }
-
-    fn ledger(&mut self, member: usize) -> &Ledger {
-        self.flush();
-        &self.ledgers[member]
+        pending.fill(Words::splat(self.simd, 0));
+        values.fill(Words::splat(self.simd, 0));
+        self.flushed = self.rounds;
     }
 }
 
 impl<S: Simd> Batch for Lanes<'_, S> {
     fn step(&mut self) -> Result<(), LearnError> {
+        self.rounds += 1;
         vectorize(
             self.simd,
             #[inline(always)]
             || {
-                self.sample_plans();
-                self.observe_utilities();
-                self.update_regrets();
+                let mut key = Key(Words::splat(self.simd, 0), Words::splat(self.simd, 0));
+                let streams = &self.streams[..S::F32_LANES];
+                for lane in 0..S::F32_LANES {
+                    [key.0.lanes_mut()[lane], key.1.lanes_mut()[lane]] =
+                        streams[lane].key(self.rounds);
+                }
+                self.state.play(&self.terms, key, &mut self.scratch);
             },
         );
+        if self.rounds - self.flushed == self.most_pending {
+            self.flush();
+        }
         Ok(())
     }
 
     fn next_profile(&mut self, member: usize, profile: &mut Profile) -> Result<f64, LearnError> {
         let (key, mut mix) = (Key::of(self.streams[member], self.rounds + 1), Vec::new());
-        for (index, (player, layout)) in self.players.iter().zip(&self.layout.players).enumerate() {
-            let table = self.game.player(index);
-            for infoset in table
-                .infosets()
-                .filter(|&infoset| table.actions(infoset) > 1)
-            {
-                let quad = layout.quads[infoset.index()] as usize;
-                mix.clear();
-                mix.extend(
-                    player.mixes[quad * QUAD..][..table.actions(infoset)]
-                        .iter()
-                        .map(|p| p.lanes()[member]),
-                );
-                profile.set_action(
-                    self.game,
-                    index,
-                    infoset,
-                    pick(0, &mix, key.unit(layout.sites[quad].salt)) as usize,
-                );
-            }
+        for stop in &self.terms.stops {
+            let choice = stop.choice;
+            let own = &self.state.mixes[stop.own.index()..][..choice.actions as usize];
+            mix.clear();
+            mix.extend(own.iter().map(|it| it.lanes()[member]));
+            let action = pick(0, &mix, key.unit(choice.salt)) as usize;
+            profile.set_action(self.game, choice.player as usize, choice.infoset, action);
         }
         Ok(1.0)
     }
 
     fn gaps(&mut self, member: usize) -> Result<Vec<Gaps>, LearnError> {
-        let game = self.game;
-        Ok(self.ledger(member).gaps(game))
+        self.flush();
+        Ok(self.ledgers[member].gaps(self.game))
     }
 
     fn snapshot(&mut self, member: usize) -> Option<Snapshot> {
-        let widen = |player: &Player<S>| {
-            player
-                .regrets
-                .iter()
-                .map(|regret| regret.lanes()[member].into())
-                .collect()
-        };
-        let regrets = self.players.iter().map(widen).collect();
+        self.flush();
+        let zeros = |player| vec![0.0; self.game.player(player).cells()];
+        let mut state: Vec<_> = (0..self.game.players()).map(zeros).collect();
+        for stop in &self.terms.stops {
+            let saved = &mut state[stop.choice.player as usize][stop.choice.cells()];
+            let regrets = &self.state.regrets[stop.cells as usize..];
+            for (saved, regret) in saved.iter_mut().zip(regrets) {
+                *saved = regret.lanes()[member].into();
+            }
+        }
         Some(Snapshot {
             rounds: self.rounds,
-            ledger: self.ledger(member).clone(),
-            state: regrets,
+            ledger: self.ledgers[member].clone(),
+            state,
         })
     }
 }

@@ -1,177 +1,106 @@
-//! The tables that ICFR's fast kernels share among seeds.
-//!
-//! Only infosets with a choice appear. Each takes a *quad* of four consecutive *slots*, one for each
-//! action, or several quads if it has more actions; so a shift turns a slot into its infoset. Quad 0
-//! stands for the empty sequence.
+//! The tables that ICFR's kernels share among seeds.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use icfr_game::{Game, InfosetId, PlayerTable};
+use icfr_game::{Game, InfosetId};
+use icfr_learn::{MinimizerKind, Units};
 
-use super::draw::salt;
-use crate::view::{Against, View, for_each_player, heights, slots_by_sequence};
-use icfr_learn::Units;
+use super::choices::{Choices, Quad};
+use super::roster::Roster;
+use super::rows::Rows;
+use super::trail::Trail;
+use crate::view::{Against, View, for_each_player};
 
-pub(crate) const QUAD: usize = 4;
-/// Groups start at multiples of this many quads, so that the flags read at once belong to one group.
-const ALIGN: usize = super::list::FLAGS;
-/// In place of the index of a blocking sequence: the player's plan leads here.
-pub(crate) const ON_PATH: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Default)]
-#[repr(align(16))]
-pub(crate) struct Site {
-    /// The slot of the sequence that leads here.
-    pub parent: u32,
-    /// Where its rows start in the player's tables of cells.
-    pub cells: u32,
-    /// |Σᶜ(I)|.
-    pub blockers: u32,
-    pub salt: u32,
-}
-
-impl Site {
-    /// The infoset's cells, given its number of actions.
-    #[inline(always)]
-    pub fn cells(self, actions: usize) -> Range<usize> {
-        self.cells as usize..self.cells as usize + (actions + self.blockers as usize) * actions
-    }
-}
-
-/// Infosets with the same number of actions, none of which follows another.
-pub(crate) struct Group {
-    pub actions: usize,
-    /// Whether no choice follows any of them.
-    pub last: bool,
-    pub quads: Range<usize>,
-}
-
-impl Group {
-    /// The first quad of each infoset.
-    #[inline(always)]
-    pub fn sites(&self) -> std::iter::StepBy<Range<usize>> {
-        self.quads.clone().step_by(self.actions.div_ceil(QUAD))
-    }
-}
-
-pub(crate) struct PlayerLayout {
-    /// Parents first.
-    pub groups: Vec<Group>,
-    /// By quad.
-    pub sites: Vec<Site>,
-    /// By infoset: its first quad, or 0 if it has one action.
-    pub quads: Vec<u32>,
-    /// Where the player's slots start in a table over all players' slots.
-    pub first_slot: usize,
-}
+/// A flush costs as much as some tens of rounds, so 32-bit sums pay only if they last this long.
+const FEWEST_PENDING: u64 = 1000;
 
 pub(crate) struct Layout {
-    pub players: Vec<PlayerLayout>,
-    /// A fork's `strategy` is the first slot of its infoset, among all players' slots.
-    pub views: Vec<View>,
-    pub trails: Vec<super::walk::Trail>,
-    pub slots: usize,
-    pub units: Vec<Units>,
+    pub(super) minimizer: MinimizerKind,
+    pub(super) choices: Choices,
+    /// By player.
+    pub(super) trails: Vec<Trail>,
+    /// The roster of the whole game.
+    pub(super) roster: Arc<Roster>,
+    /// How many rounds a 32-bit sum can hold, if units are whole.
+    pub(super) most_pending: Option<u64>,
+    /// Whether amounts are `i32`, and not `f64`. Only the paper's minimizer is built for both.
+    pub(super) narrow: bool,
 }
 
 impl Layout {
-    pub fn new(game: &Game, units: &[Units]) -> Self {
-        let (mut players, mut sequence_slots, mut slots) = (Vec::new(), Vec::new(), 0);
-        for player in 0..game.players() {
-            let (layout, by_sequence) = PlayerLayout::new(game.player(player), player, slots);
-            slots += layout.sites.len() * QUAD;
-            players.push(layout);
-            sequence_slots.push(by_sequence);
-        }
-        assert!(
-            u32::try_from(slots).is_ok(),
-            "the limit on nodes keeps slots within 32 bits"
-        );
+    pub fn new(game: &Game, units: &[Units], minimizer: MinimizerKind) -> Self {
+        let largest = (units.iter()).try_fold(1.0, |most, it| Some(it.whole_up_to?.max(most)));
+        let most_pending = largest.map(|it| (f64::from(i32::MAX) / (2.0 * it + 2.0)) as u64);
+        let narrow = minimizer == MinimizerKind::Rm && most_pending >= Some(FEWEST_PENDING);
+        let choices = Choices::new(game);
         let strategy = |player: usize, infoset: InfosetId| {
-            (players[player].first_slot + players[player].quads[infoset.index()] as usize * QUAD)
-                as u32
+            let first = game.player(player).sequence(infoset, 0);
+            choices.slot(player, first).quad().0
         };
-        let view = |player| {
-            View::new(
-                game,
-                player,
-                units[player],
-                Against::Plans,
-                &sequence_slots[player],
-                strategy,
-            )
-        };
-        let views: Vec<_> = for_each_player(game, view);
-        let trails = views.iter().map(super::walk::Trail::new).collect();
+        let trails = for_each_player(game, |player| {
+            let (slots, root) = (&choices.slots[player], choices.roots[player]);
+            let view = View::new(game, player, units[player], Against::Plans, slots, strategy);
+            if narrow {
+                Trail::new::<i32>(view, root)
+            } else {
+                Trail::new::<f64>(view, root)
+            }
+        });
+        let all = (
+            Quad(0)..Quad(choices.quads() as u32),
+            most_pending.is_some(),
+        );
         Self {
-            players,
-            views,
+            roster: Arc::new(Roster::new(&choices, &trails, all, rows(minimizer, narrow))),
+            minimizer,
+            choices,
             trails,
-            slots,
-            units: units.to_vec(),
+            most_pending,
+            narrow,
         }
+    }
+
+    /// The round after which the sparse kernel has to flush sums that were flushed after `round`.
+    pub(super) fn next_flush(&self, round: u64) -> u64 {
+        let pending = self.most_pending.filter(|_| self.narrow);
+        pending.map_or(u64::MAX, |rounds| round.saturating_add(rounds))
+    }
+
+    /// The rosters of at most `parts` parts of about one size. Where sums round, a player's subtrees
+    /// stay together, since the order in which they add to the utility matters.
+    pub(super) fn rosters(&self, parts: usize) -> Vec<Arc<Roster>> {
+        if parts == 1 {
+            return vec![self.roster.clone()];
+        }
+        let Choices { all, roots, .. } = &self.choices;
+        let mut seams = roots.clone();
+        if self.most_pending.is_some() {
+            let tops = all.iter().filter(|choice| {
+                let root = roots[choice.player as usize];
+                choice.parent.quad() == root && choice.quad.0 > root.0 + 1
+            });
+            seams.extend(tops.map(|choice| choice.quad));
+        }
+        let nearest = |part: usize| {
+            let even = part * self.choices.quads() / parts;
+            seams.iter().min_by_key(|seam| seam.index().abs_diff(even))
+        };
+        let mut ends: Vec<_> = (0..=parts).filter_map(nearest).copied().collect();
+        ends.dedup();
+        let roster = |quads: Range<Quad>| {
+            let quads = (quads, self.most_pending.is_some());
+            let rows = rows(self.minimizer, self.narrow);
+            Arc::new(Roster::new(&self.choices, &self.trails, quads, rows))
+        };
+        ends.windows(2).map(|it| roster(it[0]..it[1])).collect()
     }
 }
 
-impl PlayerLayout {
-    fn new(table: &PlayerTable, player: usize, first_slot: usize) -> (Self, Vec<u32>) {
-        let heights = heights(table);
-        let kind = |infoset: &InfosetId| {
-            (
-                std::cmp::Reverse(heights[infoset.index()]),
-                table.actions(*infoset),
-            )
-        };
-        let mut choices: Vec<_> = table
-            .infosets()
-            .filter(|&infoset| table.actions(infoset) > 1)
-            .collect();
-        choices.sort_by_key(kind);
-
-        let (mut groups, mut quads, mut next) =
-            (Vec::new(), vec![0; table.infosets().len()], ALIGN);
-        for alike in choices.chunk_by(|a, b| kind(a) == kind(b)) {
-            let ((height, actions), start) = (kind(&alike[0]), next);
-            for infoset in alike {
-                quads[infoset.index()] = next as u32;
-                next += actions.div_ceil(QUAD);
-            }
-            groups.push(Group {
-                actions,
-                last: height.0 == 0,
-                quads: start..next,
-            });
-            next = next.next_multiple_of(ALIGN);
-        }
-        let slots = slots_by_sequence(table, |infoset, action| {
-            quads[infoset.index()] * QUAD as u32 + action as u32
-        });
-        let mut sites = vec![Site::default(); next];
-        for infoset in choices {
-            sites[quads[infoset.index()] as usize] = Site {
-                parent: slots[table.parent(infoset).index()],
-                cells: table.cells_at(infoset).start as u32,
-                blockers: table.blocking_sequences(infoset).len() as u32,
-                salt: salt(player, infoset),
-            };
-        }
-        (
-            Self {
-                groups,
-                sites,
-                quads,
-                first_slot,
-            },
-            slots,
-        )
-    }
-
-    /// The most actions at one infoset.
-    pub fn most_actions(&self) -> usize {
-        self.groups
-            .iter()
-            .map(|group| group.actions)
-            .max()
-            .unwrap_or(0)
+fn rows(minimizer: MinimizerKind, narrow: bool) -> impl Fn(usize) -> Rows {
+    move |actions| Rows {
+        actions,
+        planes: minimizer.planes(),
+        amount_bytes: if narrow { 4 } else { 8 },
     }
 }

@@ -1,28 +1,39 @@
 //! The fast twins of `icfr`.
 //!
-//! [`Sparse`] visits only what a single player's deviation can reach, and [`Lanes`] plays a seed in
+//! [`sparse()`] visits only what a single player's deviation can reach, and [`Lanes`] plays a seed in
 //! each vector lane. Both do the work at an infoset with the functions of [`local`].
+//!
+//! | files | what they hold |
+//! |---|---|
+//! | [`choices`], [`trail`], [`roster`], [`layout`] | the tables that seeds share, and the words for them |
+//! | [`walk`], [`visits`], [`settle`], [`internal`] | the steps of a sparse round, which [`part`] takes in turn |
+//! | [`terms`], [`lane_round`] | the tables and the round of the lanes |
 
+mod across;
+mod amount;
+mod choices;
 mod cuts;
 mod draw;
-mod lane_update;
-mod lane_utilities;
+mod internal;
+mod lane_round;
 mod lanes;
 mod layout;
-mod list;
 mod local;
-mod record;
-mod round;
+mod part;
+mod roster;
 mod rows;
+mod settle;
 mod sparse;
-mod update;
+mod terms;
+mod trail;
+mod visits;
 mod walk;
 
 use std::time::{Duration, Instant};
 
 pub(crate) use lanes::Lanes;
 pub(crate) use layout::Layout;
-pub(crate) use sparse::Sparse;
+pub(crate) use sparse::start as sparse;
 
 use icfr_learn::Batch;
 

@@ -1,105 +1,104 @@
-//! Where the sparse kernel keeps an infoset's regrets and evaluator sums.
+//! Where the sparse kernel keeps an infoset's regrets and the evaluator's sums.
 //!
-//! A round changes one row of each, so the two lie side by side and share a cache line. An infoset
-//! with n actions has a block of 8-byte words: the sums of its own n rows; the regrets of its
-//! internal minimizer, then its recommendation; and for each blocking sequence, a row of sums and
-//! then a row of regrets. Two regrets fill a word.
+//! Each infoset has a *block* in one table of 8-byte *words*. A *row* has a number for each action.
+//! A round changes one row of sums, and off the plan's path one row of regrets, so the two lie side
+//! by side; with two actions and whole units they take 16 bytes.
+//!
+//! ```text
+//! │ internal minimizer │ own actions   │ first blocking sequence │ second …
+//! │ n rows, then mix   │ n rows of sums│ sums │ regrets          │ sums │ regrets
+//!                                      ↑ the block's address
+//! ```
 
-use std::ops::Range;
+use bytemuck::{Pod, cast_slice_mut};
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use super::choices::QUAD;
 
+/// The shape of a block.
 #[derive(Clone, Copy)]
-pub(crate) struct Rows {
+pub(super) struct Rows {
     pub actions: usize,
+    /// How many numbers the minimizer keeps for each action.
     pub planes: usize,
+    /// The size of a sum.
+    pub amount_bytes: usize,
+}
+
+/// Room for `count` numbers in whole words.
+#[inline(always)]
+pub(super) const fn padded(count: usize) -> usize {
+    count.next_multiple_of(2)
 }
 
 impl Rows {
-    /// The words of the internal minimizer.
+    /// The words of a row of sums.
     #[inline(always)]
-    pub fn internal(self) -> Range<usize> {
-        let n = self.actions;
-        n * n..n * n + (n * n * self.planes + n).div_ceil(2)
+    pub fn sums(self) -> usize {
+        padded(self.actions) * self.amount_bytes / 8
     }
 
-    /// The number of words for a blocking sequence.
+    /// The words for a blocking sequence.
     #[inline(always)]
-    pub fn external_len(self) -> usize {
-        self.actions + (self.actions * self.planes).div_ceil(2)
+    pub fn external(self) -> usize {
+        self.sums() + padded(self.actions * self.planes) / 2
     }
 
-    /// The first word for a blocking sequence, or the length of a block with that many.
+    /// How many regrets the internal minimizer has.
     #[inline(always)]
-    pub fn external(self, blocker: usize) -> usize {
-        self.internal().end + blocker * self.external_len()
+    pub fn internal_regrets(self) -> usize {
+        self.actions * self.actions * self.planes
     }
 
-    /// The regrets and the recommendation in the words of the internal minimizer.
+    /// How many words before the block's address the sums of an own `action` start.
     #[inline(always)]
-    pub fn split_internal(self, words: &mut [f64]) -> (&mut [f32], &mut [f32]) {
-        let (regrets, mix) =
-            cast_slice_mut(words).split_at_mut(self.actions * self.actions * self.planes);
-        (regrets, &mut mix[..self.actions])
+    pub fn own(self, action: usize) -> usize {
+        (self.actions - action) * self.sums()
     }
 
-    /// The sums and the regrets in the words for a blocking sequence.
+    /// How many words before the block's address it starts, with the internal minimizer.
     #[inline(always)]
-    pub fn split_external(self, words: &mut [f64]) -> (&mut [f64], &mut [f32]) {
-        let (sums, regrets) = words.split_at_mut(self.actions);
-        (
-            sums,
-            &mut cast_slice_mut(regrets)[..self.actions * self.planes],
-        )
+    pub fn internal(self) -> usize {
+        self.own(0) + (self.internal_regrets() + self.actions).next_multiple_of(QUAD) / 2
     }
 
-    /// Fills a block from an infoset's cells.
-    pub fn pack(self, block: &mut [f64], sums: &[f64], regrets: &[f64]) {
-        let (own, row) = (self.actions * self.actions, self.actions * self.planes);
-        let narrow = |to: &mut [f32], from: &[f64]| {
-            to.iter_mut()
-                .zip(from)
-                .for_each(|(to, &from)| *to = from as f32);
+    /// Visits each row of sums in the block at `address`, with its cells in the ledger.
+    #[inline(always)]
+    pub fn for_each_sum<A: Pod>(
+        self,
+        (words, address): (&mut [u64], usize),
+        cells: &mut [f64],
+        visit: impl Fn(&mut A, &mut f64),
+    ) {
+        let (n, mut at) = (self.actions, address - self.own(0));
+        for (row, cells) in cells.chunks_exact_mut(n).enumerate() {
+            let sums = cast_slice_mut(&mut words[at..at + self.sums()]);
+            for action in 0..n {
+                visit(&mut sums[action], &mut cells[action]);
+            }
+            at += if row < n {
+                self.sums()
+            } else {
+                self.external()
+            };
+        }
+    }
+
+    /// Visits each regret in the block at `address`, with its place in a snapshot.
+    pub fn for_each_regret(
+        self,
+        (words, address): (&mut [u64], usize),
+        saved: &mut [f64],
+        visit: impl Fn(&mut f32, &mut f64),
+    ) {
+        let mut row = |at: usize, saved: &mut [f64]| {
+            let regrets = cast_slice_mut(&mut words[at..]).iter_mut();
+            regrets.zip(saved).for_each(|(it, saved)| visit(it, saved));
         };
-        block[..own].copy_from_slice(&sums[..own]);
-        narrow(self.split_internal(&mut block[self.internal()]).0, regrets);
-        let saved = sums[own..]
-            .chunks_exact(self.actions)
-            .zip(regrets[own * self.planes..].chunks_exact(row));
-        for (words, (sums, regrets)) in block[self.external(0)..]
-            .chunks_exact_mut(self.external_len())
-            .zip(saved)
-        {
-            let row = self.split_external(words);
-            row.0.copy_from_slice(sums);
-            narrow(row.1, regrets);
+        let (internal, external) = saved.split_at_mut(self.internal_regrets());
+        row(address - self.internal(), internal);
+        let external = external.chunks_exact_mut(self.actions * self.planes);
+        for (blocker, saved) in external.enumerate() {
+            row(address + blocker * self.external() + self.sums(), saved);
         }
-    }
-
-    /// Copies a block's sums to an infoset's cells.
-    #[inline(always)]
-    pub fn unpack_sums(self, block: &[f64], sums: &mut [f64]) {
-        let (own, blocking) = sums.split_at_mut(self.actions * self.actions);
-        own.copy_from_slice(&block[..own.len()]);
-        for (sums, words) in blocking
-            .chunks_exact_mut(self.actions)
-            .zip(block[self.external(0)..].chunks_exact(self.external_len()))
-        {
-            sums.copy_from_slice(&words[..self.actions]);
-        }
-    }
-
-    /// Copies a block's regrets to an infoset's cells.
-    pub fn unpack_regrets(self, block: &[f64], regrets: &mut [f64]) {
-        let row = self.actions * self.planes;
-        let internal = &cast_slice::<_, f32>(&block[self.internal()])[..self.actions * row];
-        let external = block[self.external(0)..].chunks_exact(self.external_len());
-        let stored = internal
-            .iter()
-            .chain(external.flat_map(|words| &cast_slice(&words[self.actions..])[..row]));
-        regrets
-            .iter_mut()
-            .zip(stored)
-            .for_each(|(to, &from)| *to = from.into());
     }
 }

@@ -1,207 +1,291 @@
 //! ICFR for one seed, visiting only what a single player's deviation can reach.
+//!
+//! The game's subtrees are dealt out to one [`Part`] for each thread at work. A part has its own copy
+//! of everyone's cuts, and leaves *news* of those that it renews for the others to read as the next
+//! round starts. So threads meet once a round, and write to nothing that another is reading.
 
-use std::sync::Arc;
+use std::sync::{Arc, RwLock};
 
+use crossbeam::utils::CachePadded;
 use icfr_game::{Game, Profile, SequenceId};
 use icfr_gap::{Gaps, Ledger};
-use rayon::prelude::*;
+use icfr_learn::draw::Stream;
+use icfr_learn::minimizer::Minimizer;
+use icfr_learn::minimizer::matching::Rm;
+use icfr_learn::{Batch, LearnError, Snapshot, with_minimizer};
 
-use super::cuts;
-use super::draw::{Key, Stream};
-use super::layout::{Layout, QUAD};
-use super::update::Minimizers;
-use super::walk::Walk;
+use super::amount::Amount;
+use super::choices::Quad;
+use super::cuts::{self, Cuts};
+use super::draw::Key;
+use super::layout::Layout;
+use super::part::Part;
+use crate::crew::{Crew, Job};
 use crate::sharing::Sharing;
 use crate::vectors::Vectors;
-use crate::vectors::{vectorize, with_narrow_simd};
-use icfr_learn::minimizer::Minimizer;
-use icfr_learn::{Batch, LearnError, Snapshot};
 
-struct Player<M> {
+/// Each part that holds some of a player's subtrees walks all of that player's forks, so more parts
+/// than this for each player gain little.
+const MOST_PARTS_A_PLAYER: usize = 4;
+
+/// One part's news of even and of odd rounds.
+type News = [CachePadded<RwLock<Vec<(Quad, Cuts)>>>; 2];
+
+struct Member<A, M> {
+    part: Part<A, M>,
+    stream: Stream,
     index: usize,
-    walk: Walk,
-    minimizers: Minimizers<M>,
+    news: Arc<[News]>,
 }
 
-pub(crate) struct Sparse<'a, M> {
+impl<A: Amount, M: Minimizer> Member<A, M> {
+    /// Reads what the other parts left in `round`.
+    fn catch_up(&mut self, round: u64) {
+        for (_, news) in (self.news.iter().enumerate()).filter(|&(at, _)| at != self.index) {
+            for &(quad, cuts) in &*news[round as usize % 2].read().expect("no part panics") {
+                self.part.cuts[quad.index()] = cuts;
+            }
+        }
+    }
+}
+
+impl<A: Amount, M: Minimizer> Job for Member<A, M> {
+    fn run(&mut self, round: u64) {
+        self.catch_up(round - 1);
+        self.part.play(Key::of(self.stream, round));
+        if self.news.len() > 1 {
+            let own = &self.news[self.index][round as usize % 2];
+            let mut news = own.write().expect("no part panics");
+            news.clear();
+            news.extend((self.part.renewed()).map(|at| (Quad(at as u32), self.part.cuts[at])));
+        }
+    }
+}
+
+struct Sparse<'a, A, M> {
     vectors: Vectors,
     game: &'a Game,
     layout: Arc<Layout>,
     stream: Stream,
     rounds: u64,
-    key: Key<u32>,
-    /// By slot among all players' slots.
-    cuts: Vec<u32>,
-    players: Vec<Player<M>>,
+    /// The last round that the parts' sums can hold.
+    flush_at: u64,
+    crew: Crew<Member<A, M>>,
+    /// How many threads the game was dealt out for.
+    threads: usize,
     sharing: Sharing,
-    /// Whether this round's players go to other threads.
-    shared: bool,
-    /// Its sums are filled in when it is asked for.
+    /// Up to date only after a flush.
     ledger: Ledger,
 }
 
-impl<'a, M: Minimizer> Sparse<'a, M> {
-    pub fn new(
+/// Goes on with `seed` from `snapshot`.
+pub(crate) fn start<'a>(
+    vectors: Vectors,
+    game: &'a Game,
+    layout: Arc<Layout>,
+    seed: u64,
+    snapshot: Snapshot,
+) -> Box<dyn Batch + 'a> {
+    if layout.narrow {
+        Box::new(Sparse::<i32, Rm>::new(
+            vectors, game, layout, seed, snapshot,
+        ))
+    } else {
+        with_minimizer!(layout.minimizer, |M| {
+            Box::new(Sparse::<f64, M>::new(vectors, game, layout, seed, snapshot))
+        })
+    }
+}
+
+impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
+    fn new(
         vectors: Vectors,
         game: &'a Game,
         layout: Arc<Layout>,
         seed: u64,
         snapshot: Snapshot,
     ) -> Self {
-        let Snapshot {
-            rounds,
-            ledger,
-            state: regrets,
-        } = snapshot;
-        let mut cuts = vec![cuts::UNUSED; layout.slots];
-        let player = |(index, regrets): (usize, Vec<f64>)| {
-            let own = &layout.players[index];
-            let minimizers = Minimizers::new(
-                own,
-                &regrets,
-                &ledger.players[index],
-                &mut cuts[own.first_slot..],
-            );
-            Player {
-                index,
-                walk: Walk::new(&layout.trails[index]),
-                minimizers,
-            }
-        };
-        let players = regrets.into_iter().enumerate().map(player).collect();
-        Self {
+        let mut sparse = Self {
             vectors,
             game,
-            layout,
             stream: Stream::new(seed),
-            rounds,
-            key: Key(0, 0),
-            cuts,
-            players,
-            sharing: Sharing::new(game),
-            shared: false,
-            ledger,
-        }
-    }
-
-    /// Fixes the round's plans. Each action is worked out only when it is needed.
-    fn sample_plans(&mut self) {
-        self.rounds += 1;
-        self.key = Key::of(self.stream, self.rounds);
-        self.shared = self.sharing.next_round();
-    }
-
-    fn observe_utilities(&mut self) {
-        let (vectors, layout, cuts, key) = (self.vectors, &*self.layout, &self.cuts[..], self.key);
-        let walk = |player: &mut Player<M>| {
-            let (trail, (values, touched)) =
-                (&layout.trails[player.index], player.minimizers.targets());
-            player.walk.run(vectors, trail, cuts, key, values, touched);
-        };
-        if self.shared {
-            self.players.par_iter_mut().for_each(walk);
-        } else {
-            self.players.iter_mut().for_each(walk);
-        }
-    }
-
-    fn update_regrets(&mut self) {
-        let (vectors, layout, key) = (self.vectors, &*self.layout, self.key);
-        let update = |player: &mut Player<M>, cuts: &mut [u32]| {
-            with_narrow_simd!(vectors, |simd| vectorize(
-                simd,
-                #[inline(always)]
-                move || player
-                    .minimizers
-                    .update(simd, &layout.players[player.index], cuts, key),
-            ));
-        };
-        for_each_player(
-            &mut self.players,
-            &mut self.cuts,
+            rounds: snapshot.rounds,
+            flush_at: layout.next_flush(snapshot.rounds),
             layout,
-            self.shared,
-            &update,
-        );
+            crew: Crew::new(),
+            threads: 1,
+            sharing: Sharing::new(game),
+            ledger: snapshot.ledger,
+        };
+        sparse.deal(1, snapshot.state);
+        sparse
     }
 
-    fn ledger(&mut self, _: usize) -> &Ledger {
-        for (player, sums) in self.players.iter().zip(&mut self.ledger.players) {
-            player
-                .minimizers
-                .write_sums(&self.layout.players[player.index], sums);
+    /// Makes parts for some `threads`, from the ledger and each player's `regrets`.
+    fn deal(&mut self, threads: usize, mut regrets: Vec<Vec<f64>>) {
+        self.crew.employ(Vec::new());
+        let rosters = self.layout.rosters(threads);
+        let news: Arc<[News]> = rosters.iter().map(|_| News::default()).collect();
+        let member = |(index, roster)| {
+            let tables = (self.layout.clone(), roster);
+            Member {
+                part: Part::new(self.vectors, tables, &mut self.ledger, &mut regrets),
+                stream: self.stream,
+                index,
+                news: news.clone(),
+            }
+        };
+        let mut members: Vec<_> = rosters.into_iter().enumerate().map(member).collect();
+        if members.len() > 1 {
+            for member in &members {
+                let own = member.part.quads();
+                let own = own.map(|at| (Quad(at as u32), member.part.cuts[at]));
+                let news = &news[member.index][self.rounds as usize % 2];
+                news.write().expect("no part panics").extend(own);
+            }
         }
+        members.iter_mut().for_each(|it| it.catch_up(self.rounds));
+        self.crew.employ(members);
+        self.threads = threads;
+    }
+
+    fn deal_again(&mut self, threads: usize) {
+        self.flush();
+        let regrets = self.regrets();
+        self.deal(threads, regrets);
+    }
+
+    fn flush(&mut self) {
+        self.crew.for_each(|it| it.part.flush(&mut self.ledger));
         self.ledger.weight = self.rounds as f64;
-        &self.ledger
+        self.flush_at = self.layout.next_flush(self.rounds);
+    }
+
+    fn regrets(&mut self) -> Vec<Vec<f64>> {
+        let planes = self.layout.minimizer.planes();
+        let zeros = |player| vec![0.0; self.game.player(player).cells() * planes];
+        let mut regrets: Vec<_> = (0..self.game.players()).map(zeros).collect();
+        self.crew.for_each(|member| {
+            (member.part).for_each_regret(&mut regrets, |it, saved| *saved = f64::from(*it));
+        });
+        regrets
     }
 }
 
-/// Gives each player to `work` with their own cuts.
-fn for_each_player<M: Minimizer>(
-    players: &mut [Player<M>],
-    cuts: &mut [u32],
-    layout: &Layout,
-    shared: bool,
-    work: &(dyn Fn(&mut Player<M>, &mut [u32]) + Sync),
-) {
-    if let [player] = players {
-        return work(player, cuts);
-    }
-    let (left, right) = players.split_at_mut(players.len() / 2);
-    let first_slot = |players: &[Player<M>]| layout.players[players[0].index].first_slot;
-    let (left_cuts, right_cuts) = cuts.split_at_mut(first_slot(right) - first_slot(left));
-    let half = |players, cuts| for_each_player(players, cuts, layout, shared, work);
-    if shared {
-        rayon::join(|| half(left, left_cuts), || half(right, right_cuts));
-    } else {
-        half(left, left_cuts);
-        half(right, right_cuts);
-    }
-}
-
-impl<M: Minimizer> Batch for Sparse<'_, M> {
-    /// Plays one round of ICFR (Algorithm 1).
+impl<A: Amount, M: Minimizer> Batch for Sparse<'_, A, M> {
     fn step(&mut self) -> Result<(), LearnError> {
-        self.sample_plans();
-        self.observe_utilities();
-        self.update_regrets();
+        if self.sharing.is_shared() {
+            let most = MOST_PARTS_A_PLAYER * self.game.players();
+            let threads = 1 + self.crew.call_helpers(most - 1);
+            if threads > self.threads {
+                self.deal_again(threads);
+            }
+        } else if self.threads > 1 && !self.sharing.is_trial() {
+            self.deal_again(1);
+        }
+        self.rounds += 1;
+        (self.sharing).time(|shared| self.crew.run(self.rounds, shared));
+        if self.rounds == self.flush_at {
+            self.flush();
+        }
         Ok(())
     }
 
     fn next_profile(&mut self, _: usize, profile: &mut Profile) -> Result<f64, LearnError> {
-        let key = Key::of(self.stream, self.rounds + 1);
-        for (player, layout) in self.layout.players.iter().enumerate() {
-            let table = self.game.player(player);
-            let mut reached: Vec<_> = table.children(SequenceId::EMPTY).collect();
-            while let Some(infoset) = reached.pop() {
-                let slot = layout.first_slot + layout.quads[infoset.index()] as usize * QUAD;
-                // An infoset with one action has quad 0, whose cuts no draw reaches.
-                let action = cuts::pick(&self.cuts, slot, table.actions(infoset), key);
-                profile.set_action(self.game, player, infoset, action);
-                reached.extend(table.children(table.sequence(infoset, action)));
+        let (game, key) = (self.game, Key::of(self.stream, self.rounds + 1));
+        self.crew.for_each(|member| {
+            if member.index > 0 {
+                return;
             }
-        }
+            member.catch_up(self.rounds);
+            for player in 0..game.players() {
+                let table = game.player(player);
+                let mut reached: Vec<_> = table.children(SequenceId::EMPTY).collect();
+                while let Some(infoset) = reached.pop() {
+                    let slot = self.layout.choices.slot(player, table.sequence(infoset, 0));
+                    let (cuts, actions) = (&member.part.cuts, table.actions(infoset));
+                    let action = cuts::pick(cuts, slot.quad(), actions, key) as usize;
+                    profile.set_action(game, player, infoset, action);
+                    reached.extend(table.children(table.sequence(infoset, action)));
+                }
+            }
+        });
         Ok(1.0)
     }
 
-    fn gaps(&mut self, member: usize) -> Result<Vec<Gaps>, LearnError> {
-        let game = self.game;
-        Ok(self.ledger(member).gaps(game))
+    fn gaps(&mut self, _: usize) -> Result<Vec<Gaps>, LearnError> {
+        self.flush();
+        Ok(self.ledger.gaps(self.game))
     }
 
     fn snapshot(&mut self, _: usize) -> Option<Snapshot> {
-        let of_player = |player: &Player<M>| {
-            let mut regrets = vec![0.0; self.game.player(player.index).cells() * M::PLANES];
-            player
-                .minimizers
-                .write_regrets(&self.layout.players[player.index], &mut regrets);
-            regrets
-        };
-        let regrets = self.players.iter().map(of_player).collect();
+        self.flush();
         Some(Snapshot {
             rounds: self.rounds,
-            ledger: self.ledger(0).clone(),
-            state: regrets,
+            ledger: self.ledger.clone(),
+            state: self.regrets(),
         })
+    }
+}
+
+#[test]
+fn any_number_of_parts_plays_the_same_rounds() {
+    use icfr_learn::minimizer::matching::RmPlus;
+    use icfr_learn::{MinimizerKind, Units};
+    use icfr_testkit::{Shape, random_game};
+
+    fn play<A: Amount, M: Minimizer>(
+        game: &Game,
+        layout: &Arc<Layout>,
+        deals: [usize; 3],
+    ) -> Snapshot {
+        let zeros = |player| vec![0.0; game.player(player).cells() * M::PLANES];
+        let blank = Snapshot {
+            rounds: 0,
+            ledger: Ledger::new(game),
+            state: (0..game.players()).map(zeros).collect(),
+        };
+        let mut sparse = Sparse::<A, M>::new(Vectors::widest(), game, layout.clone(), 1, blank);
+        for threads in deals {
+            sparse.deal_again(threads);
+            for _ in 0..25 {
+                sparse.rounds += 1;
+                sparse.crew.call_helpers(threads - 1);
+                sparse.crew.run(sparse.rounds, true);
+            }
+        }
+        sparse.snapshot(0).unwrap()
+    }
+
+    let random = (0..24).map(|seed| {
+        let (depth, actions) = if seed % 3 == 0 { (4, 9) } else { (6, 4) };
+        let shape = Shape {
+            depth,
+            actions,
+            exact: seed % 2 == 0,
+            ..Shape::small(1 + seed as usize / 6)
+        };
+        random_game(seed, shape)
+    });
+    let load = |name| icfr_catalog::load(name, icfr_game::Limits::default()).unwrap();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(5)
+        .build()
+        .unwrap();
+    for game in random.chain(["K3.4", "G3.3", "L2.3"].map(load)) {
+        let units: Vec<_> = (0..game.players())
+            .map(|it| Units::new(&game, it))
+            .collect();
+        for kind in [MinimizerKind::Rm, MinimizerKind::RmPlus] {
+            let layout = Arc::new(Layout::new(&game, &units, kind));
+            let play = match kind {
+                _ if layout.narrow => play::<i32, Rm>,
+                MinimizerKind::Rm => play::<f64, Rm>,
+                _ => play::<f64, RmPlus>,
+            };
+            pool.install(|| {
+                assert!(play(&game, &layout, [1; 3]) == play(&game, &layout, [2, 5, 3]));
+            });
+        }
     }
 }

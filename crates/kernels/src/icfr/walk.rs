@@ -1,182 +1,176 @@
-//! The sparse walk: one player's utilities, from the leaves that the others' plans lead to.
+//! The sparse walk: one player's utilities, from the branches that the others' plans lead to.
 //!
-//! The walk is breadth-first and free of data-dependent branches in the usual case, so
-//! the processor overlaps many visits. The others' actions are drawn as their infosets come up.
+//! It goes a level at a time, so that no step waits for the one before it. It draws the others'
+//! actions at a level's forks, several at once, and sorts the branches that those open into the ones
+//! that lead on and the ones that pay.
 
-use std::collections::HashMap;
-
-use super::cuts;
+use super::across::{Across, POSITIONS, SPARE, across, run, run_mut};
+use super::amount::Amount;
+use super::choices::QUAD;
+use super::cuts::{self, Cuts};
 use super::draw::Key;
-use super::layout::QUAD;
-use super::list::{Instructions, List, STRIDE};
-use super::record::{RECORD_WORDS, value_index};
-use crate::trusted::Trusted;
-use crate::vectors::{Vectors, vectorize, with_narrow_simd};
-use crate::view::View;
+use super::roster::Payee;
+use super::trail::{Bill, HEADER, QUAD_BITS, Trail};
+use crate::vectors::Vectors;
 
-/// How many forks ahead the walk fetches.
-const AHEAD: usize = STRIDE - 1;
+/// How many payments are listed before they are made.
+const DUE: usize = 512;
 
-/// A [`View`] packed so that a visit to a fork reads one or two cache lines.
-///
-/// Each fork has a block of pairs: for each action, where its branch's forks and payoffs start; then
-/// where the block ends; then the branches. A fork in a branch is the slot of its strategy and its
-/// block, and a payoff is the place of its value and of its amount. The first block is the root's.
-pub(crate) struct Trail {
-    pairs: Vec<[u32; 2]>,
-    /// The distinct payoffs, which are few in most games.
-    amounts: Vec<f64>,
-    forks: usize,
-    payoffs: usize,
-    /// Whether some fork has more than a quad of actions.
-    wide: bool,
-}
-
-impl Trail {
-    pub fn new(view: &View) -> Self {
-        let of_forks = view
-            .forks
-            .windows(2)
-            .map(|pair| pair[0].branches as usize..pair[1].branches as usize);
-        let blocks: Vec<_> = std::iter::once(0..1).chain(of_forks).collect();
-        let (mut starts, mut payoffs) = (vec![0], 0);
-        for branches in &blocks {
-            let (from, to) = (view.branches[branches.start], view.branches[branches.end]);
-            let paid: usize = branches.clone().map(|at| view.payoffs(at).count()).sum();
-            payoffs += paid;
-            let len = (branches.len() + 1 + paid) as u32 + (to.forks - from.forks);
-            starts.push(starts[starts.len() - 1] + len);
-        }
-
-        let (mut pairs, mut amounts, mut known) = (
-            Vec::with_capacity(starts[blocks.len()] as usize),
-            Vec::new(),
-            HashMap::new(),
-        );
-        for branches in &blocks {
-            let table = pairs.len();
-            pairs.resize(table + branches.len() + 1, [0; 2]);
-            for (action, bounds) in view.branches[branches.start..=branches.end]
-                .windows(2)
-                .enumerate()
-            {
-                let first_fork = pairs.len() as u32;
-                pairs.extend(
-                    (bounds[0].forks as usize..bounds[1].forks as usize)
-                        .map(|at| [view.forks[at].strategy, starts[at + 1]]),
-                );
-                pairs[table + action] = [first_fork, pairs.len() as u32];
-                for payoff in view.payoffs(branches.start + action) {
-                    let amount = *known.entry(payoff.units.to_bits()).or_insert_with(|| {
-                        amounts.push(payoff.units);
-                        amounts.len() as u32 - 1
-                    });
-                    pairs.push([value_index(payoff.slot), amount]);
-                }
-            }
-            pairs[table + branches.len()][0] = pairs.len() as u32;
-        }
-        let wide = blocks.iter().any(|branches| branches.len() > QUAD);
-        Self {
-            pairs,
-            amounts,
-            forks: blocks.len(),
-            payoffs,
-            wide,
-        }
-    }
-}
-
-/// The lists of a walk.
-pub(crate) struct Walk {
+pub(super) struct Walk {
+    /// The branches of one level that lead on, and then their forks.
+    leading: Vec<u32>,
     forks: Vec<u32>,
-    payoffs: Vec<u32>,
+    /// The branches that pay, in breadth-first order, and how many there are.
+    paying: Vec<u32>,
+    paid: usize,
+    bills: Vec<Bill>,
+    /// The quad and the amounts of some payments. Listing them first leaves no branch to mispredict.
+    due: Box<([u32; DUE], [u32; DUE])>,
 }
 
 impl Walk {
-    pub fn new(trail: &Trail) -> Self {
+    pub fn new(trails: &[Trail]) -> Self {
+        let most = trails.iter().map(|trail| trail.most_reached).max();
+        let list = || vec![0; most.unwrap_or(0) + SPARE];
         Self {
-            forks: vec![0; trail.forks + STRIDE],
-            payoffs: vec![0; trail.payoffs + STRIDE],
+            leading: list(),
+            forks: list(),
+            paying: list(),
+            paid: 0,
+            bills: vec![Bill::default(); most.unwrap_or(0)],
+            due: Box::new(([0; DUE], [0; DUE])),
         }
     }
 
-    /// Adds u[I, a] to the `values` of the player's records, and flags each record that it adds to.
-    pub fn run(
+    /// Finds the paying branches that the others' plans lead to.
+    pub fn descend(&mut self, vectors: Vectors, trail: &Trail, cuts: &[Cuts], key: Key<u32>) {
+        across!(vectors, |zero| {
+            let (mut leading, mut paid) = (1, 1);
+            (self.leading[0], self.paying[0]) = (0, 0);
+            while leading > 0 {
+                let count = list_forks(zero, trail, &self.leading[..leading], &mut self.forks);
+                let lists = (&mut self.leading[..], &mut self.paying[..], paid);
+                (leading, paid) = if trail.marked {
+                    // The fork that marks the end opens nothing, so it fills the empty lanes.
+                    *run_mut(&mut self.forks, count) = [trail.forks.len() as u32 - 1; SPARE];
+                    open_marked(zero, trail, (cuts, key), (&self.forks, count), lists)
+                } else {
+                    open(trail, (cuts, key), &self.forks[..count], lists)
+                };
+            }
+            self.paid = paid;
+        });
+    }
+
+    /// Adds u[I, a] to the `values` of the quads that those pay, and flags them as `touched`.
+    pub fn pay<A: Amount>(
         &mut self,
         vectors: Vectors,
-        trail: &Trail,
-        cuts: &[u32],
-        key: Key<u32>,
-        values: &mut [f64],
+        (trail, payee): (&Trail, &Payee),
+        values: &mut [[A; QUAD]],
         touched: &mut [u8],
     ) {
-        with_narrow_simd!(vectors, |simd| vectorize(
-            simd,
-            #[inline(always)]
-            move || self.run_with(simd, trail, cuts, key, values, touched),
-        ));
-    }
-
-    #[inline(always)]
-    fn run_with(
-        &mut self,
-        simd: impl Instructions,
-        trail: &Trail,
-        cuts: &[u32],
-        key: Key<u32>,
-        values: &mut [f64],
-        touched: &mut [u8],
-    ) {
-        let reached = if trail.wide {
-            self.descend::<true>(simd, trail, cuts, key)
-        } else {
-            self.descend::<false>(simd, trail, cuts, key)
-        };
-        let (pairs, amounts) = (Trusted(&trail.pairs[..]), Trusted(&trail.amounts[..]));
-        let (mut values, mut touched) = (Trusted(values), Trusted(touched));
-        for &at in &self.payoffs[..reached] {
-            let [value, amount] = pairs[at as usize];
-            values[value as usize] += amounts[amount as usize];
-            touched[value as usize / RECORD_WORDS] = u8::MAX;
-        }
-    }
-
-    /// Lists the payoffs that the others' plans lead to, and returns how many there are.
-    #[inline(always)]
-    fn descend<const WIDE: bool>(
-        &mut self,
-        simd: impl Instructions,
-        trail: &Trail,
-        cuts: &[u32],
-        key: Key<u32>,
-    ) -> usize {
-        let (pairs, mut forks, mut payoffs) = (
-            Trusted(&trail.pairs[..]),
-            List::new(&mut self.forks),
-            List::new(&mut self.payoffs),
-        );
-        let (mut branch, mut visited, last) = (0, 0, trail.pairs.len() - 1);
-        loop {
-            let ([first_fork, first_payoff], end) = (pairs[branch], pairs[branch + 1][0]);
-            forks.push_range(simd, first_fork, first_payoff);
-            payoffs.push_range(simd, first_payoff, end);
-            if visited == forks.len {
-                return payoffs.len;
+        across!(vectors, |zero| {
+            let (table, amounts, lists) =
+                (&trail.bills[..], trail.amounts::<A>(), &payee.lists[..]);
+            let (touched, bills) = (&mut touched[..values.len()], &mut self.bills[..self.paid]);
+            // In a loop of their own, more of the reads that miss the cache overlap.
+            for (bill, &branch) in bills.iter_mut().zip(&self.paying) {
+                *bill = table[branch as usize];
             }
-            // Past the end of the list this reads a stale index, which is kept in bounds.
-            let [strategy, block] = pairs[(forks.items[visited + AHEAD] as usize).min(last)];
-            simd.prefetch(trail.pairs.as_ptr().wrapping_add(block as usize));
-            simd.prefetch(cuts.as_ptr().wrapping_add(strategy as usize));
-
-            let [strategy, block] = pairs[forks.items[visited] as usize];
-            let actions = if WIDE {
-                pairs[block as usize][0] - block - 1
-            } else {
-                0
+            let ((due_quads, due_amounts), mut len) = (&mut *self.due, 0);
+            let mut settle = |quads: &[u32], places: &[u32]| {
+                for (&quad, &place) in quads.iter().zip(places) {
+                    let (own, more) = (values[quad as usize], amounts[place as usize]);
+                    values[quad as usize] = std::array::from_fn(|at| own[at] + more[at]);
+                    touched[quad as usize] = u8::MAX;
+                }
             };
-            branch = block as usize + cuts::pick(cuts, strategy as usize, actions as usize, key);
-            visited += 1;
-        }
+            for bill in &*bills {
+                let [mut left, skipped] = *run::<HEADER, _>(lists, bill.list as usize);
+                let (mut at, mut first) = (bill.list + HEADER as u32, bill.amounts + skipped);
+                loop {
+                    if len > DUE - SPARE {
+                        settle(&due_quads[..len], due_amounts);
+                        len = 0;
+                    }
+                    *run_mut::<SPARE, _>(due_quads, len) = *run(lists, at as usize);
+                    *run_mut(due_amounts, len) = zero.offset(first, POSITIONS[255]);
+                    let whole = SPARE as u32;
+                    if left <= whole {
+                        len += left as usize;
+                        break;
+                    }
+                    (len, left, at, first) = (len + SPARE, left - whole, at + whole, first + whole);
+                }
+            }
+            settle(&due_quads[..len], due_amounts);
+        });
     }
+}
+
+/// Writes the forks of `branches`, and returns their number.
+#[inline(always)]
+fn list_forks(zero: impl Across, trail: &Trail, branches: &[u32], forks: &mut [u32]) -> usize {
+    #[cold]
+    fn list_many(first: u32, forks: &mut [u32]) {
+        forks
+            .iter_mut()
+            .zip(first..)
+            .for_each(|(it, fork)| *it = fork);
+    }
+    let (table, mut len) = (&trail.first_forks[..], 0_u32);
+    for &branch in branches {
+        let [first, end] = *run(table, branch as usize);
+        *run_mut(forks, len as usize) = zero.offset(first, POSITIONS[255]);
+        if end - first > SPARE as u32 {
+            list_many(first, &mut forks[len as usize..][..(end - first) as usize]);
+        }
+        len += end - first;
+    }
+    len as usize
+}
+
+/// Draws an action at each of the `forks`. Lists the branches that lead on, adds to the `paid` that
+/// pay, and returns the length of each list.
+fn open(
+    trail: &Trail,
+    (cuts, key): (&[Cuts], Key<u32>),
+    forks: &[u32],
+    (leading, paying, mut paid): (&mut [u32], &mut [u32], usize),
+) -> (usize, usize) {
+    let mut led = 0;
+    for &fork in forks {
+        let (quad, branches) = (trail.quad(fork as usize), trail.branches(fork as usize));
+        let branch = branches.start + cuts::pick(cuts, quad, branches.len(), key) as usize;
+        (leading[led], paying[paid]) = (branch as u32, branch as u32);
+        led += usize::from(!trail.forks_of(branch).is_empty());
+        paid += usize::from(trail.bills[branch].list > 0);
+    }
+    (led, paid)
+}
+
+/// The same for `count` forks with marks, several at once.
+#[inline(always)]
+fn open_marked<W: Across>(
+    zero: W,
+    trail: &Trail,
+    (cuts, key): (&[Cuts], Key<u32>),
+    (forks, count): (&[u32], usize),
+    (leading, paying, paid): (&mut [u32], &mut [u32], usize),
+) -> (usize, usize) {
+    let (table, key, mut led, mut paid) = (&trail.forks[..], key.splat(zero), 0_u32, paid as u32);
+    for forks in forks[..count + W::LANES - 1].chunks_exact(W::LANES) {
+        let fork = |lane: usize| &table[forks[lane] as usize];
+        let columns = zero.gather(|lane| cuts[(fork(lane).strategy & QUAD_BITS) as usize]);
+        let marks = zero.each(|lane| fork(lane).strategy);
+        let first = zero.each(|lane| fork(lane).branches);
+        let actions = cuts::passed(zero, &columns[1..], key.unit(zero.bits_of(columns[0])));
+        let (branches, marks) = (first.plus(actions), marks.shift_left(actions));
+        let pay = marks.shift_left(zero.constant(QUAD as u32)).signs();
+        branches.append(marks.signs(), leading, led as usize);
+        branches.append(pay, paying, paid as usize);
+        (led, paid) = (led + marks.signs().count_ones(), paid + pay.count_ones());
+    }
+    (led as usize, paid as usize)
 }

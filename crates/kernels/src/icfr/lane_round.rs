@@ -1,0 +1,268 @@
+//! A round of ICFR with regret matching in every lane at once.
+//!
+//! Each lane has its own active row at an infoset, so rows are worked on under masks. A masked gain
+//! is 0, which leaves regret matching's state exactly as it is.
+
+use icfr_learn::minimizer::Minimizer;
+use icfr_learn::minimizer::matching::Rm;
+use icfr_learn::real::Real;
+use pulp::Simd;
+
+use super::choices::QUAD;
+use super::draw::Key;
+use super::local::{observe_internal, recommend_internal};
+use super::terms::{Stop, Term, Terms};
+use crate::number::{Mask, Singles, Word, Words, scratch_len};
+
+/// The state of every lane.
+pub(super) struct State<S: Simd> {
+    /// By cell.
+    pub regrets: Vec<Singles<S>>,
+    /// The evaluator's cells since the last flush.
+    pub pending: Vec<Words<S>>,
+    pub masks: Vec<Mask<S>>,
+    /// By mask of a sequence: the recommendation of the internal minimizer.
+    pub mixes: Vec<Singles<S>>,
+    /// By mask of a sequence: what the infosets after it have passed up. An empty sequence keeps its
+    /// player's utility since the last flush.
+    pub values: Vec<Words<S>>,
+}
+
+/// Room for the work at a stop.
+pub(super) struct Scratch<S: Simd>(pub Vec<Singles<S>>, pub Vec<Words<S>>);
+
+/// The same tables as slices, so that their addresses stay in registers.
+struct Round<'a, S: Simd> {
+    terms: &'a Terms,
+    key: Key<Words<S>>,
+    regrets: &'a mut [Singles<S>],
+    pending: &'a mut [Words<S>],
+    masks: &'a mut [Mask<S>],
+    mixes: &'a mut [Singles<S>],
+    values: &'a mut [Words<S>],
+}
+
+/// Evaluates `$body` with `$n` a constant, and scratch in registers, unless it is wide.
+macro_rules! with_width {
+    ($actions:expr, $zero:expr, $heap:expr, |$n:ident, $scratch:ident| $body:expr) => {
+        match $actions as usize {
+            2 => with_width!(@fixed 2, $zero, $n, $scratch, $body),
+            3 => with_width!(@fixed 3, $zero, $n, $scratch, $body),
+            4 => with_width!(@fixed 4, $zero, $n, $scratch, $body),
+            $n => {
+                let $scratch = (&mut $heap.0[..], &mut $heap.1[..]);
+                $body
+            }
+        }
+    };
+    (@fixed $count:literal, $zero:expr, $n:ident, $scratch:ident, $body:expr) => {{
+        let ($n, mut reals, mut words) = ($count, [$zero.to_real(); scratch_len($count)], [$zero; $count]);
+        let $scratch = (&mut reals[..], &mut words[..]);
+        $body
+    }};
+}
+
+impl<S: Simd> State<S> {
+    /// Plays one round of ICFR (Algorithm 1).
+    #[inline(always)]
+    pub fn play(&mut self, terms: &Terms, key: Key<Words<S>>, scratch: &mut Scratch<S>) {
+        let (zero, sequences, cells) = (key.0.constant(0), terms.sequences, terms.cells);
+        let mut round = Round {
+            terms,
+            key,
+            regrets: &mut self.regrets[..cells],
+            pending: &mut self.pending[..cells],
+            masks: &mut self.masks,
+            mixes: &mut self.mixes[..sequences],
+            values: &mut self.values[..sequences],
+        };
+        for (stops, _) in &terms.groups {
+            let stops = &terms.stops[stops.clone()];
+            with_width!(stops[0].choice.actions, zero, scratch, |n, _scratch| {
+                for stop in stops {
+                    round.sample(n, stop);
+                }
+            });
+        }
+        for (at, &[left, right]) in (sequences..).zip(&terms.products) {
+            round.masks[at] = round.masks[left.index()] & round.masks[right.index()];
+        }
+        for &(ref stops, last) in terms.groups.iter().rev() {
+            let stops = &terms.stops[stops.clone()];
+            with_width!(stops[0].choice.actions, zero, scratch, |n, scratch| {
+                for stop in stops {
+                    round.update(n, stop, last, (scratch.0, scratch.1));
+                }
+            });
+        }
+        for (player, root) in terms.roots.iter().enumerate() {
+            let utility = &mut round.values[player..=player];
+            add_terms(&terms.quads[root.index()], round.masks, utility);
+        }
+    }
+}
+
+/// Adds u[I, a] to the `values` of one quad.
+#[inline(always)]
+fn add_terms<S: Simd>(terms: &[Term], masks: &[Mask<S>], values: &mut [Words<S>]) {
+    for term in terms {
+        let open = masks[term.masks[0].index()] & masks[term.masks[1].index()];
+        for place in 0..values.len() {
+            let value = values[place];
+            values[place] = value.add_where(open, value.constant(term.amounts[place]));
+        }
+    }
+}
+
+impl<S: Simd> Round<'_, S> {
+    /// `SampleInternal` in the lanes whose plans lead to `stop`.
+    #[inline(always)]
+    fn sample(&mut self, n: usize, stop: &Stop) {
+        let (first, mut left) = (stop.own.index(), self.masks[stop.parent.index()]);
+        let (masks, mix) = (
+            &mut self.masks[first..first + n],
+            &self.mixes[first..first + n],
+        );
+        let (draw, mut below) = (self.key.unit(self.key.0.constant(stop.choice.salt)), mix[0]);
+        for action in 0..n - 1 {
+            let within = below.exceeds(draw);
+            (masks[action], left) = (left & within, left & !within);
+            below = below + mix[action + 1];
+        }
+        masks[n - 1] = left;
+    }
+
+    /// `UpdateInternal`, and `SampleInternal` in the lanes whose plans have turned away.
+    #[inline(always)]
+    fn update(
+        &mut self,
+        n: usize,
+        stop: &Stop,
+        last: bool,
+        (scratch, values): (&mut [Singles<S>], &mut [Words<S>]),
+    ) {
+        let (first, zero, values) = (stop.own.index(), self.key.0.constant(0), &mut values[..n]);
+        values.fill(zero);
+        if !last {
+            values.swap_with_slice(&mut self.values[first..first + n]);
+        }
+        for part in 0..n.div_ceil(QUAD) {
+            let terms = &self.terms.quads[stop.choice.quad.index() + part];
+            add_terms(
+                terms,
+                self.masks,
+                &mut values[part * QUAD..n.min((part + 1) * QUAD)],
+            );
+        }
+        let (mut played, mut equal) = (values[0], values[1].equals(values[0]));
+        for action in 2..n {
+            equal = equal & values[action].equals(played);
+        }
+        let (moved, on_path) = (!equal, self.masks[stop.parent.index()]);
+        if (moved & on_path).any() {
+            played = self.update_internal(n, stop, values, scratch);
+        }
+        if (moved & !on_path).any() {
+            played = Word::select(
+                on_path,
+                played,
+                self.update_external(n, stop, values, scratch),
+            );
+        }
+        let above = &mut self.values[stop.parent.index()];
+        *above = *above + played;
+    }
+
+    /// Returns the value of the action played, in the lanes on the path.
+    #[inline(always)]
+    fn update_internal(
+        &mut self,
+        n: usize,
+        stop: &Stop,
+        values: &[Words<S>],
+        scratch: &mut [Singles<S>],
+    ) -> Words<S> {
+        let (first, cells) = (stop.own.index(), stop.cells as usize);
+        let (masks, mix) = (
+            &self.masks[first..first + n],
+            &mut self.mixes[first..first + n],
+        );
+        let pending = &mut self.pending[cells..cells + n * n];
+        let (gains, scratch) = scratch.split_at_mut(n);
+        let (mut played, mut on_path) = (values[0], masks[0]);
+        for action in 1..n {
+            played = Word::select(masks[action], values[action], played);
+            on_path = on_path | masks[action];
+        }
+        for action in 0..n {
+            let gain = values[action] - played;
+            gains[action] = gain.to_real().keep(on_path);
+            for own in 0..n {
+                if own != action {
+                    pending[own * n + action] =
+                        pending[own * n + action].add_where(masks[own], gain);
+                }
+            }
+        }
+        let regrets = &mut self.regrets[cells..cells + n * n];
+        let (before, scratch) = scratch.split_at_mut(n * n);
+        before.copy_from_slice(regrets);
+        observe_internal::<Rm, _>(n, regrets, mix, gains, scratch);
+        // The recommendation depends on positive regrets alone, and at many infosets those are at rest.
+        let mut changes = played.constant(0);
+        for cell in 0..n * n {
+            let (old, new) = (before[cell].positive_part(), regrets[cell].positive_part());
+            changes = changes | old.bits().xor(new.bits());
+        }
+        if (!changes.equals(changes.constant(0))).any() {
+            recommend_internal::<Rm, _>(n, regrets, before, mix);
+        }
+        played
+    }
+
+    /// Returns the value of the action played, in the lanes off the path.
+    #[inline(always)]
+    fn update_external(
+        &mut self,
+        n: usize,
+        stop: &Stop,
+        values: &[Words<S>],
+        scratch: &mut [Singles<S>],
+    ) -> Words<S> {
+        let (first, count) = (stop.blockers as usize, stop.choice.blockers as usize);
+        let (blockers, masks) = (&self.terms.blockers[first..first + count], &*self.masks);
+        let cells = stop.cells as usize + n * n..stop.cells as usize + (n + count) * n;
+        let (regrets, pending) = (&mut self.regrets[cells.clone()], &mut self.pending[cells]);
+        let (row, scratch) = scratch.split_at_mut(n);
+        let (weights, scratch) = scratch.split_at_mut(n);
+        let gains = &mut scratch[..n];
+        row.copy_from_slice(&regrets[..n]);
+        for (regrets, blocker) in regrets[n..].chunks_exact(n).zip(&blockers[1..]) {
+            for action in 0..n {
+                row[action] = Real::select(masks[blocker.index()], regrets[action], row[action]);
+            }
+        }
+        let total = Rm::recommend(row, weights);
+        let point = self.key.unit(self.key.0.constant(stop.choice.salt)) * total;
+        let (mut played, mut below) = (values[0], weights[0]);
+        for action in 1..n {
+            played = Word::select(below.exceeds(point), played, values[action]);
+            below = below + weights[action];
+        }
+        for action in 0..n {
+            gains[action] = (values[action] - played).to_real();
+        }
+        // From a row of zeros, what is learned is the change to the active row.
+        row.fill(total.constant(0.0));
+        Rm::learn(row, weights, total, gains, total.constant(1.0));
+        let rows = regrets.chunks_exact_mut(n).zip(pending.chunks_exact_mut(n));
+        for ((regrets, pending), blocker) in rows.zip(blockers) {
+            let active = masks[blocker.index()];
+            for action in 0..n {
+                pending[action] = pending[action].add_where(active, values[action] - played);
+                regrets[action] = regrets[action] + row[action].keep(active);
+            }
+        }
+        played
+    }
+}

@@ -1,0 +1,218 @@
+//! A round of the sparse kernel for the infosets of one roster.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::Arc;
+
+use icfr_gap::{Ledger, PlayerSums};
+use icfr_learn::minimizer::Minimizer;
+
+use super::amount::Amount;
+use super::choices::QUAD;
+use super::cuts::{self, Cuts};
+use super::draw::Key;
+use super::internal::{Lessons, Tables};
+use super::layout::Layout;
+use super::roster::Roster;
+use super::rows::Rows;
+use super::settle::{Books, settle_across};
+use super::visits::Visits;
+use super::walk::Walk;
+use crate::number::with_actions;
+use crate::vectors::Vectors;
+
+/// Fewer visits than this are settled sooner one by one.
+const FEWEST_ACROSS: usize = 3;
+
+pub(super) struct Part<A, M> {
+    vectors: Vectors,
+    layout: Arc<Layout>,
+    roster: Arc<Roster>,
+    /// Those of the whole game, by the quads of [`Layout::choices`].
+    pub cuts: Vec<Cuts>,
+    /// The blocks of [`Rows`].
+    words: Vec<u64>,
+    /// û, which is 0 between rounds.
+    values: Vec<[A; QUAD]>,
+    /// By player. Where sums are exact, parts may share a player, and each holds only what is new.
+    utilities: Vec<A>,
+    walk: Walk,
+    visits: Visits,
+    /// One for each number of actions, and which of them each group has.
+    lessons: Vec<Lessons>,
+    lessons_of: Vec<usize>,
+    minimizer: PhantomData<M>,
+}
+
+impl<A: Amount, M: Minimizer> Part<A, M> {
+    /// Starts from the sums of `ledger` and each player's `regrets`. It knows only its own cuts.
+    pub fn new(
+        vectors: Vectors,
+        (layout, roster): (Arc<Layout>, Arc<Roster>),
+        ledger: &mut Ledger,
+        regrets: &mut [Vec<f64>],
+    ) -> Self {
+        let (lessons, lessons_of) = Lessons::for_groups(&roster.groups);
+        let exact = layout.most_pending.is_some();
+        let utility = |sums: &PlayerSums| A::resume(if exact { 0.0 } else { sums.utility });
+        let mut part = Self {
+            vectors,
+            cuts: vec![[cuts::UNUSED; QUAD]; layout.choices.quads()],
+            words: vec![0; roster.words],
+            values: vec![[A::default(); QUAD]; roster.sites.len()],
+            utilities: ledger.players.iter().map(utility).collect(),
+            walk: Walk::new(&layout.trails),
+            visits: Visits::new(&roster),
+            lessons,
+            lessons_of,
+            layout,
+            roster,
+            minimizer: PhantomData,
+        };
+        if !A::NARROW {
+            part.visits.listed_lately.fill(u32::MAX);
+            part.for_each_sum(ledger, |sum, saved| *sum = A::resume(*saved));
+            part.visits.listed_lately.fill(0);
+        }
+        part.for_each_regret(regrets, |regret, saved| *regret = *saved as f32);
+        for (group, &lessons) in part.roster.groups.iter().zip(&part.lessons_of) {
+            group
+                .infosets()
+                .for_each(|quad| part.lessons[lessons].note(quad, true));
+        }
+        part.update_internal(false);
+        part
+    }
+
+    /// Brings `ledger` up to date, but for its weight.
+    pub fn flush(&mut self, ledger: &mut Ledger) {
+        self.for_each_sum(ledger, A::flush);
+        self.visits.listed_lately.fill(0);
+        for payee in &self.roster.payees {
+            let (own, mut utility) = (&mut self.utilities[payee.player], 0.0);
+            let saved = &mut ledger.players[payee.player].utility;
+            own.flush(&mut utility);
+            if self.layout.most_pending.is_some() {
+                (*own, utility) = (A::default(), *saved + utility);
+            }
+            *saved = utility;
+        }
+    }
+
+    /// Visits the sums of the infosets that have been visited lately, with their cells.
+    fn for_each_sum(&mut self, ledger: &mut Ledger, visit: impl Fn(&mut A, &mut f64) + Copy) {
+        for group in &self.roster.groups {
+            with_actions!(
+                group.rows.actions,
+                (),
+                [(); 0],
+                |actions, _none| for quad in group.infosets() {
+                    if !self.visits.was_visited(quad, actions) {
+                        continue;
+                    }
+                    let rows = Rows {
+                        actions,
+                        planes: M::PLANES,
+                        amount_bytes: size_of::<A>(),
+                    };
+                    let site = self.roster.sites[quad.index()];
+                    let choice =
+                        &self.layout.choices.all[self.roster.choices[quad.index()] as usize];
+                    let cells = &mut ledger.players[choice.player as usize].cells[choice.cells()];
+                    rows.for_each_sum((&mut self.words, site.block as usize), cells, visit);
+                }
+            );
+        }
+    }
+
+    /// Visits each of its regrets, with its place among each player's in a snapshot.
+    pub fn for_each_regret(&mut self, saved: &mut [Vec<f64>], visit: impl Fn(&mut f32, &mut f64)) {
+        for group in &self.roster.groups {
+            for quad in group.infosets() {
+                let (rows, site) = (group.rows, self.roster.sites[quad.index()]);
+                let choice = &self.layout.choices.all[self.roster.choices[quad.index()] as usize];
+                let cells = choice.cells();
+                let own = cells.start * rows.planes..cells.end * rows.planes;
+                let saved = &mut saved[choice.player as usize][own];
+                rows.for_each_regret((&mut self.words, site.block as usize), saved, &visit);
+            }
+        }
+    }
+
+    /// The quads whose cuts it keeps up to date.
+    pub fn quads(&self) -> Range<usize> {
+        self.roster.covers.clone()
+    }
+
+    /// The quads whose cuts the last round renewed.
+    pub fn renewed(&self) -> impl Iterator<Item = usize> {
+        self.lessons
+            .iter()
+            .flat_map(|it| it.renewed(&self.roster.sites))
+    }
+
+    /// Plays one round of ICFR (Algorithm 1). Each action is sampled only when it is needed.
+    pub fn play(&mut self, key: Key<u32>) {
+        for payee in &self.roster.payees {
+            let trail = &self.layout.trails[payee.player];
+            self.walk.descend(self.vectors, trail, &self.cuts, key);
+            let (values, touched) = (&mut self.values, &mut self.visits.touched);
+            self.walk.pay(self.vectors, (trail, payee), values, touched);
+        }
+        self.visits.list_touched(self.vectors, &self.roster);
+        let tables = (&self.cuts[..], &self.words[..]);
+        self.visits
+            .follow_plans(self.vectors, &self.roster, tables, key);
+        self.settle_visits(key);
+        self.update_internal(true);
+    }
+
+    fn settle_visits(&mut self, key: Key<u32>) {
+        self.lessons.iter_mut().for_each(Lessons::clear);
+        let (visits, sites) = (&self.visits, &self.roster.sites[..]);
+        let (values, words) = (&mut self.values[..], &mut self.words[..]);
+        for (at, group) in self.roster.groups.iter().enumerate().rev() {
+            let (span, lessons) = (&visits.spans[at], &mut self.lessons[self.lessons_of[at]]);
+            let (actions, off_path) = (group.rows.actions, (&visits.off_path, span));
+            if A::NARROW && actions <= QUAD && span.off_path.len() >= FEWEST_ACROSS {
+                let values = bytemuck::cast_slice_mut::<_, i32>(values.as_flattened_mut());
+                let values = values.as_chunks_mut().0;
+                settle_across(
+                    self.vectors,
+                    actions,
+                    &mut Books { values, words },
+                    off_path,
+                    key,
+                );
+            } else if !span.off_path.is_empty() {
+                with_actions!(actions, 0.0, lessons.scratch, |n, scratch| {
+                    Books { values, words }.settle_off_path::<M>(n, off_path, key, scratch);
+                });
+            }
+            with_actions!(actions, (), [(); 0], |n, _none| {
+                for visit in &visits.on_path[span.on_path.clone()] {
+                    let (site, action) = (sites[visit.quad.index()], visit.action as usize);
+                    let row = site.block as usize - group.rows.own(action);
+                    let (place, gains) = ((visit.quad, site.parent), lessons.next_gains(n));
+                    let moved = Books { values, words }.settle(place, (row, action), gains);
+                    lessons.note(visit.quad, moved);
+                }
+            });
+        }
+        for (utility, root) in self.utilities.iter_mut().zip(&mut values[1..]) {
+            *utility = *utility + std::mem::take(&mut root[0]);
+        }
+    }
+
+    /// Renews the cuts where there are lessons, after the minimizers `observe` them.
+    fn update_internal(&mut self, observe: bool) {
+        let mut tables = Tables {
+            words: &mut self.words,
+            cuts: &mut self.cuts,
+            sites: &self.roster.sites,
+        };
+        for lessons in &mut self.lessons {
+            lessons.learn::<M>(self.vectors, &mut tables, observe);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The sparse kernel's work at a visit, once all that comes after it is settled: it passes û up, and
+//! adds what each action gains over the one sampled to the evaluator's sums and to the regrets.
+
+use bytemuck::{cast, cast_slice_mut};
+use icfr_learn::minimizer::Minimizer;
+use icfr_learn::minimizer::matching::Rm;
+use icfr_learn::real::Real;
+
+use super::across::{Across, across, load, store};
+use super::amount::Amount;
+use super::choices::{QUAD, Quad, Slot};
+use super::draw::Key;
+use super::local::pick;
+use super::rows::padded;
+use super::visits::{OffPath, Span};
+use crate::vectors::Vectors;
+
+/// The tables that a visit changes.
+pub(super) struct Books<'a, A> {
+    /// û, by slot.
+    pub values: &'a mut [[A; QUAD]],
+    pub words: &'a mut [u64],
+}
+
+impl<A: Amount> Books<'_, A> {
+    /// Passes the value of `action` at `quad` to its `parent`, and adds the gains over it to the sums
+    /// at `row`. Writes them to `gains`, one for each action, and returns whether any is not 0.
+    #[inline(always)]
+    pub fn settle(
+        &mut self,
+        (quad, parent): (Quad, Slot),
+        (row, action): (usize, usize),
+        gains: &mut [f32],
+    ) -> bool {
+        let (n, mut moved) = (gains.len(), false);
+        let own = &mut self.values[quad.index()..quad.index() + n.div_ceil(QUAD)];
+        let played = own[if n > QUAD { action / QUAD } else { 0 }][action % QUAD];
+        let sums = &mut self.words[row..row + padded(n) * size_of::<A>() / size_of::<u64>()];
+        let sums: &mut [A] = cast_slice_mut(sums);
+        for part in 0..n.div_ceil(QUAD) {
+            let values = std::mem::take(&mut own[part]);
+            for at in part * QUAD..n.min((part + 1) * QUAD) {
+                let gain = values[at % QUAD] - played;
+                (sums[at], gains[at]) = (sums[at] + gain, gain.to_f32());
+                moved |= gains[at] != 0.0;
+            }
+        }
+        let above = &mut self.values.as_flattened_mut()[parent.index()];
+        *above = *above + played;
+        moved
+    }
+
+    /// `SampleInternal` and `UpdateInternal` at a group's visits off the path, which have `n` actions.
+    #[inline(always)]
+    pub fn settle_off_path<M: Minimizer>(
+        &mut self,
+        n: usize,
+        (visits, span): (&OffPath, &Span),
+        key: Key<u32>,
+        scratch: &mut [f32],
+    ) {
+        let (gains, weights) = scratch[..2 * n].split_at_mut(n);
+        let sums = padded(n) * size_of::<A>() / size_of::<u64>();
+        let [quads, rows, salts, parents] = visits.columns(span.off_path.clone());
+        for at in 0..quads.len() {
+            let (row, site) = (rows[at] as usize, (Quad(quads[at]), Slot(parents[at])));
+            let regrets = row + sums..row + sums + padded(n * M::PLANES) / 2;
+            let total = M::recommend(cast_slice_mut(&mut self.words[regrets.clone()]), weights);
+            let action = pick(0, weights, key.unit(salts[at]) * total) as usize;
+            // Zero gains leave a plain regret as it is, and would only wipe a prediction.
+            if self.settle(site, (row, action), gains) || (M::PLANES == 1 && n <= QUAD) {
+                M::learn(
+                    cast_slice_mut(&mut self.words[regrets]),
+                    weights,
+                    total,
+                    gains,
+                    1.0,
+                );
+            }
+        }
+    }
+}
+
+/// The same for regret matching with whole amounts and at most a quad of `actions`, several at once.
+pub(super) fn settle_across(
+    vectors: Vectors,
+    actions: usize,
+    books: &mut Books<i32>,
+    visits: (&OffPath, &Span),
+    key: Key<u32>,
+) {
+    across!(vectors, |zero| match actions {
+        2 => settle_lanes::<2, _>(zero, books, visits, key),
+        3 => settle_lanes::<3, _>(zero, books, visits, key),
+        _ => settle_lanes::<QUAD, _>(zero, books, visits, key),
+    });
+}
+
+#[inline(always)]
+fn settle_lanes<const N: usize, W: Across>(
+    zero: W,
+    books: &mut Books<i32>,
+    (visits, span): (&OffPath, &Span),
+    key: Key<u32>,
+) {
+    let (table, values, key) = (
+        cast_slice_mut(books.words),
+        &mut *books.values,
+        key.splat(zero),
+    );
+    let (start, len) = (
+        span.off_path.start,
+        span.off_path.len().next_multiple_of(W::LANES),
+    );
+    let [quads, rows, salts, parents] = visits
+        .columns(start..start + len)
+        .map(|it| it.chunks_exact(W::LANES));
+    for ((quads, rows), (salts, parents)) in quads.zip(rows).zip(salts.zip(parents)) {
+        let (row, mut weights) = (
+            &mut [zero.to_real(); 2 * QUAD][..2 * padded(N)],
+            [zero.to_real(); N],
+        );
+        load(zero, table, rows, row);
+        let (sums, regrets) = row.split_at_mut(padded(N));
+        let total = Rm::recommend(regrets, &mut weights);
+        let point = key.unit(zero.each(|lane| salts[lane])) * total;
+
+        let own = zero.gather(|lane| cast(std::mem::take(&mut values[quads[lane] as usize])));
+        let (mut played, mut below, mut gains) = (zero.bits_of(own[0]), weights[0], weights);
+        for action in 1..N {
+            played = W::select(below.exceeds(point), played, zero.bits_of(own[action]));
+            below = below + weights[action];
+        }
+        for action in 0..N {
+            let gain = zero.bits_of(own[action]).minus(played);
+            sums[action] = zero.bits_of(sums[action]).plus(gain).reinterpret();
+            gains[action] = gain.to_real();
+        }
+        Rm::learn(regrets, &mut weights, total, &gains, total.constant(1.0));
+        store(zero, table, rows, row);
+        for lane in 0..W::LANES {
+            values.as_flattened_mut()[parents[lane] as usize] += played.lane(lane) as i32;
+        }
+    }
+}

@@ -172,15 +172,12 @@ struct Ascent {
     last_gain: f64,
     /// The sum of the squared changes of the gain.
     surprise: f64,
-    /// How much the deviation has to lose.
-    margin: f64,
 }
 
 impl Ascent {
     /// The next multiplier.
     #[inline]
     fn observe(&mut self, gain: f64) -> f64 {
-        let gain = gain + self.margin;
         let change = gain - std::mem::replace(&mut self.last_gain, gain);
         if gain <= 0.0 && self.level == 0.0 {
             return 0.0;
@@ -226,11 +223,6 @@ impl Deviator {
                 shares: uniform([forms].into_iter()),
             },
         }
-    }
-
-    /// How much `switch` has to lose before its multiplier falls; 0 at first.
-    pub fn margin(&mut self, switch: usize) -> &mut f64 {
-        &mut self.ascents[switch].margin
     }
 
     /// Learns from the mediator's `xi`.

@@ -2,11 +2,10 @@
 
 use std::time::Instant;
 
-use super::rounding::{MOST_PROFILES, round};
+use super::rounding::round;
 use super::{Candidate, Saddle, Split, candidate};
 use crate::choices::Plans;
 use crate::ends::{Ends, Standing};
-use crate::fraction::nearest;
 use crate::watch::{Halt, Watch};
 
 /// Room for what rounding to profiles adds to a gap.
@@ -14,12 +13,6 @@ const ROUNDING_ROOM: f64 = 1.3;
 /// Each try at rounding has a grain this many times finer.
 const REFINEMENT: f64 = 3.0;
 const FINEST_GRAIN: f64 = 1e-14;
-/// By this round it shows whether the mediator spreads too widely for any fine grain.
-const SURVEY_ROUND: usize = 75;
-/// A margin is this many times what one rounding added to a gain, since the next may add more.
-const SAFETY: f64 = 1.5;
-/// The share of the admissible gap that is left to rounding.
-const ALLOWANCE: f64 = 0.7;
 
 pub(super) struct Maker<'a> {
     ends: &'a Ends<'a>,
@@ -28,7 +21,6 @@ pub(super) struct Maker<'a> {
     grain: f64,
     /// Whether a finer grain would give too many profiles.
     is_finest: bool,
-    is_surveyed: bool,
     /// How many times larger the evaluator found the last gap. It adds up the gains of later triggers.
     optimism: f64,
     /// The round before which another try is of no use.
@@ -47,7 +39,6 @@ impl<'a> Maker<'a> {
             memory,
             grain: 1e-3,
             is_finest: false,
-            is_surveyed: false,
             optimism: 1.0,
             next_round: 0,
         }
@@ -91,9 +82,6 @@ impl<'a> Maker<'a> {
         best: &Candidate,
         watch: &Watch,
     ) -> Result<(), Halt> {
-        if saddle.rounds >= SURVEY_ROUND && !std::mem::replace(&mut self.is_surveyed, true) {
-            self.survey(saddle, best, watch)?;
-        }
         let (aim, start) = (self.judged(best.estimate, ROUNDING_ROOM), Instant::now());
         if saddle.rounds < self.next_round || !self.ends.wants(aim, false) {
             return Ok(());
@@ -103,8 +91,7 @@ impl<'a> Maker<'a> {
         };
         let estimate = made.candidate.estimate;
         if self.judged(estimate, 1.0).gap > self.ends.targets.admissible {
-            self.widen_margins(saddle, best, &made.candidate, true);
-            self.next_round = saddle.rounds + saddle.rounds / 4;
+            self.next_round = 2 * saddle.rounds;
             return Ok(());
         }
         let profiles = made
@@ -140,55 +127,5 @@ impl<'a> Maker<'a> {
         }
         (self.grain, self.is_finest) = (self.grain * REFINEMENT, true);
         Ok(last)
-    }
-
-    /// Sets margins early if nearly every profile of a fine rounding weighs a single grain.
-    fn survey(
-        &mut self,
-        saddle: &mut Saddle<'_>,
-        best: &Candidate,
-        watch: &Watch,
-    ) -> Result<(), Halt> {
-        let grain = 1.01 / MOST_PROFILES as f64;
-        if saddle.dag.edges() > 4 * MOST_PROFILES
-            && let Some(made) = self.make(saddle, best, grain, watch)?
-            && made.profiles.len() > MOST_PROFILES / 5 * 4
-        {
-            (self.grain, self.is_finest) = (grain, true);
-            self.widen_margins(saddle, best, &made.candidate, false);
-        }
-        Ok(())
-    }
-
-    /// Where rounding `from` a strategy adds too much to a gain, asks the mediator to make that deviation
-    /// lose as much. This costs some of the objective, and leaves the bounds as true as they were.
-    fn widen_margins(
-        &self,
-        saddle: &mut Saddle<'_>,
-        from: &Candidate,
-        to: &Candidate,
-        settled: bool,
-    ) {
-        let (program, units) = (saddle.floats.program, &saddle.floats.payoffs.units);
-        let allowed = ALLOWANCE * self.ends.targets.admissible / self.optimism;
-        let allowed: Vec<_> = units.iter().map(|unit| allowed / nearest(unit)).collect();
-        let mut switches = 0..0;
-        for alike in program.switches.chunk_by(|a, b| a.heard == b.heard) {
-            switches = switches.end..switches.end + alike.len();
-            let allowed = allowed[program.choices.player_of(alike[0].heard)];
-            let added = switches
-                .clone()
-                .map(|at| to.gains[at] - from.gains[at])
-                .fold(0.0, f64::max);
-            for at in switches.clone() {
-                let margin = saddle.deviator.margin(at);
-                let still = if settled {
-                    (to.gains[at] - allowed).max(0.0)
-                } else {
-                    0.0
-                };
-                *margin = (*margin + SAFETY * still).max(SAFETY * added - allowed);
-            }
-        }
     }
 }

@@ -14,7 +14,7 @@ mod rounding;
 use crate::bound::{Floats, Lagrangian};
 use crate::dag::Dag;
 use crate::ends::{Ends, Standing};
-use crate::program::{Play, Switch};
+use crate::program::Play;
 use crate::watch::{Halt, Watch};
 use deviator::{Deviations, Deviator};
 use maker::Maker;
@@ -53,8 +53,6 @@ pub(crate) struct Saddle<'a> {
 /// A strategy of the mediator, as the probability of each edge.
 struct Candidate {
     flows: Vec<f64>,
-    /// What each switch gains under it.
-    gains: Vec<f64>,
     estimate: Standing,
 }
 
@@ -180,16 +178,10 @@ fn candidate(
         vec![0.0; program.choices.sequences()],
         vec![0.0; program.players()],
     );
-    let gain = |switch: &Switch| {
-        let gain = program.gain(switch, &play, &mut values);
+    for switch in &program.switches {
         let largest = &mut largest[program.choices.player_of(switch.heard)];
-        *largest = gain.max(*largest);
-        gain
-    };
-    let gains = program.switches.iter().map(gain).collect();
-    Candidate {
-        flows,
-        gains,
-        estimate: floats.estimate(&play, &largest),
+        *largest = program.gain(switch, &play, &mut values).max(*largest);
     }
+    let estimate = floats.estimate(&play, &largest);
+    Candidate { flows, estimate }
 }

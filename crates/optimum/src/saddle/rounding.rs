@@ -7,7 +7,7 @@ use crate::dag::Dag;
 use crate::watch::{Halt, Watch};
 
 /// More would take the evaluator, and whoever reads the play, too long.
-pub(super) const MOST_PROFILES: usize = 100_000;
+const MOST_PROFILES: usize = 100_000;
 
 pub(super) struct Rounded {
     pub profiles: Vec<(Plans, f64)>,

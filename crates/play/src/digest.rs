@@ -89,6 +89,11 @@ impl Digest {
         self.weight += weight;
     }
 
+    /// How likely the game is to end at `leaf` when everyone obeys.
+    pub fn probability(&self, leaf: LeafId) -> f64 {
+        self.leaves[leaf.index()] / self.weight
+    }
+
     /// How many leaves have a positive probability.
     pub fn possible_outcomes(&self) -> usize {
         self.leaves.iter().filter(|&&sum| sum > 0.0).count()

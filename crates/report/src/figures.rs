@@ -49,8 +49,17 @@ pub fn all(folder: &Folder) -> Vec<Figure> {
     figures
 }
 
+/// The one figure that says most: several algorithms are compared on the same axes.
+pub fn overview(folder: &Folder) -> Figure {
+    if folder.algorithms().len() > 1 {
+        race(folder, Pace::Rounds)
+    } else {
+        convergence(folder)
+    }
+}
+
 /// A panel for each algorithm, with a line for each game.
-pub fn convergence(folder: &Folder) -> Figure {
+fn convergence(folder: &Folder) -> Figure {
     let (games, mut algorithms) = (folder.games(), folder.algorithms());
     if algorithms.is_empty() {
         algorithms.push("");

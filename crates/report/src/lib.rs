@@ -7,6 +7,7 @@ mod chart;
 mod figures;
 mod html;
 mod markup;
+mod picture;
 mod stems;
 mod tables;
 mod topic;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub use chart::{Layer, regions_svg};
 pub use icfr_results::{Fault as ReportFault, FolderError as ReportError};
+pub use picture::{Matrix, Picture, TooLargeToDraw};
 
 use icfr_results::{Folder, write_shared};
 
@@ -57,7 +59,8 @@ pub fn plot(dir: &Path) -> Result<Vec<PathBuf>, ReportError> {
     Ok(written)
 }
 
-/// The figure of δ against rounds for the result folder `dir`, as SVG. Nothing is written.
+/// The figure of δ against rounds for the result folder `dir`, as SVG: with several algorithms, that of
+/// their race. Nothing is written.
 pub fn convergence_svg(dir: &Path) -> Result<String, ReportError> {
-    Ok(figures::convergence(&Folder::read(dir)?).svg)
+    Ok(figures::overview(&Folder::read(dir)?).svg)
 }

@@ -134,6 +134,9 @@ pub struct Solve {
     /// Write each seed's equilibrium to play-SEED.jsonl
     #[arg(long)]
     save_play: bool,
+    /// Draw the first seed's equilibrium of a small game, as a tree or a heat map
+    #[arg(long, value_name = "FILE.svg")]
+    pub picture: Option<PathBuf>,
     #[command(flatten)]
     pub output: Output,
 }

@@ -15,52 +15,77 @@ const MOST_BYTES: u64 = 1 << 20;
 /// Under a time limit, a replay may take this long, or a tenth of the limit if that is more.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// The first seed's equilibrium in the game's own labels.
-pub fn describe(sweep: &Sweep, results: &Results, end: &Final) -> Result<String, Failure> {
-    let (game, seed) = (&*sweep.games[0].game, sweep.settings.first_seed);
-    let mut digest = Digest::new(game);
-    let mut saved = results.play_files()?.into_iter().map(|file| file.3);
-    let saved = (saved.next()).filter(|it| it.metadata().is_ok_and(|it| it.len() <= MOST_BYTES));
-    if let Some(path) = saved {
-        let read = icfr_play::read(game, &path, |profile, weight| {
-            digest.observe(game, profile, weight);
-            ControlFlow::Continue(())
-        });
-        read.map_err(Failure::input)?;
-    } else if replay(sweep, results, &mut digest)?.is_break() {
-        return Ok(
-            "\nThe likeliest outcomes and the recommendations are shown for shorter runs."
-                .to_owned(),
-        );
-    }
-    let heading = if end.seeds > 1 {
-        format!("\nEach seed has its own equilibrium. This is that of seed {seed}.\n")
-    } else {
-        String::new()
-    };
-    Ok(format!("{heading}\n{}", digest.render(game).trim_end()))
+/// Where the first seed ended.
+pub struct FirstSeed {
+    /// Its equilibrium, unless that would take too long to recover.
+    pub digest: Option<Digest>,
+    /// Its EFCE gap.
+    pub gap: f64,
 }
 
-/// Breaks if the run is too long to play again.
+impl FirstSeed {
+    /// If the equilibrium `is_needed`, it is recovered however long that takes.
+    pub fn find(sweep: &Sweep, results: &Results, is_needed: bool) -> Result<Self, Failure> {
+        let game = &*sweep.games[0].game;
+        let (mut rounds, mut gap) = (0, 0.0_f64);
+        results.rows(|row| {
+            if row.seed == sweep.settings.first_seed {
+                let others = if row.iteration == rounds { gap } else { 0.0 };
+                (rounds, gap) = (row.iteration, others.max(row.gaps.efce));
+            }
+        })?;
+        let mut digest = Digest::new(game);
+        let mut saved = results.play_files()?.into_iter().map(|file| file.3);
+        let saved =
+            (saved.next()).filter(|it| it.metadata().is_ok_and(|it| it.len() <= MOST_BYTES));
+        let is_whole = if let Some(path) = saved {
+            let read = icfr_play::read(game, &path, |profile, weight| {
+                digest.observe(game, profile, weight);
+                ControlFlow::Continue(())
+            });
+            read.map_err(Failure::input)?;
+            true
+        } else {
+            replay(sweep, rounds, is_needed, &mut digest)?.is_continue()
+        };
+        let digest = is_whole.then_some(digest);
+        Ok(Self { digest, gap })
+    }
+
+    /// The equilibrium in the game's own labels.
+    pub fn describe(&self, sweep: &Sweep, end: &Final) -> String {
+        let Some(digest) = &self.digest else {
+            return "\nThe likeliest outcomes and the recommendations are shown for shorter runs."
+                .to_owned();
+        };
+        let heading = if end.seeds > 1 {
+            let seed = sweep.settings.first_seed;
+            format!("\nEach seed has its own equilibrium. This is that of seed {seed}.\n")
+        } else {
+            String::new()
+        };
+        format!(
+            "{heading}\n{}",
+            digest.render(&sweep.games[0].game).trim_end()
+        )
+    }
+}
+
+/// Breaks if the run is too long to play again, unless it `is_needed`.
 fn replay(
     sweep: &Sweep,
-    results: &Results,
+    rounds: u64,
+    is_needed: bool,
     digest: &mut Digest,
 ) -> Result<ControlFlow<()>, Failure> {
     let (game, settings) = (&*sweep.games[0].game, &sweep.settings);
-    let mut rounds = 0;
-    results.rows(|row| {
-        if row.seed == settings.first_seed {
-            rounds = row.iteration;
-        }
-    })?;
-    if rounds.saturating_mul(100 + game.leaves().len() as u64) > MOST_VISITS {
+    if !is_needed && rounds.saturating_mul(100 + game.leaves().len() as u64) > MOST_VISITS {
         return Ok(ControlFlow::Break(()));
     }
     let allowed = settings.time_limit.map(|limit| GRACE.max(limit / 10));
     let start = Instant::now();
     let wanted = |_| match allowed {
-        Some(allowed) if start.elapsed() > allowed => ControlFlow::Break(()),
+        Some(allowed) if !is_needed && start.elapsed() > allowed => ControlFlow::Break(()),
         _ => ControlFlow::Continue(true),
     };
     let mut run = Run::new(game, settings.algorithms[0], settings.first_seed);

@@ -3,13 +3,16 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use icfr::{Config, Existing, Limits, NamedGame, Options, Progress, Results, Shard, Sweep};
+use icfr::{
+    Concept, Config, Existing, Limits, NamedGame, Options, Progress, Results, Shard, Sweep,
+};
 use icfr_play::Digest;
 
 use crate::arguments::{Output, Size, Solve};
 use crate::console::{self, Meter, show};
-use crate::describe::describe;
+use crate::describe::FirstSeed;
 use crate::failure::Failure;
+use crate::picture::PictureFile;
 use crate::{interrupt, summary};
 
 fn execute(sweep: &Sweep, options: &Options, output: &Output) -> Result<Results, Failure> {
@@ -46,6 +49,8 @@ fn show_folder(results: &Results) -> Result<(), Failure> {
 
 pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
     let named = &sweep.games[0];
+    let picture = (solve.picture.as_ref()).map(|it| PictureFile::new(it, named, &solve.game));
+    let picture = picture.transpose()?;
     let results = execute(sweep, &solve.output.options(&named.name), &solve.output)?;
     let finals = results.finals()?;
     show(&format!(
@@ -54,8 +59,16 @@ pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
         summary::gaps(&named.game, &finals[0].players)
     ))?;
     // Many seeds of a benchmark are a study of the algorithm, and each has its own equilibrium.
-    if Digest::is_small(&named.game) && (finals[0].seeds == 1 || NamedGame::is_file(&solve.game)) {
-        show(&describe(sweep, &results, &finals[0])?)?;
+    let in_words =
+        Digest::is_small(&named.game) && (finals[0].seeds == 1 || NamedGame::is_file(&solve.game));
+    if in_words || picture.is_some() {
+        let first = FirstSeed::find(sweep, &results, picture.is_some())?;
+        if in_words {
+            show(&first.describe(sweep, &finals[0]))?;
+        }
+        if let Some((picture, digest)) = picture.zip(first.digest) {
+            picture.write(&digest, Concept::Efce, first.gap)?;
+        }
     }
     show_folder(&results)
 }

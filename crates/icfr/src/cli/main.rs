@@ -11,6 +11,7 @@ mod interrupt;
 mod learn;
 mod optimum;
 mod pasted;
+mod picture;
 mod summary;
 mod table;
 

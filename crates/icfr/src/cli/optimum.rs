@@ -16,6 +16,7 @@ use crate::console::{self, Task, show};
 use crate::destination::Destination;
 use crate::failure::Failure;
 use crate::interrupt;
+use crate::picture::PictureFile;
 use crate::summary::player_name;
 use crate::table::table;
 
@@ -42,6 +43,9 @@ pub struct Optimum {
     /// Write the equilibrium as a play file
     #[arg(long, value_name = "FILE")]
     save_play: Option<PathBuf>,
+    /// Draw the equilibrium of a small game, as a tree or a heat map
+    #[arg(long, value_name = "FILE.svg", conflicts_with = "region")]
+    picture: Option<PathBuf>,
     /// Draw the equilibrium payoffs of two players, for all three concepts
     #[arg(long, value_name = "FILE.svg", conflicts_with_all = ["concept", "weights", "fair", "save_play"])]
     region: Option<PathBuf>,
@@ -140,6 +144,8 @@ impl Optimum {
         play: Option<&Destination>,
     ) -> Result<(), Failure> {
         let (game, start) = (&*named.game, Instant::now());
+        let picture = (self.picture.as_ref()).map(|it| PictureFile::new(it, named, &self.game));
+        let picture = picture.transpose()?;
         let best = search
             .run(game, self.observer(start, ends))
             .map_err(|error| refusal(named, &error))?;
@@ -147,6 +153,9 @@ impl Optimum {
         // The result is shown even if the file cannot be written, and the file kept even if it cannot be shown.
         let saved = play.map_or(Ok(()), |file| {
             file.write(|out| best.equilibrium.write(game, out))
+        });
+        let drawn = picture.map_or(Ok(()), |it| {
+            it.write(&best.equilibrium.digest(game), search.concept, best.gap)
         });
         if self.json {
             show(&json(named, search, &best, took).to_string())?;
@@ -159,7 +168,7 @@ impl Optimum {
                 show(&format!("\nThe play is in {}", path.display()))?;
             }
         }
-        saved
+        saved.and(drawn)
     }
 
     fn words(

@@ -25,6 +25,27 @@ impl Canvas {
         );
     }
 
+    pub fn tinted(&mut self, at: Position, size: f64, anchor: &str, colour: &str, text: &str) {
+        put!(self.0, "<g fill=\"{colour}\">");
+        self.text(at, size, anchor, text);
+        self.0 += "</g>\n";
+    }
+
+    pub fn disc(&mut self, [x, y]: Position, radius: f64, colour: &str) {
+        put!(
+            self.0,
+            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{colour}\"/>\n"
+        );
+    }
+
+    pub fn stroke(&mut self, points: &[Position], colour: &str, width: f64) {
+        put!(
+            self.0,
+            "<path d=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.1}\"/>\n",
+            path(points)
+        );
+    }
+
     /// Centred text that reads upwards.
     pub fn upright(&mut self, [x, y]: Position, size: f64, text: &str) {
         put!(

@@ -6,13 +6,13 @@
 //! of charts can share a page.
 
 mod axis;
-mod canvas;
+pub mod canvas;
 mod curves;
 mod layout;
 mod regions;
 mod scatter;
-mod style;
-mod text;
+pub mod style;
+pub mod text;
 
 pub use curves::{Curve, Panel, Point, log_log};
 pub use regions::{Layer, regions_svg};

@@ -1,0 +1,36 @@
+//! `--picture`: an equilibrium drawn on its game.
+
+use std::path::Path;
+
+use icfr::{Concept, Digest, NamedGame};
+use icfr_play::number;
+use icfr_report::Picture;
+use icfr_text::printable;
+
+use crate::destination::Destination;
+use crate::failure::Failure;
+
+pub struct PictureFile<'a> {
+    name: &'a str,
+    picture: Picture<'a>,
+    file: Destination,
+}
+
+impl<'a> PictureFile<'a> {
+    /// Refuses a game that is too large to draw before any work is done. `source` is its argument.
+    pub fn new(path: &Path, named: &'a NamedGame, source: &Path) -> Result<Self, Failure> {
+        let name = &named.name;
+        let refusal = |error| Failure::input(format!("--picture: {}: {error}", printable(name)));
+        Ok(Self {
+            name,
+            picture: Picture::new(&named.game).map_err(refusal)?,
+            file: Destination::new("--picture", path, source)?,
+        })
+    }
+
+    pub fn write(&self, play: &Digest, concept: Concept, gap: f64) -> Result<(), Failure> {
+        let title = format!("{}: {concept} gap {}", self.name, number(gap));
+        let svg = self.picture.svg(&title, Some(play));
+        self.file.write(|out| out.write_all(svg.as_bytes()))
+    }
+}

@@ -1,0 +1,168 @@
+//! A matrix game as a table of payoffs, shaded by how often each cell is played.
+
+use icfr_game::{Game, InfosetId, LeafId};
+
+use super::{EDGE, Ends, FAINT, FONT, LEAST_WIDTH, finish, heading, label, percent, player_name};
+use crate::chart::canvas::{Canvas, INK};
+use crate::chart::style::COLOURS;
+use crate::chart::text::width;
+
+/// The shade of the likeliest cell, on which dark text can still be read.
+const DARKEST: f64 = 0.6;
+const PADDING: f64 = 18.0;
+
+/// A game without chance in which each player moves once, and sees nothing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Matrix {
+    /// How many actions each player has.
+    pub shape: Vec<usize>,
+    /// The leaf of each cell, the last player's action changing fastest.
+    pub leaves: Vec<LeafId>,
+}
+
+impl Matrix {
+    /// `game` as a matrix game, if it is one, in whatever order its tree has the players move.
+    pub fn of(game: &Game) -> Option<Self> {
+        let actions = |player| {
+            let table = game.player(player);
+            (table.infosets().len() == 1).then(|| table.sequences().len() - 1)
+        };
+        let shape: Vec<_> = (0..game.players()).map(actions).collect::<Option<_>>()?;
+        let cells = shape
+            .iter()
+            .try_fold(1_usize, |all, &it| all.checked_mul(it))?;
+        if cells != game.leaves().len() || game.has_chance() {
+            return None;
+        }
+        let mut leaves = vec![None; cells];
+        for leaf in game.leaves() {
+            let mut cell = 0;
+            for (player, actions) in shape.iter().enumerate() {
+                cell = cell * actions
+                    + game.leaf_sequences(player)[leaf.index()]
+                        .index()
+                        .checked_sub(1)?;
+            }
+            leaves[cell] = Some(leaf);
+        }
+        let leaves = leaves.into_iter().collect::<Option<_>>()?;
+        Some(Self { shape, leaves })
+    }
+}
+
+fn actions(game: &Game, matrix: &Matrix, player: usize) -> Vec<String> {
+    let name = |action| {
+        label(
+            game.action_label(player, InfosetId::from(0), action),
+            action + 1,
+        )
+    };
+    (0..matrix.shape[player]).map(name).collect()
+}
+
+/// For each table, what the players after the second do in it.
+fn captions(game: &Game, matrix: &Matrix) -> Vec<String> {
+    let mut captions = vec![String::new()];
+    for player in 2..game.players() {
+        let (name, actions) = (player_name(game, player), actions(game, matrix, player));
+        let comma = if player > 2 { ", " } else { "" };
+        let mut longer = Vec::new();
+        for before in &captions {
+            longer.extend(
+                actions
+                    .iter()
+                    .map(|it| format!("{before}{comma}{name}: {it}")),
+            );
+        }
+        captions = longer;
+    }
+    captions
+}
+
+fn widest(texts: &[String]) -> f64 {
+    texts.iter().map(|it| width(it, FONT)).fold(0.0, f64::max)
+}
+
+pub(super) fn draw(game: &Game, matrix: &Matrix, ends: &Ends, title: &str) -> String {
+    let [rows, columns] = [0, 1].map(|player| actions(game, matrix, player));
+    let names = [0, 1].map(|player| player_name(game, player));
+    let captions = captions(game, matrix);
+    let left = EDGE + widest(&rows).max(width(&names[0], FONT)) + 10.0;
+    let cell = [
+        widest(&columns).max(widest(&ends.payoffs)).max(60.0) + PADDING,
+        if ends.probabilities.is_some() {
+            46.0
+        } else {
+            32.0
+        },
+    ];
+    let across = (cell[0] * columns.len() as f64).max(width(&names[1], FONT));
+    let whole = (left + across)
+        .max(EDGE + widest(&captions))
+        .max(LEAST_WIDTH)
+        + EDGE;
+    let likeliest = ends
+        .probabilities
+        .iter()
+        .flatten()
+        .copied()
+        .fold(0.0, f64::max);
+
+    let mut canvas = Canvas::default();
+    let mut top = heading(&mut canvas, title, whole);
+    for (table, caption) in captions.iter().enumerate() {
+        if !caption.is_empty() {
+            top += 20.0;
+            canvas.text([EDGE, top - 4.0], FONT, "start", caption);
+        }
+        top += 42.0;
+        canvas.tinted(
+            [left + across / 2.0, top - 25.0],
+            FONT,
+            "middle",
+            FAINT,
+            &names[1],
+        );
+        canvas.tinted([left - 10.0, top - 7.0], FONT, "end", FAINT, &names[0]);
+        let middle = |column: usize| left + (column as f64 + 0.5) * cell[0];
+        for (column, name) in columns.iter().enumerate() {
+            canvas.text([middle(column), top - 7.0], FONT, "middle", name);
+        }
+        for (row, name) in rows.iter().enumerate() {
+            let y = top + cell[1] / 2.0 + 4.0;
+            canvas.text([left - 10.0, y], FONT, "end", name);
+            for column in 0..columns.len() {
+                let leaf =
+                    matrix.leaves[(row * columns.len() + column) * captions.len() + table].index();
+                let probability = ends.probabilities.as_ref().map(|all| all[leaf]);
+                let (x, half, bottom) = (middle(column), cell[0] / 2.0, top + cell[1]);
+                let corners = [
+                    [x - half, top],
+                    [x + half, top],
+                    [x + half, bottom],
+                    [x - half, bottom],
+                ];
+                let shade = probability.map_or(0.0, |it| DARKEST * it / likeliest);
+                canvas.area(&corners, COLOURS[0], shade, "#bbb");
+                if let Some(probability) = probability {
+                    let ink = if probability > 0.0 { INK } else { FAINT };
+                    canvas.tinted([x, y - 7.0], 15.0, "middle", ink, &percent(probability));
+                    canvas.tinted([x, y + 10.0], 11.0, "middle", ink, &ends.payoffs[leaf]);
+                } else {
+                    canvas.text([x, y], FONT, "middle", &ends.payoffs[leaf]);
+                }
+            }
+            top += cell[1];
+        }
+        top += 8.0;
+    }
+    let players: Vec<_> = (0..game.players())
+        .map(|it| player_name(game, it))
+        .collect();
+    let shown = match ends.probabilities {
+        Some(_) => "how often it is played, and the payoffs",
+        None => "the payoffs",
+    };
+    let note = format!("Each cell has {shown} of {}.", players.join(", "));
+    finish(canvas, title, &note, [whole, top])
+}

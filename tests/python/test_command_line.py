@@ -54,7 +54,8 @@ def test_verify_gives_the_same_gaps_and_words(play: Path | None) -> None:
     for gaps, expected in zip(ours.players, theirs, strict=True):
         assert dataclasses.asdict(gaps).items() <= expected.items()
     assert ours.efce == max(player["efce"] for player in theirs)
-    assert ours.description in command("verify", HARBOUR, play or "--uniform")
+    wrapped = command("verify", HARBOUR, play or "--uniform")
+    assert " ".join(ours.description.split()) in " ".join(wrapped.split())
 
 
 def test_optimum_gives_the_same_values() -> None:

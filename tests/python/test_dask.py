@@ -12,6 +12,7 @@ import pytest
 from distributed import Client, KilledWorker, LocalCluster, Worker
 
 import icfr
+from own import Kuhn, chicken, harbour
 from support import ENDLESS, command, tables, wait_until
 
 
@@ -69,6 +70,22 @@ def test_workers_need_none_of_the_clients_files(
     assert plays
     assert all((out / play).read_bytes() == (single / play).read_bytes() for play in plays)
     assert not (tmp_path / "out.shards").exists()
+
+
+def test_games_and_learners_of_ones_own_travel_to_the_workers(client: Client) -> None:
+    class Mine(icfr.Learner):
+        def recommend(self, round: int) -> list:
+            return [self.game.tables(player).uniform() for player in range(2)]
+
+        def observe(self, round: int, utilities: list) -> None:
+            if self.seed == 3:
+                raise KeyError("mine")
+
+    games = [chicken(), "K2.3", harbour(), icfr.Game.from_rules(Kuhn())]
+    config = {"games": games, "algorithms": [Mine, "icfr"], "iterations": 20, "seeds": 3}
+    assert tables(icfr.run(config, client=client, audit=True).path) == tables(icfr.run(config).path)
+    with pytest.raises(KeyError, match="mine"):
+        icfr.run({**config, "seeds": 4}, client=client)
 
 
 @pytest.mark.parametrize("allowed_failures", [3, 0], ids=["Dask retries", "Dask gives up"])

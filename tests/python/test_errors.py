@@ -1,5 +1,6 @@
 """Bad input raises ordinary exceptions, with the command line's messages."""
 
+import itertools
 import sys
 from pathlib import Path
 
@@ -42,11 +43,47 @@ def test_the_message_is_the_command_lines(function: type, arguments: tuple, kind
         ("threads", 0),
         ("max_memory", "plenty"),
         ("resume", True),
+        ("algorithm", 3),
+        ("minimizer", 3),
+        ("target_gap", "0.1"),
+        ("time_limit", 0),
+        ("time_limit", "1m"),
+        ("max_memory", [1]),
+        ("out", 3),
     ],
 )
 def test_a_bad_keyword_is_named(keyword: str, value: object) -> None:
     with pytest.raises(ValueError, match=keyword):
         icfr.solve("K2.3", **{keyword: value})
+
+
+def test_a_wrong_type_is_told_the_true_range() -> None:
+    for power in (1.5, 5):
+        with pytest.raises(ValueError, match=f"^weight_power .* from 0 to 4, not {power}$"):
+            icfr.solve("K2.3", algorithm="cfr", weight_power=power)
+
+
+def test_both_names_of_an_argument_serve(tmp_path: Path) -> None:
+    shards = sorted((ROOT / "tests" / "samples" / "v1" / "shards").glob("*-of-2"))
+    icfr.merge(folders=shards, out=tmp_path / "a").save(folder=tmp_path / "b")
+    game = icfr.Game(name_or_path=ROOT / "tests" / "samples" / "v1" / "harbour.efg")
+    assert len(icfr.load(folder=tmp_path / "b").recommend(1, 0, game=game)) == 1
+    with pytest.raises(TypeError, match="not both"):
+        icfr.load(path=tmp_path, folder=tmp_path)
+    for used, kind in itertools.product((tmp_path / "a", tmp_path), (ValueError, FileExistsError)):
+        with pytest.raises(kind, match="holds"):
+            icfr.merge(shards, used)
+
+
+def test_a_target_below_rounding_gets_a_warning() -> None:
+    with pytest.warns(UserWarning, match="below what floating point can certify"):
+        icfr.solve("K2.3", iterations=1, target_gap=1e-30)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_large_play_file_gets_a_warning_before_it_is_written() -> None:
+    with pytest.raises(UserWarning, match="the saved play will take about"):
+        icfr.solve("G2.4", algorithm="cfr", iterations=10**6, save_play=True)
 
 
 def test_results_are_not_replaced_unasked(tmp_path: Path) -> None:

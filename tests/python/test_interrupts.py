@@ -1,10 +1,13 @@
 """Long calls let other threads run, answer Ctrl-C, and report progress."""
 
+import io
 import json
 import os
+import re
 import signal
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pyspiel
@@ -50,6 +53,46 @@ def test_ctrl_c_ends_the_walk_of_an_openspiel_game(monkeypatch: pytest.MonkeyPat
     monkeypatch.setattr(pyspiel.State, "returns", lambda _: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         icfr.Game.from_openspiel(pyspiel.load_game("kuhn_poker"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it counts threads in /proc")
+def test_ctrl_c_ends_a_search_and_leaves_the_best_so_far() -> None:
+    def interrupt(_: float) -> None:
+        signal.raise_signal(signal.SIGINT)
+
+    game, tasks = icfr.Game("G2.4"), Path("/proc/self/task")
+    before = set(tasks.iterdir())
+    with pytest.raises(KeyboardInterrupt) as raised:
+        icfr.optimum(game, time_limit=None, tolerance=0, progress=interrupt)
+    assert raised.value.best.gap == raised.value.best.equilibrium.certificate.efce
+    wait_until(lambda: set(tasks.iterdir()) <= before)
+
+
+def is_idle() -> bool:
+    before = time.process_time()
+    time.sleep(0.2)
+    return time.process_time() - before < 0.005
+
+
+def test_a_long_load_is_shown_and_ends_with_ctrl_c(monkeypatch: pytest.MonkeyPatch) -> None:
+    class Notebook(io.StringIO):
+        def flush(self) -> None:
+            if re.search(r"loading [1-9]\d*%[^\r]*$", self.getvalue()):
+                raise KeyboardInterrupt
+
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    for load in (
+        lambda: icfr.Game("G3.5", max_memory="1TB"),
+        lambda: icfr.Game.from_openspiel(pyspiel.load_game("tic_tac_toe")),
+    ):
+        monkeypatch.setattr(sys, "stderr", Notebook())
+        start = time.process_time()
+        with pytest.raises(KeyboardInterrupt):
+            load()
+        stopped = time.process_time()
+        wait_until(is_idle)
+        # It was stopped near 1%, so to go on would take many times the work so far.
+        assert time.process_time() - stopped < stopped - start
 
 
 def test_an_interrupted_solve_resumes_to_the_same_bytes(tmp_path: Path) -> None:

@@ -2,11 +2,14 @@
 
 import pickle
 import random
+import subprocess
+import sys
 from typing import Any
 
 import pyspiel
 import pytest
 from open_spiel.python import policy as python_policy
+from open_spiel.python.games import iterated_prisoners_dilemma  # noqa: F401
 
 import icfr
 
@@ -133,7 +136,7 @@ def test_a_broken_policy_is_refused(entry: dict, message: str) -> None:
     [
         ("chess", "too large"),
         ("go", "too large"),
-        ("pig", "no information-state strings"),
+        ("breakthrough", "too large"),
         ("tarok", "samples its chance moves"),
         ("mfg_crowd_modelling", "mean-field"),
         ("liars_dice_ir(dice_sides=4)", "perfect recall"),
@@ -149,6 +152,55 @@ def test_an_unsuitable_game_is_refused_with_the_reason(name: str, message: str) 
 def test_the_memory_limit_holds_while_walking() -> None:
     with pytest.raises(ValueError, match=r"memory limit is 100\.0 kB"):
         icfr.Game.from_openspiel(pyspiel.load_game("leduc_poker"), max_memory=100_000)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak in /proc")
+def test_a_walk_takes_no_more_memory_than_its_limit() -> None:
+    program = """if True:
+        import icfr, pyspiel
+        def peak():
+            return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+        source = pyspiel.load_game("mnk(m=4,n=2,k=3)")
+        # A first game brings the code into memory.
+        icfr.Game.from_openspiel(pyspiel.load_game("kuhn_poker"))
+        before = peak()
+        try:
+            icfr.Game.from_openspiel(source, max_memory="15MB")
+        except ValueError as error:
+            assert "memory limit" in str(error)
+        print(peak() - before)
+    """
+    assert int(subprocess.check_output([sys.executable, "-c", program])) * 1024 < 15e6
+
+
+def test_without_information_states_a_player_knows_what_they_saw_and_did() -> None:
+    catch = icfr.Game.from_openspiel(pyspiel.load_game("catch(rows=4,columns=3)"))
+    assert catch.num_infosets == (3 * (1 + 3 + 9),)
+    assert icfr.optimum(catch).welfare == 1
+    repeated = pyspiel.load_game("repeated_game(stage_game=matrix_pd(),num_repetitions=3)")
+    game = icfr.Game.from_openspiel(repeated)
+    assert game.num_infosets == (1 + 4 + 16,) * 2
+    assert icfr.verify_policies(game, pyspiel.UniformPolicy()) == icfr.verify(game, uniform=True)
+    undeclared = pyspiel.load_game("python_iterated_prisoners_dilemma(max_game_length=2)")
+    assert icfr.Game.from_openspiel(undeclared).num_infosets == (5, 5)
+
+
+def test_players_who_share_their_strings_need_a_dict_each() -> None:
+    source = pyspiel.load_game("goofspiel(num_cards=3)")
+    game = icfr.Game.from_openspiel(source)
+    with pytest.raises(ValueError, match=r"one dict cannot serve.*a dict for each player"):
+        icfr.verify_policies(game, python_policy.TabularPolicy(source).to_dict())
+    dicts, states = [{}, {}], [source.new_initial_state()]
+    while states:
+        state = states.pop()
+        states += map(state.child, state.legal_actions())
+        for player in range(2) if state.is_simultaneous_node() else ():
+            legal = state.legal_actions(player)
+            dicts[player][state.information_state_string(player)] = dict.fromkeys(
+                legal, 1 / len(legal)
+            )
+    for policies in (dicts, [(2, dicts)]):
+        assert icfr.verify_policies(game, policies) == icfr.verify(game, uniform=True)
 
 
 class Counter:

@@ -2,6 +2,9 @@
 
 import pickle
 import shutil
+import subprocess
+import sys
+import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,12 +22,28 @@ p "" 1 3 "naïve\nguess" { "" "stop" } 0  t "" 0  t "" 2 "" { 1e-7 }
 """
 
 
-def test_a_temporary_folder_lives_as_long_as_its_result() -> None:
-    result = icfr.solve("K2.3", iterations=10)
-    path = result.path
-    assert (path / "convergence.csv").exists()
+def test_a_temporary_folder_goes_with_a_result_that_gave_no_path(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    result = icfr.solve("K2.3", iterations=10, save_play=True)
+    play = result.equilibrium()
+    assert any(tmp_path.iterdir())
     del result
-    assert not path.exists()
+    assert not any(tmp_path.iterdir())
+    assert len(play.sample(2)) == 2
+
+
+def test_a_path_that_was_handed_out_lasts_until_python_exits() -> None:
+    program = """if True:
+        import icfr
+        report = icfr.solve("K2.3").plot()
+        play = icfr.solve("K2.3", iterations=9, save_play=True).path / "play-0.jsonl"
+        assert report.exists() and play.exists()
+        print(report, play, sep="\\n")
+    """
+    paths = subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()
+    assert [Path(path).parent.parent.exists() for path in paths] == [False, False]
 
 
 def test_runs_that_start_together_get_a_folder_each() -> None:
@@ -41,7 +60,7 @@ def test_saved_results_outlive_their_result(tmp_path: Path) -> None:
     with pytest.raises(FileExistsError):
         result.save(tmp_path)
     del result
-    assert not temporary.exists()
+    assert temporary.exists()
     assert icfr.load(tmp_path).finals == finals
 
 

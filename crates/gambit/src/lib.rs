@@ -43,5 +43,5 @@ mod watch;
 mod write;
 
 pub use error::{Cause, GambitError};
-pub use read::{Loaded, MAX_FILE_BYTES, parse, read, read_watched};
+pub use read::{Loaded, MAX_FILE_BYTES, parse, parse_watched, read, read_watched};
 pub use write::write_efg;

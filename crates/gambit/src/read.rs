@@ -86,7 +86,8 @@ pub fn parse(text: &str, source_name: &str, limits: Limits) -> Result<Loaded, Ga
     )
 }
 
-fn parse_watched(
+/// [`parse`], with a `watcher` that sees its progress and may stop it.
+pub fn parse_watched(
     text: &str,
     source_name: &str,
     limits: Limits,

@@ -81,6 +81,16 @@ pub trait Rules {
     fn action_label(&self, _state: &Self::State, action: usize) -> String {
         (action + 1).to_string()
     }
+
+    /// The name of a player.
+    fn player_label(&self, player: usize) -> String {
+        format!("Player {}", player + 1)
+    }
+
+    /// The name of the outcome in a terminal `state`.
+    fn outcome_label(&self, _state: &Self::State) -> String {
+        String::new()
+    }
 }
 
 /// Checks `rules` and compiles them. Each player's infosets are numbered from 1 in preorder.
@@ -96,8 +106,8 @@ pub fn compile_watched<R: Rules>(
 ) -> Result<Game, GameError> {
     let players = rules.players();
     // One name past the limit is enough for the builder to refuse.
-    let names = player_names(players.min(Limits::PLAYERS + 1));
-    let mut builder = Builder::new(&rules.title(), names, limits)
+    let names = (0..players.min(Limits::PLAYERS + 1)).map(|it| rules.player_label(it));
+    let mut builder = Builder::new(&rules.title(), names.collect(), limits)
         .map_err(|_| crate::Fault::PlayerCount { players })?;
     let outlook = estimate::refuse_if_too_large(&estimate::Plain(rules), limits)?;
     let mut watch = Watch::new(watcher, outlook.nodes);
@@ -109,7 +119,7 @@ pub fn compile_watched<R: Rules>(
         let label = |action| rules.action_label(&state, action);
         let actions = match rules.turn(&state) {
             Turn::Terminal(payoffs) => {
-                builder.leaf(&payoffs, "")?;
+                builder.leaf(&payoffs, &rules.outcome_label(&state))?;
                 0
             }
             Turn::Chance(probabilities) => {

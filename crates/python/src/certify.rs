@@ -1,19 +1,21 @@
-//! Gaps of given play, and optimal equilibria.
+//! Gaps of given play.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use icfr::{Certificate, Concept, Evaluator, Profile};
+use icfr::{Certificate, Profile};
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
 
+use crate::arrays::{join, read_profile};
 use crate::error::{self, invalid};
 use crate::game::Game;
 use crate::wait::on_thread;
 
 /// What `icfr verify` prints with `--json`, and its words without.
-type Verdict = (String, String);
+pub type Verdict = (String, String);
 
-fn verdict(game: &icfr::Game, evaluator: Evaluator) -> Verdict {
+pub fn verdict(game: &icfr::Game, evaluator: icfr::Evaluator) -> Verdict {
     let certificate = Certificate::new(game, evaluator);
     (certificate.to_json(), certificate.describe())
 }
@@ -22,18 +24,12 @@ fn verdict(game: &icfr::Game, evaluator: Evaluator) -> Verdict {
 #[pyfunction]
 pub fn verify(py: Python<'_>, game: &Game, play: Option<PathBuf>) -> PyResult<Verdict> {
     let game = game.0.game.clone();
-    on_thread(py, move |abandoned| {
-        let mut watch = |_| {
-            if abandoned.is_set() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
+    on_thread(py, move |caller| {
+        let mut watch = |_| caller.waits();
         let evaluator = if let Some(path) = play {
             icfr_play::evaluate(&game, &path, 0, &mut watch).map_err(error::play)?
         } else {
-            let mut evaluator = Evaluator::new(&game);
+            let mut evaluator = icfr::Evaluator::new(&game);
             evaluator.observe(&game, &Profile::uniform(&game), 1.0);
             evaluator
         };
@@ -45,7 +41,7 @@ pub fn verify(py: Python<'_>, game: &Game, play: Option<PathBuf>) -> PyResult<Ve
 #[pyfunction]
 pub fn verify_profiles(game: &Game, profiles: &Bound<'_, PyAny>) -> PyResult<Verdict> {
     let (py, shared) = (profiles.py(), &game.0.game);
-    let mut evaluator = Evaluator::new(shared);
+    let mut evaluator = icfr::Evaluator::new(shared);
     for entry in profiles.try_iter()? {
         let (name, weight, strategies): (String, f64, String) = entry?.extract()?;
         let game = shared.clone();
@@ -61,18 +57,49 @@ pub fn verify_profiles(game: &Game, profiles: &Bound<'_, PyAny>) -> PyResult<Ver
     on_thread(py, move |_| Ok(verdict(&game, evaluator)))
 }
 
-/// The welfare, the utilities and the objective.
-#[pyfunction]
-pub fn optimum(
-    py: Python<'_>,
-    game: &Game,
-    concept: &str,
-    weights: [f64; 2],
-) -> PyResult<(f64, [f64; 2], f64)> {
-    let (named, concept) = (game.0.clone(), concept.parse::<Concept>().map_err(invalid)?);
-    on_thread(py, move |_| {
-        let best = icfr::optimum(&named.game, concept, weights)
-            .map_err(|error| invalid(format!("{}: {error}", named.name)))?;
-        Ok((best.welfare, best.utilities, best.objective))
-    })
+/// Takes profiles one at a time.
+#[pyclass(module = "icfr._native")]
+pub struct Evaluator {
+    game: Arc<icfr::Game>,
+    sums: icfr::Evaluator,
+    profile: Profile,
+}
+
+#[pymethods]
+impl Evaluator {
+    #[new]
+    fn new(game: &Game) -> Self {
+        let game = game.0.game.clone();
+        let (sums, profile) = (icfr::Evaluator::new(&game), Profile::uniform(&game));
+        Self {
+            game,
+            sums,
+            profile,
+        }
+    }
+
+    /// Gives the players' utility vectors, end to end.
+    fn observe<'py>(
+        &mut self,
+        py: Python<'py>,
+        strategies: &[u8],
+        weight: f64,
+    ) -> PyResult<Bound<'py, PyByteArray>> {
+        let Self {
+            game,
+            sums,
+            profile,
+        } = self;
+        read_profile(game, strategies, profile)?;
+        py.detach(|| sums.try_observe(game, profile, weight))
+            .map_err(invalid)?;
+        join(py, (0..game.players()).map(|player| sums.utilities(player)))
+    }
+
+    fn certify(&self, py: Python<'_>) -> PyResult<Verdict> {
+        py.detach(|| {
+            self.sums.try_gaps(&self.game).map_err(invalid)?;
+            Ok(verdict(&self.game, self.sums.clone()))
+        })
+    }
 }

@@ -11,9 +11,9 @@ use crate::game::Game;
 use crate::wait::on_thread;
 
 /// For each player, the infosets that their plan does not rule out, each with its action.
-type Plans = Vec<Vec<(usize, usize)>>;
+pub type Plans = Vec<Vec<(usize, usize)>>;
 
-fn plans(game: &icfr::Game, pure: &Profile) -> Plans {
+pub fn plans(game: &icfr::Game, pure: &Profile) -> Plans {
     let plan = |player| {
         let (table, mut reach) = (game.player(player), Vec::new());
         pure.write_reach(game, player, &mut reach);
@@ -36,9 +36,11 @@ pub fn draw_from_file(
     keys: Vec<u64>,
 ) -> PyResult<Vec<Plans>> {
     let game = game.0.game.clone();
-    on_thread(py, move |abandoned| {
+    on_thread(py, move |caller| {
         let mediator = Mediator::open(&game, &path, Limits::default()).map_err(error::play)?;
-        let wanted = keys.into_iter().take_while(|_| !abandoned.is_set());
+        let wanted = keys
+            .into_iter()
+            .take_while(|_| caller.waits().is_continue());
         Ok(wanted
             .map(|key| plans(&game, &mediator.draw(&game, key)))
             .collect())
@@ -58,16 +60,16 @@ pub fn draw_from_rounds(
         game.0.game.clone(),
         algorithm.parse::<Algorithm>().map_err(invalid)?,
     );
-    on_thread(py, move |abandoned| {
+    on_thread(py, move |caller| {
         let mut run = Run::new(&game, algorithm, seed);
         let mut order: Vec<_> = draws.into_iter().zip(0..).collect();
         order.sort_unstable();
         let mut drawn = vec![Plans::new(); order.len()];
         for together in order.chunk_by(|a, b| a.0.0 == b.0.0) {
-            while run.rounds() + 1 < together[0].0.0 && !abandoned.is_set() {
+            while run.rounds() + 1 < together[0].0.0 && caller.waits().is_continue() {
                 run.step().map_err(invalid)?;
             }
-            if abandoned.is_set() {
+            if caller.waits().is_break() {
                 break;
             }
             let (profile, _) = run.step_and_show().map_err(invalid)?;
@@ -79,9 +81,14 @@ pub fn draw_from_rounds(
     })
 }
 
-/// Round t of `algorithm` has weight t to this power.
+/// Round t of `algorithm` has weight t to this power, unless its play is not that of its rounds.
 #[pyfunction]
-pub fn weight_power(algorithm: &str) -> PyResult<u8> {
-    let algorithm: Algorithm = algorithm.parse().map_err(invalid)?;
-    Ok(algorithm.weight_power())
+pub fn weight_power(algorithm: &str) -> Option<u8> {
+    let algorithm = algorithm.parse::<Algorithm>().ok()?;
+    (!algorithm.runs_to_target()).then(|| algorithm.weight_power())
+}
+
+#[pyfunction]
+pub fn is_built_in(algorithm: &str) -> bool {
+    algorithm.parse::<Algorithm>().is_ok()
 }

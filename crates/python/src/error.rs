@@ -35,6 +35,7 @@ fn kind_of(fault: &TextFault) -> Option<ErrorKind> {
 
 pub fn sweep(error: SweepError) -> PyErr {
     let kind = match &error {
+        SweepError::Audit { .. } => return PyRuntimeError::new_err(error.to_string()),
         SweepError::Text(text) => kind_of(&text.fault),
         SweepError::Gambit(gambit) => match &*gambit.cause {
             Cause::Text(fault) => kind_of(fault),
@@ -42,6 +43,9 @@ pub fn sweep(error: SweepError) -> PyErr {
         },
         SweepError::File { cause, .. } if cause == "no such folder" => Some(ErrorKind::NotFound),
         SweepError::Occupied(_) | SweepError::Foreign(_) => Some(ErrorKind::AlreadyExists),
+        SweepError::Merge(cause) if cause.contains("already holds results") => {
+            Some(ErrorKind::AlreadyExists)
+        }
         SweepError::Write { source, .. } => Some(source.kind()),
         SweepError::Locked(_) | SweepError::Threads(_) => Some(ErrorKind::Other),
         _ => None,

@@ -1,18 +1,32 @@
 //! A compiled game.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use icfr::{Limits, NamedGame};
+use icfr::{Builder, GameError, Limits, NamedGame, Node, NodeId, SweepError};
+use icfr_report::Picture;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
-use crate::wait::{guarded, on_thread};
-use crate::{error, pickle, rules};
+use crate::arrays::{floats, indices};
+use crate::error::{self, invalid};
+use crate::wait::{Caller, guarded, on_thread, watched};
+use crate::{pickle, rules};
+
+/// A node's player and infoset, its probabilities if it is chance's, and its payoffs if it is a leaf;
+/// then the label and the child of each action.
+type Position = (
+    Option<(usize, usize)>,
+    Vec<f64>,
+    Vec<f64>,
+    Vec<(String, usize)>,
+);
 
 /// An infoset's number, its label, and the labels of its actions.
 pub type Infoset = (u64, String, Vec<String>);
 
-#[pyclass(frozen, module = "icfr._native")]
+#[derive(Clone)]
+#[pyclass(frozen, from_py_object, module = "icfr._native")]
 pub struct Game(pub NamedGame);
 
 pub fn limits(max_memory: Option<&str>) -> PyResult<Limits> {
@@ -36,26 +50,127 @@ pub fn infosets(game: &icfr::Game, player: usize) -> Vec<Infoset> {
     table.infosets().map(describe).collect()
 }
 
+pub fn load(source: &Path, limits: Limits, caller: &Caller) -> Result<NamedGame, SweepError> {
+    NamedGame::load_watched(source, limits, &mut |loading| caller.report(loading.share))
+}
+
+pub fn picture(named: &NamedGame, tree: bool) -> PyResult<Picture<'_>> {
+    let picture = if tree { Picture::tree } else { Picture::new };
+    picture(&named.game).map_err(|error| invalid(format!("{}: {error}", named.name)))
+}
+
+/// The players move in order and see nothing. `cells` has each cell's payoffs in turn, the last
+/// player's action changing fastest.
+fn matrix(
+    mut builder: Builder,
+    (players, actions): (&[String], &[Vec<String>]),
+    cells: &[u8],
+    caller: &Caller,
+) -> Result<icfr::Game, GameError> {
+    let mut payoffs = Vec::new();
+    for (at, cell) in cells.chunks_exact(8 * players.len()).enumerate() {
+        for (player, own) in actions.iter().enumerate().skip(builder.depth()) {
+            builder.decision(player, 1, &players[player], own.len(), |it| &own[it])?;
+        }
+        payoffs.clear();
+        payoffs.extend(floats(cell));
+        builder.leaf(&payoffs, "")?;
+        #[allow(clippy::cast_precision_loss, reason = "it is only shown")]
+        let share = (at * cell.len()) as f64 / cells.len() as f64;
+        if caller.report(Some(share)).is_break() {
+            break;
+        }
+    }
+    builder.finish()
+}
+
 #[pymethods]
 impl Game {
     #[staticmethod]
-    fn load(py: Python<'_>, source: PathBuf, max_memory: Option<&str>) -> PyResult<Self> {
+    fn load(
+        py: Python<'_>,
+        source: PathBuf,
+        max_memory: Option<&str>,
+        observe: Py<PyAny>,
+    ) -> PyResult<Self> {
         let limits = limits(max_memory)?;
-        on_thread(py, move |_| {
-            NamedGame::load(source, limits).map_err(error::sweep)
+        watched(py, Some(observe), move |caller| {
+            load(&source, limits, caller)
+                .map(Self)
+                .map_err(error::sweep)
         })
-        .map(Self)
+    }
+
+    /// Reads the text of a game file. Without a `name`, the game goes by its title.
+    #[staticmethod]
+    fn parse(
+        py: Python<'_>,
+        text: String,
+        name: Option<String>,
+        max_memory: Option<&str>,
+        observe: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let limits = limits(max_memory)?;
+        watched(py, Some(observe), move |caller| {
+            let mut watch = |loading: icfr_game::Loading| caller.report(loading.share);
+            let source = name.as_deref().unwrap_or("text");
+            let loaded = icfr_gambit::parse_watched(&text, source, limits, &mut watch);
+            let icfr_gambit::Loaded { game, notes } = loaded.map_err(invalid)?;
+            let title = Some(game.title().trim()).filter(|it| !it.is_empty());
+            let name = name.as_deref().or(title).unwrap_or("game").to_owned();
+            let mut named = NamedGame::new(&name, game);
+            named.notes = notes;
+            Ok(Self(named))
+        })
+    }
+
+    /// Refuses a matrix game of this `shape` that would not fit, before its payoffs are copied.
+    #[staticmethod]
+    fn check_matrix(name: &str, shape: Vec<u64>, max_memory: Option<&str>) -> PyResult<()> {
+        let limit = limits(max_memory)?.memory;
+        let needed =
+            (shape.iter()).fold(16 * shape.len() as u64, |all, &it| all.saturating_mul(it));
+        if needed > limit {
+            let what = "copies of its payoffs";
+            let fault = icfr_game::Fault::Memory {
+                what,
+                needed,
+                limit,
+            };
+            return Err(invalid(format!("{name}: {fault}")));
+        }
+        Ok(())
     }
 
     #[staticmethod]
-    fn compile(
-        rules: Bound<'_, PyAny>,
-        name: &str,
-        players: usize,
+    fn matrix(
+        py: Python<'_>,
+        name: String,
+        players: Vec<String>,
+        actions: Vec<Vec<String>>,
+        cells: PyBackedBytes,
         max_memory: Option<&str>,
+        observe: Py<PyAny>,
     ) -> PyResult<Self> {
         let limits = limits(max_memory)?;
-        let game = guarded(|| rules::compile(rules, name, players, limits))?;
+        watched(py, Some(observe), move |caller| {
+            Builder::new(&name, players.clone(), limits)
+                .and_then(|builder| matrix(builder, (&players, &actions), &cells, caller))
+                .map(|game| Self(NamedGame::new(&name, game)))
+                .map_err(|error| invalid(format!("{name}: {error}")))
+        })
+    }
+
+    #[staticmethod]
+    fn compile<'py>(
+        rules: Bound<'py, PyAny>,
+        name: &str,
+        players: Vec<String>,
+        max_memory: Option<&str>,
+        observe: Bound<'py, PyAny>,
+    ) -> PyResult<Self> {
+        let limits = limits(max_memory)?;
+        let game = guarded(|| rules::compile(rules, name, players, limits, observe))?;
         Ok(Self(NamedGame::new(name, game)))
     }
 
@@ -111,6 +226,46 @@ impl Game {
     fn infosets(&self, py: Python<'_>, player: usize) -> PyResult<Vec<Infoset>> {
         let game = self.0.game.clone();
         on_thread(py, move |_| Ok(infosets(&game, player)))
+    }
+
+    /// The fields of the package's `Tables`, in order.
+    fn tables<'py>(&self, py: Python<'py>, player: usize) -> [Bound<'py, PyBytes>; 6] {
+        let table = self.0.game.player(player);
+        let blocking = || table.infosets().map(|it| table.blocking_sequences(it));
+        let ends = blocking().scan(0, |end, list| {
+            *end += list.len();
+            Some(*end)
+        });
+        let children = table.sequences().map(|it| table.children(it).indices().end);
+        [
+            indices(py, table.infosets().map(|it| table.parent(it).index())),
+            indices(py, table.infosets().map(|it| table.sequence(it, 0).index())),
+            indices(py, table.infosets().map(|it| table.actions(it))),
+            indices(py, [0].into_iter().chain(children)),
+            indices(py, [0].into_iter().chain(ends)),
+            indices(py, blocking().flatten().map(|it| it.index())),
+        ]
+    }
+
+    fn position(&self, node: u32) -> Position {
+        let (game, node) = (&self.0.game, NodeId::from(node));
+        let step =
+            |(action, child): (_, NodeId)| (game.move_label(node, action).into(), child.index());
+        let moves = game.children(node).enumerate().map(step).collect();
+        match game.node(node) {
+            Node::Leaf(leaf) => {
+                let payoffs = (0..game.players()).map(|it| game.payoffs(it)[leaf.index()]);
+                (None, vec![], payoffs.collect(), moves)
+            }
+            Node::Chance(probabilities) => (None, probabilities.to_vec(), vec![], moves),
+            Node::Decision { player, infoset } => {
+                (Some((player, infoset.index())), vec![], vec![], moves)
+            }
+        }
+    }
+
+    fn svg(&self, tree: bool) -> PyResult<String> {
+        guarded(|| Ok(picture(&self.0, tree)?.svg(&self.0.name, None)))
     }
 
     fn export(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {

@@ -1,12 +1,16 @@
 //! `icfr._native`: the Rust library as the Python package calls it. Users see only the package.
 
+mod arrays;
 mod certify;
 mod draw;
+mod equilibrium;
 mod error;
 mod game;
+mod learner;
 mod pickle;
 mod results;
 mod rules;
+mod search;
 mod sweep;
 mod wait;
 
@@ -16,13 +20,15 @@ use pyo3::prelude::*;
 mod native {
     #[pymodule_export]
     use crate::{
-        certify::{optimum, verify, verify_profiles},
-        draw::{draw_from_file, draw_from_rounds, weight_power},
+        certify::{Evaluator, verify, verify_profiles},
+        draw::{draw_from_file, draw_from_rounds, is_built_in, weight_power},
+        equilibrium::Equilibrium,
         game::Game,
         results::{
             convergence_svg, finals, made_from, merge, open_results, play_files, plot, rows,
             summary_cells,
         },
+        search::{optimum, region, region_svg},
         sweep::{Config, Sweep, read_config},
     };
 

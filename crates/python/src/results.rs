@@ -10,9 +10,9 @@ use crate::error;
 use crate::wait::on_thread;
 
 type Row = (String, String, u64, u64, usize, f64, f64, f64, f64);
-/// The game, the algorithm, the seeds, the most rounds, the seeds short of the target, the mean gaps
-/// and welfare, and each player's means.
-type End = (String, String, u64, u64, u64, [f64; 4], Vec<[f64; 4]>);
+/// The game, the algorithm, the seeds, the most rounds, the seeds short of the target and those out of
+/// time, the mean gaps and welfare, and each player's means.
+type End = (String, String, u64, u64, [u64; 2], [f64; 4], Vec<[f64; 4]>);
 
 fn read<T: Send + 'static>(
     py: Python<'_>,
@@ -78,7 +78,7 @@ pub fn finals(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<End>> {
             end.algorithm,
             end.seeds,
             end.iterations.1,
-            end.short_of_target,
+            [end.short_of_target, end.endings.time_limit],
             [end.efce, end.efcce, end.nfcce, end.welfare].map(|spread| spread.mean),
             end.players.iter().map(numbers).collect(),
         )

@@ -2,11 +2,15 @@
 //!
 //! The interpreter runs at every node, so it answers Ctrl-C and lets other threads in by itself.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashMap;
+use std::hash::BuildHasher;
+use std::ops::ControlFlow;
 
 use icfr::{Game, Limits, Rules, Turn};
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyNone;
+use pyo3::types::{PyList, PyNone};
 
 use crate::error::invalid;
 
@@ -16,26 +20,44 @@ const REFUSED: Turn = Turn::Decision {
     actions: 0,
 };
 
+/// Progress is reported once in so many states.
+const STATES_A_REPORT: u64 = 256;
+
 struct Foreign<'py> {
     rules: Bound<'py, PyAny>,
     title: String,
-    players: usize,
+    players: Vec<String>,
+    observe: Bound<'py, PyAny>,
+    states: Cell<u64>,
+    share: Cell<f64>,
+    /// The builder sees only how many actions an infoset has, so this has a hash of which they are,
+    /// by a hash of the infoset. Python's own objects would take more than the game's tables.
+    actions: RefCell<HashMap<u64, isize>>,
     raised: OnceCell<PyErr>,
 }
 
-pub fn compile(
-    rules: Bound<'_, PyAny>,
+/// Calls `observe` now and then with the share that is done.
+pub fn compile<'py>(
+    rules: Bound<'py, PyAny>,
     title: &str,
-    players: usize,
+    players: Vec<String>,
     limits: Limits,
+    observe: Bound<'py, PyAny>,
 ) -> PyResult<Game> {
     let foreign = Foreign {
         rules,
         title: title.to_owned(),
         players,
+        observe,
+        states: Cell::default(),
+        share: Cell::default(),
+        actions: RefCell::default(),
         raised: OnceCell::new(),
     };
-    let compiled = icfr::compile(&foreign, limits);
+    let compiled = icfr_game::compile_watched(&foreign, limits, &mut |loading| {
+        foreign.share.set(loading.share.unwrap_or(0.0));
+        ControlFlow::Continue(())
+    });
     match foreign.raised.into_inner() {
         Some(raised) => Err(raised),
         None => compiled.map_err(|error| invalid(format!("{title}: {error}"))),
@@ -65,7 +87,11 @@ impl<'py> Rules for Foreign<'py> {
     }
 
     fn players(&self) -> usize {
-        self.players
+        self.players.len()
+    }
+
+    fn player_label(&self, player: usize) -> String {
+        self.players[player].clone()
     }
 
     fn root(&self) -> Self::State {
@@ -74,15 +100,23 @@ impl<'py> Rules for Foreign<'py> {
 
     fn turn(&self, state: &Self::State) -> Turn {
         self.attempt(|| {
-            let payoffs = state.getattr("payoffs")?;
+            let py = state.py();
+            if self
+                .states
+                .replace(self.states.get() + 1)
+                .is_multiple_of(STATES_A_REPORT)
+            {
+                self.observe.call1((self.share.get(),))?;
+            }
+            let payoffs = state.getattr(intern!(py, "payoffs"))?;
             if !payoffs.is_none() {
                 return Ok(Turn::Terminal(payoffs.extract()?));
             }
-            Ok(match state.getattr("player")?.extract()? {
-                None => Turn::Chance(state.getattr("probabilities")?.extract()?),
+            Ok(match state.getattr(intern!(py, "player"))?.extract()? {
+                None => Turn::Chance(state.getattr(intern!(py, "probabilities"))?.extract()?),
                 Some(player) => Turn::Decision {
                     player,
-                    actions: state.getattr("actions")?.len()?,
+                    actions: state.getattr(intern!(py, "actions"))?.len()?,
                 },
             })
         })
@@ -90,16 +124,40 @@ impl<'py> Rules for Foreign<'py> {
     }
 
     fn next(&self, state: &Self::State, action: usize) -> Self::State {
-        self.state(|| state.call_method1("child", (action,)))
+        self.state(|| state.call_method1(intern!(state.py(), "child"), (action,)))
     }
 
     fn infoset(&self, state: &Self::State) -> String {
-        self.attempt(|| self.rules.call_method1("infoset", (state,))?.extract())
-            .unwrap_or_default()
+        self.attempt(|| {
+            let py = state.py();
+            let label: String = state.call_method0(intern!(py, "infoset"))?.extract()?;
+            let player: usize = state.getattr(intern!(py, "player"))?.extract()?;
+            let actions = state
+                .getattr(intern!(py, "actions"))?
+                .cast_into::<PyList>()?
+                .to_tuple()
+                .hash()?;
+            let mut known = self.actions.borrow_mut();
+            let key = known.hasher().hash_one((player, &label));
+            if *known.entry(key).or_insert(actions) != actions {
+                return Err(PyErr::from_value(state.call_method0("other_actions")?));
+            }
+            Ok(label)
+        })
+        .unwrap_or_default()
     }
 
     fn action_label(&self, state: &Self::State, action: usize) -> String {
-        self.attempt(|| state.call_method1("label", (action,))?.extract())
+        self.attempt(|| {
+            state
+                .call_method1(intern!(state.py(), "label"), (action,))?
+                .extract()
+        })
+        .unwrap_or_default()
+    }
+
+    fn outcome_label(&self, state: &Self::State) -> String {
+        self.attempt(|| state.getattr(intern!(state.py(), "outcome"))?.extract())
             .unwrap_or_default()
     }
 }

@@ -1,16 +1,17 @@
 //! Configs, and sweeps that are ready to run.
 
 use std::collections::HashMap;
-use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use icfr::{Algorithm, NamedGame, Options, Progress, Settings, Shard};
+use icfr::{Algorithm, Entrant, NamedGame, Options, Progress, Settings, Shard};
 use pyo3::prelude::*;
 
 use crate::error::{self, invalid};
-use crate::game::{Game, limits};
+use crate::game::{self, Game, limits};
+use crate::learner::{Entry, Raised};
 use crate::results::existing;
-use crate::wait::{check_signals, guarded, on_thread};
+use crate::wait::{Listener, guarded, watched};
 
 const MOST_CONFIG_BYTES: u64 = 1 << 20;
 
@@ -23,9 +24,11 @@ pub fn read_config(path: PathBuf) -> PyResult<String> {
 #[pyclass(frozen, module = "icfr._native")]
 pub struct Config(icfr::Config);
 
-fn sources(config: &mut icfr::Config) -> impl Iterator<Item = &mut PathBuf> {
-    let payoffs = config.payoffs.iter_mut().map(|payoffs| &mut payoffs.game);
-    config.games.iter_mut().chain(payoffs)
+/// What stands for a game file of a config.
+#[derive(FromPyObject)]
+enum Source {
+    Loaded(Game),
+    Moved(PathBuf),
 }
 
 #[pymethods]
@@ -48,21 +51,27 @@ impl Config {
     /// The game files that it names, in order, with repeats.
     #[getter]
     fn files(&self) -> Vec<PathBuf> {
-        sources(&mut self.0.clone())
-            .filter(|source| NamedGame::is_file(source))
-            .map(|source| source.clone())
+        let payoffs = self.0.payoffs.iter().map(|payoffs| &payoffs.game);
+        let sources = self.0.games.iter().chain(payoffs);
+        sources
+            .filter(|it| NamedGame::is_file(it))
+            .cloned()
             .collect()
     }
 
-    /// Compiles the games, reading each file of `moved` from its new place.
-    fn load(&self, py: Python<'_>, moved: HashMap<PathBuf, PathBuf>) -> PyResult<Sweep> {
-        let mut config = self.0.clone();
-        for source in sources(&mut config) {
-            if let Some(place) = moved.get(source) {
-                source.clone_from(place);
-            }
-        }
-        on_thread(py, move |_| config.load().map_err(error::sweep)).map(Sweep)
+    /// Compiles the games, taking each of its `files` from the source in the same place.
+    fn load(&self, py: Python<'_>, sources: Vec<Source>, observe: Py<PyAny>) -> PyResult<Sweep> {
+        let config = self.0.clone();
+        let sources: HashMap<_, _> = self.files().into_iter().zip(sources).collect();
+        watched(py, Some(observe), move |caller| {
+            let load = |path: &Path| match sources.get(path) {
+                Some(Source::Loaded(game)) => Ok(game.0.clone()),
+                Some(Source::Moved(place)) => game::load(place, config.limits, caller),
+                None => game::load(path, config.limits, caller),
+            };
+            let sweep = config.load_with(load).map_err(error::sweep)?;
+            Ok(Sweep(sweep, Raised::default()))
+        })
     }
 }
 
@@ -73,10 +82,11 @@ struct Keywords {
     algorithm: String,
     minimizer: Option<String>,
     weight_power: Option<u64>,
-    iterations: u64,
+    iterations: Option<u64>,
     seeds: u64,
     first_seed: u64,
     target_gap: Option<f64>,
+    time_limit: Option<Duration>,
     save_play: bool,
 }
 
@@ -92,7 +102,9 @@ impl Keywords {
         }
         let mut settings = Settings::default();
         settings.algorithms = vec![algorithm];
-        settings.iterations = self.iterations;
+        settings.iterations = self.iterations.unwrap_or(settings.iterations);
+        settings.open_ended = self.iterations.is_none() && algorithm.runs_to_target();
+        settings.time_limit = self.time_limit;
         settings.seeds = self.seeds;
         settings.first_seed = self.first_seed;
         settings.target_gap = self.target_gap;
@@ -109,6 +121,7 @@ struct Target {
     resume: bool,
     overwrite: bool,
     shard: Option<String>,
+    audit: bool,
 }
 
 impl Target {
@@ -117,12 +130,20 @@ impl Target {
         let mut options = Options::new(self.out);
         options.existing = existing(self.resume, self.overwrite)?;
         options.shard = shard.map_err(error::sweep)?;
+        options.audit = self.audit;
         Ok(options)
     }
 }
 
+/// One of a sweep's built-in algorithms by its place among them, or a user's.
+#[derive(FromPyObject)]
+enum Place {
+    BuiltIn(usize),
+    Own(Entry),
+}
+
 #[pyclass(frozen, module = "icfr._native")]
-pub struct Sweep(icfr::Sweep);
+pub struct Sweep(icfr::Sweep, Raised);
 
 #[pymethods]
 impl Sweep {
@@ -130,7 +151,29 @@ impl Sweep {
     fn new(game: &Game, keywords: Keywords, max_memory: Option<&str>) -> PyResult<Self> {
         let mut sweep = icfr::Sweep::new(vec![game.0.clone()], keywords.settings()?);
         sweep.limits = limits(max_memory)?;
-        Ok(Self(sweep))
+        Ok(Self(sweep, Raised::default()))
+    }
+
+    /// The same sweep with these `algorithms`.
+    fn with_algorithms(&self, algorithms: Vec<Place>) -> PyResult<Self> {
+        let (mut sweep, raised) = (self.0.clone(), Raised::default());
+        let built_in = std::mem::take(&mut sweep.settings.algorithms);
+        let games: Vec<_> = sweep.games.iter().map(|it| it.game.clone()).collect();
+        let entrant = |place| match place {
+            Place::BuiltIn(at) => Ok(built_in[at].into()),
+            Place::Own(entry) => entry.entrant(games.clone(), &raised),
+        };
+        sweep.entrants = algorithms
+            .into_iter()
+            .map(entrant)
+            .collect::<PyResult<_>>()?;
+        Ok(Self(sweep, raised))
+    }
+
+    /// What the user should know before it runs.
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.0.notes()
     }
 
     #[getter]
@@ -143,9 +186,11 @@ impl Sweep {
     #[getter]
     fn most_shards(&self) -> u64 {
         let settings = &self.0.settings;
-        let seeds = |it: &Algorithm| if it.is_sampled() { settings.seeds } else { 1 };
+        let built_in = settings.algorithms.iter().map(|it| it.is_sampled());
+        let sampled = built_in.chain(self.0.entrants.iter().map(Entrant::is_sampled));
+        let seeds = sampled.map(|sampled| if sampled { settings.seeds } else { 1 });
         let jobs = (self.0.games.iter())
-            .flat_map(|_| settings.algorithms.iter().map(seeds))
+            .flat_map(|_| seeds.clone())
             .chain(self.0.payoffs.iter().map(|payoffs| payoffs.seeds));
         jobs.zip(0..)
             .map(|(seeds, job)| job + seeds)
@@ -168,21 +213,20 @@ impl Sweep {
     ) -> PyResult<()> {
         let mut options = target.options()?;
         options.threads = threads;
-        let mut raised = None;
+        let (mut listener, mut warned) = (Listener::default(), false);
         let watch = |progress: Progress| {
             let left = progress.left.map(|left| left.as_secs_f64());
-            let state = (progress.fraction, left, progress.gap);
-            if raised.is_none() {
-                raised = check_signals()
-                    .and_then(|()| Python::attach(|py| observe.call1(py, state).map(drop)))
-                    .err();
-            }
-            match raised {
-                Some(_) => ControlFlow::Break(()),
-                None => ControlFlow::Continue(()),
-            }
+            listener.tell(|py| {
+                if let Some(warning) = progress.warning().filter(|_| !warned) {
+                    warned = true;
+                    py.import("warnings")?.call_method1("warn", (warning,))?;
+                }
+                observe
+                    .call1(py, (progress.fraction, left, progress.gap))
+                    .map(drop)
+            })
         };
         let ran = py.detach(|| guarded(|| self.0.run(&options, watch).map_err(error::sweep)));
-        raised.map_or(ran.map(drop), Err)
+        self.1.or(listener.raised.map_or(ran.map(drop), Err))
     }
 }

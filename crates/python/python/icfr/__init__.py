@@ -7,23 +7,43 @@ True
 """
 
 from . import _native
-from ._certify import Certificate, Gaps, Optimum, optimum, verify, verify_policies
+from ._certify import Certificate, Evaluator, Gaps, verify, verify_policies
+from ._equilibrium import Equilibrium
 from ._game import Game, Infoset
 from ._learn import reproduce, run, solve
+from ._learner import Learner
+from ._mediator import Mediator
+from ._optimum import Optimum, PayoffRegion, Region, optimum, payoff_region
+from ._picture import Picture
 from ._result import Final, Result, load, merge
+from ._tables import Tables
+from ._tree import Chance, Decision, Leaf, Rules
 
 __version__: str = _native.VERSION
 __all__ = [
     "Certificate",
+    "Chance",
+    "Decision",
+    "Equilibrium",
+    "Evaluator",
     "Final",
     "Game",
     "Gaps",
     "Infoset",
+    "Leaf",
+    "Learner",
+    "Mediator",
     "Optimum",
+    "PayoffRegion",
+    "Picture",
+    "Region",
     "Result",
+    "Rules",
+    "Tables",
     "load",
     "merge",
     "optimum",
+    "payoff_region",
     "reproduce",
     "run",
     "solve",

@@ -1,42 +1,162 @@
 """Checks of what users pass, and of what they have installed."""
 
+import functools
 import importlib
+import math
 import operator
 import os
+import reprlib
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 StrPath = str | os.PathLike[str]
+Size = str | int | None
+
+_Parameters = ParamSpec("_Parameters")
+_Returned = TypeVar("_Returned")
+_LONGEST = timedelta(days=100_000)
+
+
+class ArgumentError(TypeError, ValueError):
+    """An argument of the wrong type. Programs catch it as either kind."""
+
+
+class FolderInUseError(FileExistsError, ValueError):
+    """The folder to merge into holds something. Programs catch it as either kind."""
 
 
 @dataclass(frozen=True)
 class Target:
-    """Where a sweep writes, and which part of it."""
+    """Where a sweep writes, which part of it, and whether it is checked afterwards."""
 
     out: Path
     resume: bool = False
     overwrite: bool = False
     shard: str | None = None
+    audit: bool = False
 
 
-def whole(name: str, value: Any) -> int:
+def wrong(name: str, wanted: str, value: object) -> ArgumentError:
+    return ArgumentError(f"{name} must be {wanted}, not {reprlib.repr(value)}")
+
+
+def whole(name: str, value: Any, least: int = 0, most: int = 2**64 - 1) -> int:
     """`value` as the library takes it. A float such as 1e6 will do, as on the command line."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if not hasattr(value, "__index__") or not 0 <= operator.index(value) < 2**64:
-        raise ValueError(f"{name} must be a whole number from 0 to 2**64 - 1, not {value!r}")
+    if not hasattr(value, "__index__") or not least <= operator.index(value) <= most:
+        top = "2**64 - 1" if most == 2**64 - 1 else most
+        raise wrong(name, f"a whole number from {least} to {top}", value)
     return operator.index(value)
+
+
+# The library refuses more too. These let the message for a wrong type name the true range.
+_RANGES = {
+    "iterations": (1, 10**12),
+    "seeds": (1, 10**6),
+    "shards": (1, 100_000),
+    "threads": (1, 4096),
+    "weight_power": (0, 4),
+}
 
 
 def whole_or_none(name: str, value: Any) -> int | None:
     """The same, for a keyword that may be left out."""
-    return None if value is None else whole(name, value)
+    return None if value is None else whole(name, value, *_RANGES.get(name, ()))
 
 
-def memory(size: str | int | None) -> str | None:
+def real(name: str, value: Any) -> float:
+    """Any number, such as a `Fraction`, but no text that spells one."""
+    if hasattr(value, "__float__") and not isinstance(value, str | complex):
+        try:
+            return float(value)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    raise wrong(name, "a number", value)
+
+
+def real_or_none(name: str, value: Any) -> float | None:
+    return None if value is None else real(name, value)
+
+
+def duration(name: str, seconds: Any) -> timedelta | None:
+    """A time limit. Infinity is none."""
+    if seconds is None:
+        return None
+    value = seconds.total_seconds() if isinstance(seconds, timedelta) else real(name, seconds)
+    if not value > 0:
+        raise wrong(name, "more than 0 seconds", seconds)
+    if value == math.inf:
+        return None
+    return max(timedelta(seconds=min(value, _LONGEST.total_seconds())), timedelta.resolution)
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise wrong(name, "a string", value)
+    return value
+
+
+def text_or_none(name: str, value: object) -> str | None:
+    return None if value is None else text(name, value)
+
+
+def as_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise wrong(name, "a path", value)
+    return Path(value)
+
+
+def file_to_write(path: StrPath) -> Path:
+    target = as_path("path", path).resolve()
+    # The file is renamed into place, which would replace a pipe or a device.
+    if target.exists() and not target.is_file():
+        raise FileExistsError(f"{path} exists and is not an ordinary file")
+    return target
+
+
+def listed(name: str, wanted: str, values: object) -> list[Any]:
+    """Items whose order has a meaning."""
+    if isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set):
+        return list(values)
+    raise wrong(name, wanted, values)
+
+
+def memory(size: Size) -> str | None:
     """A size with its unit, from one or from a number of bytes."""
-    return size if size is None or isinstance(size, str) else f"{whole('max_memory', size)}B"
+    if size is None or isinstance(size, str):
+        return size
+    try:
+        return f"{whole('max_memory', size)}B"
+    except ArgumentError:
+        raise wrong("max_memory", 'a number of bytes, or a size such as "16GB"', size) from None
+
+
+def also(
+    **aliases: str,
+) -> Callable[[Callable[_Parameters, _Returned]], Callable[_Parameters, _Returned]]:
+    """Lets callers use each keyword here for the parameter that it names."""
+
+    def decorate(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters, _Returned]:
+        @functools.wraps(function)
+        def call(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Returned:
+            for alias in aliases.keys() & keywords.keys():
+                if aliases[alias] in keywords:
+                    raise TypeError(f"give {aliases[alias]} or {alias}, not both")
+                keywords[aliases[alias]] = keywords.pop(alias)
+            return function(*arguments, **keywords)
+
+        return call
+
+    return decorate
+
+
+def note(error: BaseException, remark: str) -> None:
+    """`add_note`, which Python 3.10 lacks. Later versions print the remark below the message."""
+    error.__dict__.setdefault("__notes__", []).append(remark)
 
 
 def require(module: str, extra: str, purpose: str) -> None:

@@ -1,4 +1,4 @@
-"""How far given play is from equilibrium, and how good an equilibrium can be."""
+"""How far given play is from equilibrium."""
 
 import json
 import math
@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from . import _native
-from ._arguments import StrPath
+from ._arguments import StrPath, as_path, real
 from ._game import Game, as_game
+from ._tables import Layout, Vector
 
 
 @dataclass(frozen=True)
@@ -35,16 +38,7 @@ class Certificate:
     description: str = field(repr=False)
 
 
-@dataclass(frozen=True)
-class Optimum:
-    """What the players get in an optimal equilibrium. `objective` is the weighted sum."""
-
-    welfare: float
-    utilities: tuple[float, ...]
-    objective: float
-
-
-def _certificate(report: str, description: str) -> Certificate:
+def certificate(report: str, description: str) -> Certificate:
     players = tuple(
         Gaps(player["efce"], player["efcce"], player["nfcce"], player["utility"])
         for player in json.loads(report)["players"]
@@ -64,7 +58,8 @@ def verify(
     """Computes from scratch the gaps of the play file at `play`, or of uniform play."""
     if uniform == (play is not None):
         raise ValueError("give either a play file or uniform=True")
-    return _certificate(*_native.verify(as_game(game)._compiled, play))
+    path = None if play is None else as_path("play", play)
+    return certificate(*_native.verify(as_game(game)._compiled, path))
 
 
 def verify_policies(game: Any, policies: Any) -> Certificate:
@@ -72,12 +67,14 @@ def verify_policies(game: Any, policies: Any) -> Certificate:
 
     `game` is a `pyspiel.Game`, or what `Game.from_openspiel` made of one. A policy covers all the
     players. It is a `pyspiel.Policy`, an `open_spiel.python.policy.Policy`, or a dict from
-    information-state strings to the probabilities of actions. Weights are normalised.
+    information-state strings to the probabilities of actions; or a list of those, one for each
+    player. Weights are normalised.
     """
-    pairs = policies if isinstance(policies, Sequence) else [(1.0, policies)]
+    is_mix = isinstance(policies, Sequence) and any(isinstance(it, Sequence) for it in policies)
+    pairs = policies if is_mix else [(1.0, policies)]
     if not all(isinstance(pair, Sequence) and len(pair) == 2 for pair in pairs):
         raise TypeError("expected a policy, or a list of (weight, policy) pairs")
-    weights = [float(weight) for weight, _ in pairs]
+    weights = [real("a policy's weight", weight) for weight, _ in pairs]
     if not (all(0 <= weight < math.inf for weight in weights) and any(weights)):
         raise ValueError("the weights must be finite, at least 0, and not all 0")
     compiled = game if isinstance(game, Game) else Game.from_openspiel(game)
@@ -94,15 +91,30 @@ def verify_policies(game: Any, policies: Any) -> Certificate:
         for name, weight, (_, policy) in zip(names, weights, pairs, strict=True)
         if weight / largest > 0
     )
-    return _certificate(*_native.verify_profiles(compiled._compiled, profiles))
+    return certificate(*_native.verify_profiles(compiled._compiled, profiles))
 
 
-def optimum(
-    game: Game | StrPath, concept: str = "efce", *, weights: tuple[float, float] = (1.0, 1.0)
-) -> Optimum:
-    """Finds the best `"efce"`, `"efcce"` or `"nfcce"` of a two-player game without chance.
+class Evaluator:
+    """Measures the gaps of profiles that come one at a time, in memory that does not grow."""
 
-    It maximises the sum of the utilities under `weights`; `(-1, -1)` gives the worst welfare.
-    """
-    welfare, utilities, objective = _native.optimum(as_game(game)._compiled, concept, weights)
-    return Optimum(welfare, tuple(utilities), objective)
+    def __init__(self, game: Game | StrPath) -> None:
+        game = as_game(game)
+        self._sums, self._layout = _native.Evaluator(game._compiled), Layout(game.num_sequences)
+        self._is_empty = True
+
+    def observe(self, profile: Sequence[ArrayLike], weight: float = 1.0) -> list[Vector]:
+        """Adds `profile`, and returns each player's utilities against it, both as in `Learner`.
+
+        An invalid profile or weight is refused, and leaves the evaluator as it was.
+        """
+        joined = self._layout.join("profile", profile)
+        utilities = self._sums.observe(joined, real("weight", weight))
+        self._is_empty = False
+        return self._layout.split(utilities)
+
+    @property
+    def certificate(self) -> Certificate:
+        """The gaps of the weighted average so far."""
+        if self._is_empty:
+            raise ValueError("the evaluator has seen no profile; call observe first")
+        return certificate(*self._sums.certify())

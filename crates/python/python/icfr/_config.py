@@ -4,57 +4,112 @@ import json
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import _native
-from ._arguments import StrPath
+from ._arguments import StrPath, wrong
+from ._game import Game, wrap
+from ._learner import Entry, Learner, name_of
+from ._progress import Observer
+
+# A user's learner, or the place of a built-in algorithm among those of the text.
+Places = tuple[int | type[Learner], ...]
 
 
-def read(config: StrPath | Mapping[str, object]) -> tuple[str, _native.Config]:
-    """The config's text, and what it says."""
-    if isinstance(config, Mapping):
-        text, path = "\n".join(_entries(config)), "config"
-    else:
-        text, path = _native.read_config(config), os.fspath(config)
-    return text, _native.Config(text, path)
+@dataclass
+class Config:
+    """A config's text, and the objects that text cannot hold."""
+
+    text: str = ""
+    path: str = "config"
+    #: By the name of the file that stands for each in the text.
+    games: dict[Path, Game] = field(default_factory=dict)
+    #: Every algorithm, if there is a learner among them.
+    algorithms: Places = ()
+
+    @classmethod
+    def read(cls, source: StrPath | Mapping[str, object]) -> "Config":
+        if isinstance(source, str | os.PathLike):
+            return cls(_native.read_config(source), os.fspath(source))
+        if not isinstance(source, Mapping):
+            raise wrong("config", "a path or a dict", source)
+        config = cls()
+        config.text = "\n".join(config._entries(config._without_learners(source)))
+        return config
+
+    def _without_learners(self, table: Mapping[str, object]) -> Mapping[str, object]:
+        given = table.get("algorithms")
+        if given is None or isinstance(given, str):
+            return table
+        names: list[str] = []
+        places: list[int | type[Learner]] = []
+        for algorithm in given if isinstance(given, Iterable) else [given]:
+            name = name_of(algorithm)
+            places.append(algorithm if isinstance(algorithm, type) else len(names))
+            names += [name] if isinstance(algorithm, str) else []
+        if len(names) == len(places):
+            return {**table, "algorithms": names}
+        self.algorithms = tuple(places)
+        return {**table, "algorithms": names or None}
+
+    def _entries(self, table: Mapping[str, object]) -> list[str]:
+        pairs = [(key, value) for key, value in table.items() if value is not None]
+        return [f"{self._toml(key, key)} = {self._toml(key, value)}" for key, value in pairs]
+
+    def _toml(self, key: str, value: object) -> str:
+        if isinstance(value, Game):
+            self.games[stand_in := Path(f"<game {len(self.games) + 1}>.efg")] = value
+            value = stand_in
+        if isinstance(value, os.PathLike):
+            value = os.fspath(value)
+        if isinstance(value, str | bool):
+            return json.dumps(value, ensure_ascii=False)
+        if isinstance(value, numbers.Real):
+            return str(value)
+        if isinstance(value, Mapping):
+            return f"{{{', '.join(self._entries(value))}}}"
+        if isinstance(value, Iterable):
+            return f"[{', '.join(self._toml(key, item) for item in value)}]"
+        raise wrong(f"{key} in a config", "made of names, paths, numbers and Games", value)
+
+    def load(self, observe: Observer) -> _native.Sweep:
+        parsed = _native.Config(self.text, self.path)
+        sources = [self.games[it]._compiled if it in self.games else it for it in parsed.files]
+        return with_learners(parsed.load(sources, observe), self.algorithms)
+
+    def pack(self) -> "Parcel":
+        files = _native.Config(self.text, self.path).files
+        sources = (self.games.get(it) or (it.name, it.read_bytes()) for it in files)
+        return Parcel(self.text, tuple(sources), self.algorithms)
 
 
-def _entries(table: Mapping[str, object]) -> list[str]:
-    return [f"{_toml(key)} = {_toml(value)}" for key, value in table.items() if value is not None]
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, os.PathLike):
-        value = os.fspath(value)
-    if isinstance(value, str | bool):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, numbers.Real):
-        return str(value)
-    if isinstance(value, Mapping):
-        return f"{{{', '.join(_entries(value))}}}"
-    if isinstance(value, Iterable):
-        return f"[{', '.join(map(_toml, value))}]"
-    raise TypeError(f"a config holds names, paths and numbers, not {value!r}; export a Game first")
+def with_learners(sweep: _native.Sweep, algorithms: Places) -> _native.Sweep:
+    if not algorithms:
+        return sweep
+    games = list(map(wrap, sweep.games))
+    places = [it if isinstance(it, int) else Entry(it, games) for it in algorithms]
+    return sweep.with_algorithms(places)
 
 
 @dataclass(frozen=True)
 class Parcel:
-    """A config's text, with the name and bytes of each game file that it lists."""
+    """A config's text, with each game file that it lists as a `Game`, or as a name and bytes."""
 
     text: str
-    files: tuple[tuple[str, bytes], ...]
+    sources: tuple[Game | tuple[str, bytes], ...]
+    algorithms: Places
 
-    @classmethod
-    def pack(cls, text: str, config: _native.Config) -> "Parcel":
-        return cls(text, tuple((path.name, path.read_bytes()) for path in config.files))
-
-    def unpack(self, folder: Path) -> _native.Sweep:
+    def unpack(self, folder: Path, observe: Observer) -> _native.Sweep:
         """Loads the sweep, by way of files in the empty `folder`."""
         home = folder / "config"
         home.mkdir()
-        places = []
-        for index, (name, content) in enumerate(self.files):
+        places: list[_native.Game | Path] = []
+        for index, source in enumerate(self.sources):
+            if isinstance(source, Game):
+                places.append(source._compiled)
+                continue
+            name, content = source
             # Results name a game by its file's name, and two files may share one.
             place = folder / str(index) / name
             place.parent.mkdir()
@@ -62,5 +117,5 @@ class Parcel:
             places.append(place)
             # A name without an extension counts as a file only if it is beside the config.
             (home / name).touch()
-        config = _native.Config(self.text, home / "config.toml")
-        return config.load(dict(zip(config.files, places, strict=True)))
+        sweep = _native.Config(self.text, home / "config.toml").load(places, observe)
+        return with_learners(sweep, self.algorithms)

@@ -14,7 +14,6 @@ from ._progress import Observer
 
 # Workers that a batch system has yet to start cannot be counted.
 _FEWEST_SHARDS = 8
-_MOST_SHARDS = 100_000
 _SHARD_FOLDER = re.compile(r"\d+-of-(\d+)")
 _ARRIVING = "arriving"
 
@@ -40,8 +39,6 @@ def spread(
     count = _shards_to_resume(store, target) or shards
     if count is None:
         count = min(max(_FEWEST_SHARDS, sum(client.nthreads().values())), sweep.most_shards)
-    if not 1 <= count <= _MOST_SHARDS:
-        raise ValueError(f"shards must be from 1 to {_MOST_SHARDS}, not {count}")
     folders = {f"{index}/{count}": store / f"{index}-of-{count}" for index in range(1, count + 1)}
     missing = [
         shard
@@ -51,7 +48,7 @@ def spread(
     store.mkdir(parents=True, exist_ok=True)
     # Dask gives a task up once a few workers have died under it, which pre-emption alone can cause.
     # While other shards finish the cluster works, so those are worth sending again.
-    while lost := _collect(client, parcel, folders, missing, observe):
+    while lost := _collect(client, parcel, folders, missing, target.audit, observe):
         if len(lost) == len(missing):
             raise _given_up(lost, store)
         missing = list(lost)
@@ -79,7 +76,12 @@ def _shards_to_resume(store: Path, target: Target) -> int | None:
 
 
 def _collect(
-    client: Any, parcel: Parcel, folders: dict[str, Path], missing: list[str], observe: Observer
+    client: Any,
+    parcel: Parcel,
+    folders: dict[str, Path],
+    missing: list[str],
+    audit: bool,
+    observe: Observer,
 ) -> dict[str, Exception]:
     """Runs and stores the `missing` shards, and returns those that Dask gave up."""
     import distributed
@@ -92,7 +94,7 @@ def _collect(
     try:
         for shard in missing:
             key = (f"icfr-shard-{call}", shard)
-            pending[client.submit(_run_shard, shared, shard, key=key)] = shard
+            pending[client.submit(_run_shard, shared, shard, audit, key=key)] = shard
         for future in distributed.as_completed(list(pending), loop=client.loop):
             try:
                 _store(future.result(), folders[pending[future]])
@@ -143,7 +145,7 @@ def _identity(parcel: Parcel) -> Parcel:
     return parcel
 
 
-def _run_shard(parcel: Parcel, shard: str) -> dict[str, bytes]:
+def _run_shard(parcel: Parcel, shard: str, audit: bool) -> dict[str, bytes]:
     """Runs on a worker, on the one thread that is a task's share of it."""
     import distributed
 
@@ -158,6 +160,7 @@ def _run_shard(parcel: Parcel, shard: str) -> dict[str, bytes]:
 
     with tempfile.TemporaryDirectory(prefix="icfr-", dir=worker.local_directory) as folder:
         out = Path(folder) / "out"
-        parcel.unpack(Path(folder)).run(Target(out, shard=shard), 1, stop_if_cancelled)
+        sweep = parcel.unpack(Path(folder), stop_if_cancelled)
+        sweep.run(Target(out, shard=shard, audit=audit), 1, stop_if_cancelled)
         files = (path for path in out.rglob("*") if path.is_file())
         return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}

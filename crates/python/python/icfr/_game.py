@@ -3,14 +3,23 @@
 import os
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
-from . import _native
-from ._arguments import StrPath, memory
-from ._openspiel import Rules
+import numpy
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native, _openspiel
+from ._arguments import Size, StrPath, also, file_to_write, memory, text_or_none, whole, wrong
+from ._matrix import compile_arrays
+from ._picture import Picture, svg_if_small
+from ._progress import Progress, loading
+from ._tables import Tables
+from ._tree import Chance, Decision, Leaf, Rules, Walk, count_players, player_labels
+
+Recommendation = tuple[dict[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -29,29 +38,108 @@ class Infoset:
 class Game:
     """A checked, immutable game, from a built-in name or the path of an `.efg` or `.nfg` file.
 
-    `max_memory` is the limit past which the game is refused: bytes, or a size such as `"16GB"`.
+    The `from_` methods make one of your own. In all, `max_memory` is the limit past which the game
+    is refused: bytes, or a size such as `"16GB"`; `name` is its name in results; and `progress`
+    says whether a long load is shown.
     """
 
     _compiled: _native.Game
-    _rules: Rules | None = None
+    _rules: _openspiel.Rules | None = None
 
-    def __init__(self, source: StrPath, *, max_memory: str | int | None = None) -> None:
+    @also(name_or_path="source")
+    def __init__(self, source: StrPath, *, max_memory: Size = None, progress: bool = True) -> None:
         if not isinstance(source, str | os.PathLike):
             raise TypeError(
-                f"expected a game's name or path, not {source!r}; "
-                "convert an OpenSpiel game with icfr.Game.from_openspiel"
+                f"expected a game's name or path, not {type(source).__name__}; make an icfr.Game "
+                "with from_arrays, from_tree, from_rules, from_gambit, from_nashpy or "
+                "from_openspiel"
             )
-        self._compiled = _native.Game.load(source, memory(max_memory))
-        warn_of_notes(self._compiled)
+        if isinstance(source, str) and source.lstrip().startswith(("EFG 2 ", "NFG 1 ")):
+            raise ValueError("this is the text of a game file; read it with Game.from_text")
+        with loading(progress) as observe:
+            self._compiled = _native.Game.load(source, memory(max_memory), observe)
+        warn_of_notes(self._compiled, stacklevel=4)
 
     @classmethod
-    def from_openspiel(cls, game: Any, *, max_memory: str | int | None = None) -> "Game":
+    def from_arrays(
+        cls,
+        *payoffs: ArrayLike,
+        players: Sequence[str] | None = None,
+        actions: Sequence[Sequence[str]] | None = None,
+        name: str = "game",
+        max_memory: Size = None,
+        progress: bool = True,
+    ) -> "Game":
+        """A matrix game, from an array for each player with an axis for each player's actions.
+
+        `players` has their labels, and `actions` a list of labels for each.
+        """
+        name, limit = _arguments.text("name", name), memory(max_memory)
+        with loading(progress) as observe:
+            return wrap(compile_arrays(payoffs, players, actions, name, limit, observe))
+
+    @classmethod
+    def from_tree(
+        cls,
+        tree: Chance | Decision | Leaf,
+        players: Sequence[str] | int | None = None,
+        *,
+        name: str = "game",
+        max_memory: Size = None,
+        progress: bool = True,
+    ) -> "Game":
+        """The game of a tree. A node may stand in many places. `players` has their labels."""
+        labels = player_labels(count_players(tree) if players is None else players)
+        walk = Walk(tree, _arguments.text("name", name), labels)
+        return _compile(walk, name, labels, max_memory, progress)
+
+    @classmethod
+    def from_rules(cls, rules: Rules, *, max_memory: Size = None, progress: bool = True) -> "Game":
+        """Compiles an instance of a subclass of `Rules`."""
+        if not isinstance(rules, Rules):
+            raise wrong("rules", "an instance of a subclass of icfr.Rules", rules)
+        name = text_or_none("name", rules.name) or type(rules).__name__
+        labels = player_labels(rules.players)
+        return _compile(Walk(rules, name, labels), name, labels, max_memory, progress)
+
+    @classmethod
+    def from_text(
+        cls, text: str, *, name: str | None = None, max_memory: Size = None, progress: bool = True
+    ) -> "Game":
+        """Reads the text of an `.efg` or `.nfg` file. Its title is the default name."""
+        text, name = _arguments.text("text", text), text_or_none("name", name)
+        with loading(progress) as observe:
+            compiled = _native.Game.parse(text, name, memory(max_memory), observe)
+        warn_of_notes(compiled)
+        return wrap(compiled)
+
+    @classmethod
+    def from_gambit(cls, game: Any, *, name: str | None = None, max_memory: Size = None) -> "Game":
+        """Converts a game of pygambit 16.3 or later: a tree as a tree, and a table as a table."""
+        if not (hasattr(game, "to_efg") and hasattr(game, "to_nfg")):
+            raise wrong("game", "a game of pygambit 16.3 or later", game)
+        # Version 17 has a class for trees in place of the attribute.
+        kinds = [kind.__name__ for kind in type(game).__mro__]
+        is_tree = "ExtensiveGame" in kinds or getattr(game, "is_tree", False)
+        text = game.to_efg() if is_tree else game.to_nfg()
+        return cls.from_text(text, name=name, max_memory=max_memory)
+
+    @classmethod
+    def from_nashpy(cls, game: Any, **keywords: Any) -> "Game":
+        """Converts a `nashpy.Game`. The keywords are those of `from_arrays`."""
+        if not hasattr(game, "payoff_matrices"):
+            raise wrong("game", "a nashpy.Game", game)
+        return cls.from_arrays(*game.payoff_matrices, **keywords)
+
+    @classmethod
+    def from_openspiel(cls, game: Any, *, max_memory: Size = None, progress: bool = True) -> "Game":
         """Compiles a sequential or simultaneous `pyspiel.Game`.
 
-        Its information-state strings are the infosets, and must have perfect recall.
+        Its information-state strings are the infosets, and must have perfect recall. Without
+        those, an infoset is a player's history of observations and actions.
         """
-        rules = Rules(game)
-        made = wrap(_native.Game.compile(rules, str(game), game.num_players(), memory(max_memory)))
+        rules = _openspiel.Rules(game)
+        made = _compile(rules, str(game), player_labels(game.num_players()), max_memory, progress)
         made._rules = rules
         return made
 
@@ -87,26 +175,38 @@ class Game:
 
     def infosets(self) -> tuple[tuple[Infoset, ...], ...]:
         """Each player's infosets, parents first."""
+        return self._infosets
+
+    @cached_property
+    def _infosets(self) -> tuple[tuple[Infoset, ...], ...]:
         return tuple(self._infosets_of(player) for player in range(len(self.players)))
 
     def _infosets_of(self, player: int) -> tuple[Infoset, ...]:
         rows = self._compiled.infosets(player)
-        labels = _distinct([label for _, label, _ in rows], [number for number, _, _ in rows])
+        labels = distinct([label for _, label, _ in rows], [number for number, _, _ in rows])
         return tuple(
-            Infoset(number, label, _distinct(actions, range(1, len(actions) + 1)))
+            Infoset(number, label, distinct(actions))
             for (number, _, actions), label in zip(rows, labels, strict=True)
         )
 
+    def tables(self, player: int) -> Tables:
+        """The infosets and sequences of `player`, counted from 0, as arrays for a `Learner`."""
+        tables = self._compiled.tables(whole("player", player, 0, len(self.players) - 1))
+        return Tables(*(numpy.frombuffer(table, numpy.intp) for table in tables))
+
+    def picture(self, *, tree: bool = False) -> Picture:
+        """A small game's tree; of a matrix game, its table unless `tree`."""
+        return Picture(self._compiled.svg(bool(tree)))
+
     def export(self, path: StrPath) -> None:
         """Writes the game as an `.efg` file, in place of any file at `path`."""
-        target = Path(path).resolve()
-        # The file is renamed into place, which would replace a pipe or a device.
-        if target.exists() and not target.is_file():
-            raise FileExistsError(f"{path} exists and is not an ordinary file")
-        self._compiled.export(target)
+        self._compiled.export(file_to_write(path))
 
     def __repr__(self) -> str:
         return f"<icfr.Game {self.name}: {self.num_leaves} leaves, infosets {self.num_infosets}>"
+
+    def _repr_svg_(self) -> str | None:
+        return svg_if_small(self.picture)
 
     def __getstate__(self) -> tuple[str, bytes]:
         return self.name, self._compiled.to_bytes()
@@ -121,23 +221,46 @@ def wrap(compiled: _native.Game) -> Game:
     return game
 
 
-def as_game(game: Game | StrPath, max_memory: str | int | None = None) -> Game:
-    return game if isinstance(game, Game) else Game(game, max_memory=max_memory)
+def _compile(
+    rules: Walk | _openspiel.Rules, name: str, players: list[str], max_memory: Size, progress: bool
+) -> Game:
+    with loading(progress) as observe:
+        return wrap(_native.Game.compile(rules, name, players, memory(max_memory), observe))
 
 
-def warn_of_notes(compiled: _native.Game) -> None:
+def as_game(game: Game | StrPath, max_memory: Size = None, progress: Progress = True) -> Game:
+    if isinstance(game, Game):
+        return game
+    return Game(game, max_memory=max_memory, progress=bool(progress) and not callable(progress))
+
+
+def warn_of_notes(compiled: _native.Game, stacklevel: int = 3) -> None:
     for note in compiled.notes:
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(note, stacklevel=stacklevel)
 
 
-def _distinct(labels: Sequence[str], numbers: Sequence[int]) -> tuple[str, ...]:
-    counts = Counter(labels)
-    distinct = []
-    for label, number in zip(labels, numbers, strict=True):
+def labelled(game: Game, drawn: Iterable[list[list[tuple[int, int]]]]) -> list[Recommendation]:
+    """The library's draws in the game's labels."""
+    return [
+        tuple(
+            {own[infoset].label: own[infoset].actions[action] for infoset, action in plan}
+            for own, plan in zip(game.infosets(), plans, strict=True)
+        )
+        for plans in drawn
+    ]
+
+
+def distinct(
+    labels: Sequence[str], numbers: Sequence[int] | None = None, taken: Iterable[str] = ()
+) -> tuple[str, ...]:
+    """`labels`, with their numbers added to those that are empty, repeated or `taken`."""
+    counts = Counter([*labels, *taken])
+    names = []
+    for label, number in zip(labels, numbers or range(1, len(labels) + 1), strict=True):
         name = label
         if not label or counts[label] > 1:
             name = f"{label} #{number}".lstrip()
             while name in counts:
                 name += f" #{number}"
-        distinct.append(name)
-    return tuple(distinct)
+        names.append(name)
+    return tuple(names)

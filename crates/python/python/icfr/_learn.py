@@ -1,60 +1,85 @@
 """Learning equilibria: one game with `solve`, a sweep with `run`, and the paper's."""
 
-import shutil
-import tempfile
+import os
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from . import _config, _dask, _native
-from ._arguments import StrPath, Target, memory, whole, whole_or_none
+from . import _dask, _native
+from ._arguments import (
+    Size,
+    StrPath,
+    Target,
+    as_path,
+    duration,
+    memory,
+    note,
+    real_or_none,
+    text_or_none,
+    whole,
+    whole_or_none,
+)
+from ._config import Config, Places, with_learners
 from ._game import Game, as_game, warn_of_notes, wrap
-from ._progress import observer
+from ._learner import Algorithm, name_of
+from ._progress import Progress, loading, observer
 from ._result import Result
+from ._temporary import Temporary
 
 
 def solve(
     game: Game | StrPath,
     *,
-    iterations: int = 10_000,
+    iterations: int | None = None,
     seeds: int = 1,
     first_seed: int = 0,
-    algorithm: str = "icfr",
+    algorithm: Algorithm = "icfr",
     minimizer: str | None = None,
     weight_power: int | None = None,
     target_gap: float | None = None,
+    time_limit: float | None = None,
     save_play: bool = False,
+    audit: bool = False,
     out: StrPath | None = None,
     resume: bool = False,
     overwrite: bool = False,
     threads: int | None = None,
-    max_memory: str | int | None = None,
-    progress: bool | Callable[[float], object] = True,
+    max_memory: Size = None,
+    progress: Progress = True,
 ) -> Result:
     """Learns an equilibrium of `game`: a built-in name, a path or a `Game`.
 
-    The keywords are the flags of `icfr solve`. Without `out`, the results are in a temporary
-    folder. `progress` may be a function, which is called with the share of the work that is done.
-    After Ctrl-C, `resume=True` goes on from what `out` holds.
+    The keywords are the flags of `icfr solve`, and `algorithm` may be a subclass of `Learner`.
+    `iterations` is 10,000 by default, but `"icfr-precise"` then runs to its `target_gap` or
+    `time_limit`. Without `out`, the results are in a temporary folder. `progress` may be a
+    function, which is called with the share of the work that is done. After Ctrl-C, `resume=True`
+    goes on from what `out` holds.
     """
+    name, learners = name_of(algorithm), () if isinstance(algorithm, str) else (algorithm,)
+    if learners and (minimizer, weight_power) != (None, None):
+        raise ValueError(f"minimizer and weight_power are for built-in algorithms, not for {name}")
     keywords: dict[str, object] = {
-        "algorithm": algorithm,
-        "minimizer": minimizer,
+        "algorithm": "icfr" if learners else name,
+        "minimizer": text_or_none("minimizer", minimizer),
         "weight_power": whole_or_none("weight_power", weight_power),
-        "iterations": whole("iterations", iterations),
-        "seeds": whole("seeds", seeds),
+        "iterations": whole_or_none("iterations", iterations),
+        "seeds": whole_or_none("seeds", seeds) or 1,
         "first_seed": whole("first_seed", first_seed),
-        "target_gap": target_gap,
+        "target_gap": real_or_none("target_gap", target_gap),
+        "time_limit": duration("time_limit", time_limit),
         "save_play": bool(save_play),
     }
-    threads = whole_or_none("threads", threads)
-    sweep = _native.Sweep(as_game(game, max_memory)._compiled, keywords, memory(max_memory))
+    threads = _threads(threads, learners)
+    compiled = as_game(game, max_memory, progress)._compiled
+    sweep = with_learners(_native.Sweep(compiled, keywords, memory(max_memory)), learners)
 
     def work(folder: Path) -> None:
         with observer(progress) as observe:
-            sweep.run(Target(folder, resume, overwrite), threads, observe)
+            target = Target(folder, bool(resume), bool(overwrite), audit=bool(audit))
+            sweep.run(target, threads, observe)
 
-    return _result_of(work, sweep, out, resume)
+    return _result_of(work, sweep, learners, out, resume)
 
 
 def run(
@@ -63,39 +88,39 @@ def run(
     out: StrPath | None = None,
     client: Any = None,
     shards: int | None = None,
+    audit: bool = False,
     resume: bool = False,
     overwrite: bool = False,
     threads: int | None = None,
-    progress: bool | Callable[[float], object] = True,
+    progress: Progress = True,
 ) -> Result:
     """Runs the sweep of `config`: the path of a TOML file, or a dict with the same keys.
 
-    With a Dask `client`, the sweep is cut into `shards` tasks of one thread each, by default one
-    for each thread of the cluster and at least 8. Without one it runs here, on `threads` threads.
-    The results are the same.
+    A dict's games may be `Game`s, and its algorithms subclasses of `Learner`. With a Dask `client`,
+    the sweep is cut into `shards` tasks of one thread each, by default one for each thread of the
+    cluster and at least 8. Without one it runs here, on `threads` threads. The results are the
+    same.
     """
     if client is None and shards is not None:
         raise ValueError("shards are the tasks of a Dask client; pass one as client")
     if client is not None and threads is not None:
         raise ValueError("with a client, the workers decide the number of threads")
-    shards = whole_or_none("shards", shards)
-    threads = whole_or_none("threads", threads)
-    text, parsed = _config.read(config)
-    sweep = parsed.load({})
+    shards, read = whole_or_none("shards", shards), Config.read(config)
+    threads = _threads(threads, read.algorithms)
+    with loading(progress) as observe:
+        sweep = read.load(observe)
     for game in sweep.games:
         warn_of_notes(game)
 
     def work(folder: Path) -> None:
-        target = Target(folder, resume, overwrite)
+        target = Target(folder, bool(resume), bool(overwrite), audit=bool(audit))
         with observer(progress) as observe:
             if client is None:
                 sweep.run(target, threads, observe)
             else:
-                _dask.spread(
-                    client, _config.Parcel.pack(text, parsed), sweep, target, shards, observe
-                )
+                _dask.spread(client, read.pack(), sweep, target, shards, observe)
 
-    return _result_of(work, sweep, out, resume)
+    return _result_of(work, sweep, read.algorithms, out, resume)
 
 
 def reproduce(
@@ -106,7 +131,7 @@ def reproduce(
     resume: bool = False,
     overwrite: bool = False,
     threads: int | None = None,
-    progress: bool | Callable[[float], object] = True,
+    progress: Progress = True,
 ) -> Result:
     """Runs the paper's experiments and writes their report, as `icfr reproduce` does.
 
@@ -115,33 +140,51 @@ def reproduce(
     iterations = whole_or_none("iterations", iterations)
     seeds = whole_or_none("seeds", seeds)
     threads = whole_or_none("threads", threads)
-    sweep = _native.Config.paper(iterations, seeds).load({})
+    with loading(progress) as observe:
+        sweep = _native.Config.paper(iterations, seeds).load([], observe)
 
     def work(folder: Path) -> None:
         with observer(progress) as observe:
-            sweep.run(Target(folder, resume, overwrite), threads, observe)
+            sweep.run(Target(folder, bool(resume), bool(overwrite)), threads, observe)
         _native.plot(folder)
 
-    return _result_of(work, sweep, out, resume)
+    return _result_of(work, sweep, (), out, resume)
+
+
+def _threads(threads: object, algorithms: Places) -> int | None:
+    """Learners on several threads would only fight over the GIL, and over any global generator."""
+    return whole_or_none("threads", threads) or (1 if algorithms else None)
 
 
 def _result_of(
-    work: Callable[[Path], None], sweep: _native.Sweep, out: StrPath | None, resume: bool
+    work: Callable[[Path], None],
+    sweep: _native.Sweep,
+    algorithms: Places,
+    out: StrPath | None,
+    resume: bool,
 ) -> Result:
     """Does `work` in `out`, or in a temporary folder that the result then owns."""
+    for remark in sweep.notes:
+        warnings.warn(remark, stacklevel=3)
     if out is not None:
-        work(Path(out))
+        work(as_path("out", out))
         result = Result(out)
     elif resume:
         raise ValueError("resume needs out, the folder to go on from")
     else:
-        temporary = Path(tempfile.mkdtemp(prefix="icfr-"))
+        temporary = Temporary()
+        folder = temporary.path / "results"
         try:
-            work(temporary / "results")
-            result = Result(temporary / "results")
-        except BaseException:
-            shutil.rmtree(temporary, ignore_errors=True)
+            work(folder)
+            result = Result(folder)
+        except BaseException as error:
+            if algorithms and folder.exists():
+                temporary.keep()
+                where = f"out={os.fspath(folder)!r}, resume=True"
+                note(error, f"The finished seeds are kept until Python exits; go on with {where}")
+            temporary.release()
             raise
-        result._own(temporary)
+        result._temporary = temporary
     result._games = tuple(map(wrap, sweep.games))
+    result._learners = tuple(it for it in algorithms if isinstance(it, type))
     return result

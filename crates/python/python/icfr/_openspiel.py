@@ -1,6 +1,8 @@
 """An OpenSpiel game as rules that the library compiles, and its policies as strategies."""
 
+import json
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from ._arguments import require
@@ -10,22 +12,31 @@ MOST_MOVES = 4_000
 _CHANCE = -1
 _NO_ACTION = -1
 
+# What came before, and one more step: each player's observation or action as JSON, or nothing.
+_History = tuple["_History", list[str]] | tuple[()]
+
 
 class Node:
     """A node of the tree, in which the players of a simultaneous move take turns.
 
     They all share the state from before the move, so none can see what the others `chose`.
+    `history` is kept only in a game without information-state strings.
     """
 
-    __slots__ = ("actions", "chose", "depth", "payoffs", "player", "probabilities", "state")
+    __slots__ = (
+        "actions", "chose", "depth", "history", "payoffs", "player", "probabilities", "state",
+    )  # fmt: skip
+    outcome = ""
 
-    def __init__(self, state: Any, depth: int, chose: tuple[int, ...] = ()) -> None:
+    def __init__(
+        self, state: Any, depth: int, history: _History | None, chose: tuple[int, ...] = ()
+    ) -> None:
         if depth > MOST_MOVES:
             raise ValueError(
                 f"{state.get_game()}: the game is endless, or deeper than the limit of "
                 f"{MOST_MOVES} moves for an OpenSpiel game"
             )
-        self.state, self.depth = state, depth
+        self.state, self.depth, self.history = state, depth, history
         self.chose: tuple[int, ...] | None = None
         self.payoffs: Sequence[float] | None = None
         self.player: int | None = None
@@ -44,16 +55,47 @@ class Node:
         else:
             self.player = int(state.current_player())
             self.actions = list(state.legal_actions(self.player))
+        if history is not None and not chose and self.payoffs is None:
+            seen = map(state.observation_string, range(state.num_players()))
+            self.history = history, [json.dumps(it, ensure_ascii=False) for it in seen]
 
     def child(self, index: int) -> "Node":
         if self.chose is None:
-            return Node(self.state.child(self.actions[index]), self.depth + 1)
+            action = self.actions[index]
+            return Node(
+                self.state.child(action), self.depth + 1, self._after({self.player: action})
+            )
         chose = _pass_idle_players(self.state, (*self.chose, self.actions[index]))
         if len(chose) < self.state.num_players():
-            return Node(self.state, self.depth, chose)
+            return Node(self.state, self.depth, self.history, chose)
         state = self.state.clone()
         state.apply_actions(list(chose))
-        return Node(state, self.depth + 1)
+        return Node(state, self.depth + 1, self._after(dict(enumerate(chose))))
+
+    def _after(self, moves: Mapping[int | None, int]) -> _History | None:
+        if self.history is None:
+            return None
+        actions = (moves.get(player, _NO_ACTION) for player in range(self.state.num_players()))
+        return self.history, ["" if action == _NO_ACTION else str(action) for action in actions]
+
+    def infoset(self) -> str:
+        assert self.player is not None
+        if self.history is None:
+            return str(self.state.information_state_string(self.player))
+        steps, history = [], self.history
+        while history:
+            history, step = history
+            steps.append(step[self.player])
+        return f"[{', '.join(filter(None, reversed(steps)))}]"
+
+    def other_actions(self) -> Exception:
+        """The error for a node whose actions are not those of an earlier one of its infoset."""
+        assert self.player is not None
+        return ValueError(
+            f"{self.state.get_game()}: player {self.player + 1}'s information state "
+            f"{self.infoset()!r} has the legal actions {self.actions} in one place and others in "
+            "another, so it leaves out something that they know. ICFR needs perfect recall"
+        )
 
     def label(self, index: int) -> str:
         mover = _CHANCE if self.player is None else self.player
@@ -67,7 +109,7 @@ def _pass_idle_players(state: Any, chose: tuple[int, ...]) -> tuple[int, ...]:
 
 
 class Rules:
-    """The rules of `game`. Compiling them leaves a node of each infoset, to ask policies about."""
+    """The rules of `game`."""
 
     def __init__(self, game: Any) -> None:
         require("pyspiel", "openspiel", "Reading an OpenSpiel game")
@@ -80,37 +122,63 @@ class Rules:
             raise ValueError(f"{game} is a mean-field game, and icfr needs finitely many players")
         if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
             raise ValueError(f"{game} samples its chance moves, and icfr needs their probabilities")
-        if not kind.provides_information_state_string:
-            raise ValueError(f"{game} has no information-state strings to define its infosets")
         self._game = game
-        # For each player, in the order of the infosets' numbers.
-        self._infosets: list[dict[str, Node]] = [{} for _ in range(game.num_players())]
+        self._history: _History | None = None if kind.provides_information_state_string else ()
+        # Some games that have observations do not declare them.
+        if self._history is not None and not kind.provides_observation_string:
+            try:
+                game.new_initial_state().observation_string(0)
+            except (pyspiel.SpielError, NotImplementedError) as error:
+                message = f"{game} has no strings of information states or observations"
+                raise ValueError(f"{message} to define its infosets") from error
 
     def root(self) -> Node:
-        return Node(self._game.new_initial_state(), 0)
+        return Node(self._game.new_initial_state(), 0, self._history)
 
-    def infoset(self, node: Node) -> str:
-        assert node.player is not None
-        label = str(node.state.information_state_string(node.player))
-        first = self._infosets[node.player].setdefault(label, node)
-        # The compiler checks recall, but sees only how many actions there are.
-        if first.actions != node.actions:
-            raise ValueError(
-                f"{self._game}: player {node.player + 1}'s information state {label!r} has the "
-                f"legal actions {first.actions} in one place and {node.actions} in another, so it "
-                "leaves out something that they know. ICFR needs perfect recall"
-            )
-        return label
+    @cached_property
+    def _infosets(self) -> list[dict[str, Node]]:
+        """A node of each infoset, in the order of their numbers.
+
+        These take more memory than the game's tables, so they are found only for policies.
+        """
+        infosets: list[dict[str, Node]] = [{} for _ in range(self._game.num_players())]
+        waiting = [self.root()]
+        while waiting:
+            node = waiting.pop()
+            if node.player is not None:
+                infosets[node.player].setdefault(node.infoset(), node)
+            waiting += map(node.child, reversed(range(len(node.actions))))
+        return infosets
+
+    def _each_players(self, policy: Any, name: str) -> Sequence[Any]:
+        players = len(self._infosets)
+        if isinstance(policy, Sequence):
+            if len(policy) != players:
+                raise ValueError(f"{name} is a list of {len(policy)}, for {players} players")
+            return policy
+        return [policy] * players
+
+    def _check_one_dict_serves(self, name: str, player: int, label: str) -> None:
+        actions = self._infosets[player][label].actions
+        for other, infosets in enumerate(self._infosets):
+            if label in infosets and infosets[label].actions != actions:
+                raise ValueError(
+                    f"{name}: one dict cannot serve this game, since players {other + 1} and "
+                    f"{player + 1} have different legal actions at the same information state "
+                    f"{label!r}. Pass a list with a dict for each player, or the policy itself"
+                )
 
     def strategies(self, policy: Any, name: str) -> list[dict[int, list[float]]]:
         """`policy` as the `strategies` of a play file, less the infosets that it does not know."""
-        strategies = []
+        strategies, policies = [], self._each_players(policy, name)
         for player, infosets in enumerate(self._infosets):
             strategy = {}
             for number, (label, node) in enumerate(infosets.items(), start=1):
-                chances = _ask(policy, node.state, player, label)
+                chances = _ask(policies[player], node.state, player, label)
                 for action, chance in chances.items():
                     if not 0 <= chance < 2 or (chance and action not in node.actions):
+                        if isinstance(policy, Mapping):
+                            self._check_one_dict_serves(name, player, label)
                         raise ValueError(
                             f"{name} gives action {action!r} the probability {chance} at {label!r}"
                             f", where player {player + 1}'s legal actions are {node.actions}"

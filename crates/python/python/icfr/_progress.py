@@ -3,9 +3,11 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import timedelta
 from typing import Protocol
+
+Progress = bool | Callable[[float], object]
 
 _BAR = 30
 _REDRAW_SECONDS = 0.5
@@ -13,29 +15,37 @@ _LOG_SECONDS = 30.0
 
 
 class Observer(Protocol):
-    """Takes the share that is done and, where they are known, the seconds left and the gap."""
+    """Takes the share that is done and, where known, the seconds left, the gap and more."""
 
     def __call__(
-        self, fraction: float, left: float | None = None, gap: float | None = None, /
+        self,
+        fraction: float,
+        left: float | None = None,
+        gap: float | None = None,
+        more: str = "",
+        /,
     ) -> object: ...
 
 
 class _Meter:
     """A bar on a terminal or in a notebook, and a line now and then in a log."""
 
-    def __init__(self) -> None:
+    def __init__(self, task: str) -> None:
+        self._task = task
         self._live = "ipykernel" in sys.modules or sys.stderr.isatty()
         self._start = self._shown = time.monotonic()
         self._width = 0
 
     def __call__(
-        self, fraction: float, left: float | None = None, gap: float | None = None
+        self, fraction: float, left: float | None = None, gap: float | None = None, more: str = ""
     ) -> None:
         now = time.monotonic()
         if now - self._shown < (_REDRAW_SECONDS if self._live else _LOG_SECONDS):
             return
         self._shown = now
-        text = f"{fraction:.0%}"
+        text = f"{self._task}{fraction:.0%}"
+        if more:
+            text += f", {more}"
         if gap is not None:
             text += f", gap {gap:.1e}"
         if left is None and gap is None and 0 < fraction < 1:
@@ -55,16 +65,21 @@ class _Meter:
 
 
 @contextmanager
-def observer(progress: bool | Callable[[float], object]) -> Iterator[Observer]:
+def observer(progress: Progress, task: str = "") -> Iterator[Observer]:
     """What to call with the share that is done, given the user's `progress` argument."""
     if callable(progress):
         yield lambda fraction, *_: progress(fraction)
         progress(1.0)
     elif progress and sys.stderr is not None:
-        meter = _Meter()
+        meter = _Meter(task)
         try:
             yield meter
         finally:
             meter.clear()
     else:
         yield lambda *_: None
+
+
+def loading(progress: Progress) -> AbstractContextManager[Observer]:
+    """The same while a game loads. A user's function hears only of the work that follows."""
+    return observer(bool(progress) and not callable(progress), "loading ")

@@ -2,16 +2,19 @@
 
 import os
 import shutil
-import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _draw, _native
-from ._arguments import StrPath, require, whole
+from ._arguments import FolderInUseError, Size, StrPath, also, as_path, require, whole, wrong
 from ._certify import Gaps
+from ._equilibrium import Equilibrium
 from ._game import Game
+from ._learner import Algorithm, Learner
+from ._picture import ReportPath
+from ._temporary import Temporary
 
 if TYPE_CHECKING:
     import pandas
@@ -24,8 +27,8 @@ class Final:
     """Where the seeds of one algorithm on one game ended.
 
     The gaps are the largest among the players. Like `welfare` and `players`, they are means over
-    the seeds. `iterations` is the most that a seed played, and `short_of_target` counts the seeds
-    that ended above the target gap.
+    the seeds. `iterations` is the most that a seed played. `short_of_target` counts the seeds that
+    ended above the target gap, and `out_of_time` those that the time limit stopped.
     """
 
     game: str
@@ -38,31 +41,33 @@ class Final:
     nfcce: float
     welfare: float
     players: tuple[Gaps, ...]
+    out_of_time: int = 0
 
 
 class Result:
     """A finished result folder, as `solve`, `run`, `merge` and `load` return it."""
 
-    def __init__(self, path: StrPath) -> None:
-        _native.open_results(path)
-        self._path = Path(path).absolute()
-        self._games: tuple[Game, ...] = ()
-        self._delete: Callable[[], object] | None = None
+    _games: tuple[Game, ...] = ()
+    _learners: tuple[type[Learner], ...] = ()
+    _temporary: Temporary | None = None
 
-    def _own(self, folder: Path) -> None:
-        self._delete = weakref.finalize(self, _delete, folder, os.getpid())
+    def __init__(self, path: StrPath) -> None:
+        _native.open_results(as_path("path", path))
+        self._path = Path(path).absolute()
 
     @property
     def path(self) -> Path:
-        """The folder. A temporary one is deleted with this object, unless `save` is called."""
+        """The folder. A temporary one then lasts until Python exits."""
+        if self._temporary is not None:
+            self._temporary.keep()
         return self._path
 
     @property
     def finals(self) -> tuple[Final, ...]:
         """Where each algorithm ended on each game."""
         return tuple(
-            Final(game, algorithm, seeds, rounds, short, efce, efcce, nfcce, welfare, _gaps(each))
-            for game, algorithm, seeds, rounds, short, (efce, efcce, nfcce, welfare), each in (
+            Final(game, name, seeds, rounds, short, efce, efcce, nfcce, welfare, _gaps(each), late)
+            for game, name, seeds, rounds, (short, late), (efce, efcce, nfcce, welfare), each in (
                 _native.finals(self._path)
             )
         )
@@ -90,28 +95,48 @@ class Result:
         )
 
     def plot(self) -> Path:
-        """Writes `figures/`, `tables/` and `report.html` in the folder, and returns the last."""
-        _native.plot(self._path)
-        return self._path / "report.html"
+        """Writes `figures/`, `tables/` and `report.html` in the folder, and returns the last.
 
+        A notebook shows that path as the report itself.
+        """
+        _native.plot(self._path)
+        return ReportPath(self.path / "report.html")
+
+    @also(folder="path")
     def save(self, path: StrPath) -> None:
         """Copies the results to a new or empty folder, which this object then refers to."""
-        target = Path(path).absolute()
+        target = as_path("path", path).absolute()
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
             raise FileExistsError(f"{path} is in use; choose a new or empty folder")
         shutil.copytree(self._path, target, dirs_exist_ok=True)
         self._path = target
-        if self._delete is not None:
-            self._delete()
-            self._delete = None
+        if self._temporary is not None:
+            self._temporary.release()
+            self._temporary = None
+
+    def equilibrium(
+        self,
+        *,
+        game: Game | StrPath | None = None,
+        algorithm: Algorithm | None = None,
+        seed: int | None = None,
+        max_memory: Size = None,
+    ) -> Equilibrium:
+        """The equilibrium of one run: from its play file, or else by playing its rounds again.
+
+        `game` and `algorithm` choose the run if there are several, and `seed` is the first by
+        default.
+        """
+        run = _draw.find_run(self._path, self._games, self._learners, game, algorithm, seed)
+        return _draw.equilibrium(run, max_memory)
 
     def recommend(
         self,
         count: int = 1,
-        *,
         random_seed: int | None = None,
+        *,
         game: Game | StrPath | None = None,
-        algorithm: str | None = None,
+        algorithm: Algorithm | None = None,
         seed: int | None = None,
     ) -> list[tuple[dict[str, str], ...]]:
         """Draws `count` independent recommendations from the equilibrium of one run.
@@ -121,14 +146,15 @@ class Result:
         several, and `seed` is the first by default. Without a play file each call plays the
         rounds again, so draw many at once.
         """
-        run = _draw.find_run(self._path, self._games, game, algorithm, seed)
+        run = _draw.find_run(self._path, self._games, self._learners, game, algorithm, seed)
         return _draw.draw(run, whole("count", count), random_seed)
 
     def __repr__(self) -> str:
-        lines = [f"<icfr.Result in {self._path}>"]
+        lines = [f"<icfr.Result in {self.path}>"]
         for end in self.finals:
             seeds = f"mean of {end.seeds} seeds, " if end.seeds > 1 else ""
             short = f"; {end.short_of_target} short of the target" if end.short_of_target else ""
+            short += f"; {end.out_of_time} out of time" if end.out_of_time else ""
             lines.append(
                 f"{end.game}, {end.algorithm}, {seeds}{end.iterations} rounds: "
                 f"EFCE gap {end.efce:.3g}, EFCCE gap {end.efcce:.3g}, NFCCE gap {end.nfcce:.3g}, "
@@ -140,29 +166,30 @@ class Result:
         return _native.convergence_svg(self._path)
 
     def __getstate__(self) -> dict[str, Any]:
-        if self._delete is not None:
+        if self._temporary is not None:
             raise TypeError("a result in a temporary folder cannot be pickled; save it first")
-        return self.__dict__
-
-
-def _delete(folder: Path, owner: int) -> None:
-    # A forked child has a copy of the result, and must leave the folder to its parent.
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)
+        # A class from a notebook cannot be found again by its name.
+        return {**self.__dict__, "_learners": ()}
 
 
 def _gaps(players: list[list[float]]) -> tuple[Gaps, ...]:
     return tuple(Gaps(*player) for player in players)
 
 
+@also(folder="path")
 def load(path: StrPath) -> Result:
     """Opens a finished result folder, whether Python or the command line wrote it."""
     return Result(path)
 
 
+@also(folders="shards")
 def merge(shards: Iterable[StrPath], out: StrPath, *, overwrite: bool = False) -> Result:
     """Joins the folders of a sweep's shards into the one that a single process would write."""
-    if isinstance(shards, str):
-        raise TypeError("expected a list of folders, not one")
-    _native.merge([Path(shard) for shard in shards], out, False, overwrite)
+    if isinstance(shards, str | os.PathLike) or not isinstance(shards, Iterable):
+        raise wrong("shards", "a list of folders", shards)
+    folders = [as_path("each of shards", shard) for shard in shards]
+    try:
+        _native.merge(folders, as_path("out", out), False, bool(overwrite))
+    except FileExistsError as error:
+        raise FolderInUseError(str(error)) from None
     return Result(out)

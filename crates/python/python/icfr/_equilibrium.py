@@ -1,0 +1,189 @@
+"""An equilibrium as a value: what it comes to, and what can be done with it."""
+
+import math
+import random
+import sys
+import tempfile
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy
+
+from . import _native
+from ._arguments import (
+    Size,
+    StrPath,
+    as_path,
+    file_to_write,
+    memory,
+    real_or_none,
+    require,
+    whole,
+)
+from ._certify import Certificate, certificate
+from ._game import Game, Recommendation, as_game, distinct, labelled
+from ._mediator import Mediator
+from ._picture import Picture, svg_if_small
+from ._tables import Layout, Vector
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Equilibrium:
+    """Weighted profiles of a game: the mediator draws one, and recommends its moves.
+
+    It comes from `optimum`, `Result.equilibrium` or `Equilibrium.load`. How near to an equilibrium
+    it is, `certificate` says. `len` gives the number of profiles. Its tables are computed from all
+    of them, not sampled.
+    """
+
+    def __init__(self, game: Game, held: _native.Equilibrium) -> None:
+        self._game, self._held = game, held
+
+    @classmethod
+    def load(cls, game: Game | StrPath, path: StrPath, *, max_memory: Size = None) -> "Equilibrium":
+        """Reads a play file of `game`."""
+        game, path = as_game(game, max_memory), as_path("path", path)
+        return cls(game, _native.Equilibrium.load(game._compiled, path, memory(max_memory)))
+
+    def save(self, path: StrPath) -> None:
+        """Writes a play file, in place of any file at `path`."""
+        self._held.save(file_to_write(path))
+
+    @property
+    def game(self) -> Game:
+        """The game that it is for."""
+        return self._game
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        """Its gaps and utilities, from the evaluator."""
+        return certificate(*self._held.certify())
+
+    @property
+    def weights(self) -> Vector:
+        """The probability of each profile."""
+        weights = numpy.frombuffer(self._held.weights())
+        weights /= weights.max()
+        weights /= weights.sum()
+        return weights
+
+    def profile(self, index: int) -> list[Vector]:
+        """One profile, in the form that `Learner.recommend` returns."""
+        joined = self._held.profile(whole("index", index, 0, len(self) - 1))
+        return Layout(self._game.num_sequences).split(joined)
+
+    def outcomes(self, most: int | None = None) -> "pandas.DataFrame":
+        """How the game can end when all obey, the likeliest first, with each player's payoff."""
+        require("pandas", "pandas", "Equilibrium.outcomes")
+        import pandas
+
+        columns = ["probability", "outcome"]
+        players = distinct(self._game.players, taken=columns)
+        rows = self._held.outcomes(sys.maxsize if most is None else whole("most", most))
+        return pandas.DataFrame(
+            [(probability, outcome, *payoffs) for probability, outcome, payoffs in rows],
+            columns=[*columns, *players],
+        )
+
+    def recommendations(self) -> "pandas.DataFrame":
+        """How often each action is recommended, at each infoset that has a choice.
+
+        `reached` is the probability that play gets there when all obey, and `probability` is given
+        that it does. If it never does, that is given only that the player's earlier recommendations
+        lead there, and NaN if they never do.
+        """
+        require("pandas", "pandas", "Equilibrium.recommendations")
+        import pandas
+
+        rows: list[tuple[str, str, float, str, float]] = []
+        players = zip(distinct(self._game.players), self._game.infosets(), strict=True)
+        for player, (name, infosets) in enumerate(players):
+            for at, reached, probabilities in self._held.advice(player):
+                label, actions = infosets[at].label, infosets[at].actions
+                shares = zip(actions, probabilities or [math.nan] * len(actions), strict=True)
+                rows += [(name, label, reached, action, share) for action, share in shares]
+        columns = ["player", "infoset", "reached", "action", "probability"]
+        return pandas.DataFrame(rows, columns=columns)
+
+    def joint(self) -> Vector:
+        """The probability of each cell of a matrix game, with an axis for each player."""
+        table = self._held.joint()
+        if table is None:
+            raise ValueError(
+                f"{self._game.name} is not a matrix game, in which each player moves once and "
+                "sees nothing; use outcomes() or recommendations()"
+            )
+        return numpy.reshape(table[1], table[0])
+
+    def sample(self, count: int = 1, random_seed: int | None = None) -> list[Recommendation]:
+        """Draws `count` independent recommendations.
+
+        Each has a plan for each player: a dict from the label of every infoset that the plan can
+        reach to the label of its action.
+        """
+        return labelled(self._game, self._draw(whole("count", count), generator(random_seed)))
+
+    def mediator(self, random_seed: int | None = None) -> Mediator:
+        """Draws a recommendation, and reveals it move by move during one play of the game."""
+        source = generator(random_seed)
+        return Mediator(self._game, self._draw(1, source)[0], source)
+
+    @cached_property
+    def _totals(self) -> list[float]:
+        return list(self.weights.cumsum())
+
+    def _draw(self, count: int, source: random.Random) -> list[list[list[tuple[int, int]]]]:
+        profiles = source.choices(range(len(self)), cum_weights=self._totals, k=count)
+        return self._held.draw([(profile, source.getrandbits(64)) for profile in profiles])
+
+    def compress(self, gap: float | None = None, *, pure: bool = False) -> "Equilibrium":
+        """One with few profiles and an EFCE gap of at most `gap`, by default 1.5 times its own.
+
+        With `pure`, pure plans stay pure. If the gap is out of reach, the error says what is not.
+        """
+        return Equilibrium(self._game, self._held.compress(real_or_none("gap", gap), bool(pure)))
+
+    def picture(self, *, tree: bool = False) -> Picture:
+        """The probabilities on a small game's tree; of a matrix game, a heat map unless `tree`."""
+        # A game that is too large is refused before the evaluator is put to work.
+        self._game.picture(tree=tree)
+        return Picture(self._held.svg(self.certificate.efce, bool(tree)))
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def __repr__(self) -> str:
+        profiles = f"{len(self)} profile{'s' * (len(self) != 1)}"
+        gap = f"EFCE gap {self.certificate.efce:.3g}"
+        return f"<icfr.Equilibrium of {self._game.name}: {profiles}, {gap}>"
+
+    def __str__(self) -> str:
+        return f"{self!r}\n{self._held.describe() or ''}".rstrip()
+
+    def _repr_svg_(self) -> str | None:
+        return svg_if_small(self.picture)
+
+    def __deepcopy__(self, _: object) -> "Equilibrium":
+        return self
+
+    def __getstate__(self) -> tuple[Game, bytes]:
+        with tempfile.TemporaryDirectory(prefix="icfr-") as folder:
+            self.save(path := Path(folder) / "play.jsonl")
+            return self._game, path.read_bytes()
+
+    def __setstate__(self, state: tuple[Game, bytes]) -> None:
+        self._game, play = state
+        with tempfile.TemporaryDirectory(prefix="icfr-") as folder:
+            (path := Path(folder) / "play.jsonl").write_bytes(play)
+            # It has passed whatever limit its maker set.
+            self._held = Equilibrium.load(self._game, path, max_memory=2**63)._held
+
+
+def generator(random_seed: Any) -> random.Random:
+    """From all that `random` takes as a seed, and numpy's whole numbers."""
+    if random_seed is None or isinstance(random_seed, int | float | str | bytes | bytearray):
+        return random.Random(random_seed)
+    return random.Random(whole("random_seed", random_seed))

@@ -1,0 +1,223 @@
+"""A user's own game: a tree of nodes, or rules that give one node at a time."""
+
+import reprlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, SupportsFloat
+
+from ._arguments import ArgumentError, listed, note, real, text, whole, wrong
+
+_MOST_PLAYERS = 1000
+# A message can say where an infoset was first met if it is among so many.
+_REMEMBERED = 10_000
+_END_MOVES = 10
+
+# The moves to a node: those to its parent, and its action.
+_Path = tuple["_Path", str] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Leaf:
+    """The end of the game, with a payoff for each player. `label` names the outcome."""
+
+    payoffs: Iterable[SupportsFloat]
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Chance:
+    """A move of chance. An outcome maps to `(probability, node)`; in `Rules`, to a probability."""
+
+    outcomes: Mapping[Any, Any]
+
+    def __repr__(self) -> str:
+        return f"Chance({_brief(self.outcomes)})"
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """A move of `player`: a number from 0, or a label. `infoset` is all that they know.
+
+    A player's nodes with equal `infoset` form one infoset. `actions` maps each action to its node;
+    in `Rules`, it is a list of the actions.
+    """
+
+    player: int | str
+    infoset: str | int
+    actions: Mapping[Any, "Leaf | Chance | Decision"] | Iterable[Any]
+
+    def __repr__(self) -> str:
+        return f"Decision({self.player!r}, {self.infoset!r}, {_brief(self.actions)})"
+
+
+def _brief(moves: object) -> str:
+    """Without the nodes below, which may be more than can be printed."""
+    if not isinstance(moves, Mapping):
+        return reprlib.repr(moves)
+    return "{" + ", ".join(f"{move!r}: ..." for move in moves) + "}"
+
+
+class Rules(ABC):
+    """The rules of a finite game with perfect recall, for `Game.from_rules`.
+
+    A state is any object. States are visited in no fixed order, and some more than once.
+    """
+
+    #: How many players there are, or their labels.
+    players: int | Sequence[str] = 2
+    #: The game's name in results; by default, the class's.
+    name: str | None = None
+
+    @abstractmethod
+    def root(self) -> Any:
+        """The state before any move."""
+
+    @abstractmethod
+    def turn(self, state: Any) -> Leaf | Chance | Decision:
+        """What happens in `state`."""
+
+    @abstractmethod
+    def next(self, state: Any, action: Any) -> Any:
+        """The state after an action or an outcome of chance. It must leave `state` as it was."""
+
+
+def player_labels(players: object) -> list[str]:
+    """From a number of players, or a list of their labels."""
+    if hasattr(players, "__index__") and not isinstance(players, Iterable):
+        count = whole("players", players, 1, _MOST_PLAYERS)
+        return [f"Player {number}" for number in range(1, count + 1)]
+    return [str(label) for label in listed("players", "a number or a list of labels", players)]
+
+
+def count_players(tree: object) -> int:
+    """How many payoffs the first leaf has. What is wrong on the way there is left to the walk."""
+    seen = set()
+    while isinstance(tree, Chance | Decision) and tree not in seen:
+        seen.add(tree)
+        below = tree.outcomes if isinstance(tree, Chance) else tree.actions
+        first = next(iter(below.values()), None) if isinstance(below, Mapping) else None
+        tree = first[-1] if isinstance(first, tuple | list) and first else first
+    if isinstance(tree, Leaf) and hasattr(tree.payoffs, "__len__"):
+        return min(max(1, tree.payoffs.__len__()), _MOST_PLAYERS)
+    return _MOST_PLAYERS
+
+
+class Walk:
+    """A tree, or `Rules`, as the library compiles them."""
+
+    def __init__(self, source: object, name: str, players: list[str]) -> None:
+        self.source, self.name, self.players = source, name, players
+        self.rules = source if isinstance(source, Rules) else None
+        self.firsts: dict[Hashable, tuple[list[str], _Path]] = {}
+
+    def root(self) -> "Node":
+        state = self.source if self.rules is None else self.ask(None, self.rules.root)
+        return Node(self, state, None)
+
+    def ask(self, path: _Path, method: Callable[..., Any], *arguments: object) -> Any:
+        try:
+            return method(*arguments)
+        except Exception as error:
+            note(error, f"in {self.name}, {_place(path)}")
+            raise
+
+    def player(self, player: object) -> int:
+        if isinstance(player, str) and self.players.count(player) == 1:
+            return self.players.index(player)
+        if hasattr(player, "__index__") and 0 <= player.__index__() < len(self.players):
+            return int(player.__index__())
+        labels = reprlib.repr(self.players)
+        raise wrong("the player", f"from 0 to {len(self.players) - 1} or one of {labels}", player)
+
+
+class Node:
+    """A node that has been checked as far as the library cannot."""
+
+    def __init__(self, walk: Walk, state: object, path: _Path) -> None:
+        self._walk, self._state, self._path = walk, state, path
+        self.payoffs: list[float] | None = None
+        self.player: int | None = None
+        self.probabilities: list[float] = []
+        self.outcome = self._infoset = ""
+        # In a tree, the nodes below; in rules, the user's actions.
+        self._below: list[object] = []
+        self.actions: list[str] = []
+        turn = state if walk.rules is None else walk.ask(path, walk.rules.turn, state)
+        try:
+            self._read(turn, is_tree=walk.rules is None)
+        except ArgumentError as error:
+            raise ArgumentError(f"{walk.name}: {_place(path)}: {error}") from None
+
+    def _read(self, turn: object, *, is_tree: bool) -> None:
+        if isinstance(turn, Leaf):
+            payoffs = listed("the payoffs", "a list with a number for each player", turn.payoffs)
+            self.payoffs = [real("a payoff", payoff) for payoff in payoffs]
+            self.outcome = text("a leaf's label", turn.label)
+        elif isinstance(turn, Chance):
+            self._read_chance(turn.outcomes, is_tree=is_tree)
+        elif isinstance(turn, Decision):
+            self.player = self._walk.player(turn.player)
+            # Other objects may differ as text though equal, and would tell a player too much.
+            if not (isinstance(turn.infoset, str) or hasattr(turn.infoset, "__index__")):
+                raise wrong("the infoset", "a string or a whole number", turn.infoset)
+            self._infoset = str(turn.infoset)
+            if not is_tree:
+                actions = self._below = listed("the actions", "a list", turn.actions)
+            elif isinstance(turn.actions, Mapping):
+                actions, self._below = list(turn.actions), list(turn.actions.values())
+            else:
+                raise wrong("the actions", "a dict from each action to its node", turn.actions)
+            self.actions = list(map(str, actions))
+        else:
+            what = "the node" if is_tree else "what turn returns"
+            raise wrong(what, "a Leaf, a Chance or a Decision", turn)
+
+    def _read_chance(self, outcomes: object, *, is_tree: bool) -> None:
+        wanted = "a pair (probability, node)" if is_tree else "its probability"
+        if not isinstance(outcomes, Mapping):
+            raise wrong("the outcomes", f"a dict from each outcome to {wanted}", outcomes)
+        for outcome, entry in outcomes.items():
+            if is_tree and not (isinstance(entry, tuple | list) and len(entry) == 2):
+                raise wrong(f"the entry of {outcome!r}", wanted, entry)
+            probability, below = entry if is_tree else (entry, outcome)
+            self.probabilities.append(real(f"the probability of {outcome!r}", probability))
+            self.actions.append(str(outcome))
+            self._below.append(below)
+
+    def child(self, index: int) -> "Node":
+        walk, state, path = self._walk, self._below[index], (self._path, self.actions[index])
+        if walk.rules is not None:
+            state = walk.ask(path, walk.rules.next, self._state, state)
+        return Node(walk, state, path)
+
+    def label(self, index: int) -> str:
+        return self.actions[index]
+
+    def infoset(self) -> str:
+        if len(self._walk.firsts) < _REMEMBERED:
+            self._walk.firsts.setdefault((self.player, self._infoset), (self.actions, self._path))
+        return self._infoset
+
+    def other_actions(self) -> Exception:
+        """The error for a node whose actions are not those of an earlier one of its infoset."""
+        assert self.player is not None
+        first = self._walk.firsts.get((self.player, self._infoset))
+        others = f"{first[0]} {_place(first[1])}" if first else "others elsewhere"
+        return ValueError(
+            f"{self._walk.name}: {_place(self._path)}: {self._walk.players[self.player]}'s infoset "
+            f"{self._infoset!r} has the actions {self.actions} here, and {others}. Give its nodes "
+            "the same actions in the same order, or different labels"
+        )
+
+
+def _place(path: _Path) -> str:
+    """As the library's own messages have it."""
+    moves = []
+    while path is not None:
+        path, action = path
+        moves.append(f'"{action}"' if action.isprintable() else repr(action))
+    moves.reverse()
+    if (hidden := len(moves) - 2 * _END_MOVES) > 1:
+        moves[_END_MOVES:-_END_MOVES] = [f"({hidden} more moves)"]
+    return f"after {', '.join(moves)}" if moves else "at the root"

@@ -185,9 +185,15 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
                     key,
                 );
             } else if !span.off_path.is_empty() {
-                with_actions!(actions, 0.0, lessons.scratch, |n, scratch| {
-                    Books { values, words }.settle_off_path::<M>(n, off_path, key, scratch);
-                });
+                let (mut books, wide) = (Books { values, words }, &mut lessons.scratch);
+                // A loop over a few actions is far quicker when their number is a constant.
+                macro_rules! settle {
+                    ($($n:literal)*) => { match actions {
+                        $($n => books.settle_off_path::<M>($n, off_path, key, &mut [0.0; 2 * $n]),)*
+                        n => books.settle_off_path::<M>(n, off_path, key, wide),
+                    }};
+                }
+                settle!(2 3 4 5 6 7 8);
             }
             with_actions!(actions, (), [(); 0], |n, _none| {
                 for visit in &visits.on_path[span.on_path.clone()] {

@@ -10,8 +10,11 @@ use std::time::{Duration, Instant};
 const SPAN: Duration = Duration::from_millis(4);
 /// The fewest rounds of a stage.
 const FEWEST_ROUNDS: u32 = 16;
-/// The longest rest between trials, in stages. Each trial that changes nothing doubles the rest.
+/// The rests between trials, in stages. Each trial that sharing loses doubles the rest.
+const SHORTEST_REST: u32 = 16;
 const LONGEST_REST: u32 = 128;
+/// So many slow stages in a row put sharing on trial again. One may be chance.
+const MOST_STRIKES: u32 = 3;
 /// A shorter round than this is over before another thread could take part of it.
 const SHORTEST_ROUND: Duration = Duration::from_micros(6);
 /// A game with fewer cells than this has such rounds, so they are not timed.
@@ -30,12 +33,15 @@ enum Stage {
 pub(crate) struct Sharing {
     /// Whether rounds are shared outside trials.
     usual: bool,
-    /// The time of a round on one thread in the last trial.
+    /// The quickest round on one thread in the last trial. A mean would grow whenever the thread was
+    /// kept from running, and favour sharing just when the cores are busy.
     alone: Duration,
     rest: u32,
+    strikes: u32,
     stage: Stage,
-    /// The time and the rounds of the stage so far.
+    /// The time, the quickest round and the rounds of the stage so far.
     spent: Duration,
+    quickest: Duration,
     rounds: u32,
 }
 
@@ -51,7 +57,9 @@ impl Sharing {
         Self {
             usual: false,
             alone: Duration::ZERO,
-            rest: 1,
+            rest: SHORTEST_REST / 2,
+            strikes: 0,
+            quickest: Duration::MAX,
             stage: Stage::Rest(if possible { 0 } else { u64::MAX }),
             spent: Duration::ZERO,
             rounds: 0,
@@ -81,36 +89,37 @@ impl Sharing {
             return;
         }
         (self.spent, self.rounds) = (self.spent + took, self.rounds + 1);
+        self.quickest = self.quickest.min(took);
         if self.spent < SPAN || self.rounds < FEWEST_ROUNDS {
             return;
         }
         let round = self.spent / self.rounds;
         let rest = |stages: u32| Stage::Rest(u64::from(stages) * u64::from(self.rounds));
+        if !self.is_shared() {
+            self.alone = self.quickest;
+        }
+        // A near tie goes to one thread, which leaves the others free.
+        let gains = |shared: Duration| shared < self.alone.mul_f64(0.95);
+        let is_slow = self.usual && !gains(round);
+        self.strikes = if is_slow { self.strikes + 1 } else { 0 };
         self.stage = match self.stage {
-            // A clear gain needs no trial, and watching that it lasts costs nothing.
-            Stage::TimeUsual if self.usual && round < self.alone.mul_f64(0.75) => Stage::TimeUsual,
+            // A gain needs no trial, and watching that it lasts costs nothing.
+            Stage::TimeUsual if self.usual && self.strikes < MOST_STRIKES => Stage::TimeUsual,
             Stage::TimeUsual if !self.usual && round < SHORTEST_ROUND => rest(LONGEST_REST),
             Stage::Rest(_) | Stage::TimeUsual => Stage::WarmOther(round),
             Stage::WarmOther(usual) => Stage::TimeOther(usual),
             Stage::TimeOther(usual) => {
-                let shared;
-                (shared, self.alone) = if self.usual {
-                    (usual, round)
+                self.usual = gains(if self.usual { usual } else { round });
+                self.strikes = 0;
+                if self.usual {
+                    Stage::TimeUsual
                 } else {
-                    (round, usual)
-                };
-                // A near tie goes to one thread, which leaves the others free.
-                let share = shared < self.alone.mul_f64(0.9);
-                self.rest = if share == self.usual {
-                    LONGEST_REST.min(2 * self.rest)
-                } else {
-                    4
-                };
-                self.usual = share;
-                rest(self.rest)
+                    self.rest = LONGEST_REST.min(2 * self.rest);
+                    rest(self.rest)
+                }
             }
         };
-        (self.spent, self.rounds) = (Duration::ZERO, 0);
+        (self.spent, self.quickest, self.rounds) = (Duration::ZERO, Duration::MAX, 0);
     }
 }
 
@@ -140,6 +149,16 @@ mod tests {
         let sharing_loses = |_, shared, streak| cold(streak) + if shared { 30 } else { 20 };
         assert!(shared_fraction(sharing_gains) > 0.95);
         assert!(shared_fraction(sharing_loses) < 0.05);
+    }
+
+    #[test]
+    fn a_pause_while_one_thread_is_timed_does_not_make_sharing_look_good() {
+        let micros = |round, shared, _| match (round, shared) {
+            (5, _) => 50_000,
+            (_, true) => 300,
+            (_, false) => 100,
+        };
+        assert!(shared_fraction(micros) < 0.02);
     }
 
     #[test]

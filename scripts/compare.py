@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times a round of icfr beside its dense version, LiteEFG's CFR and OpenSpiel's C++ CFR.
+"""Times a round of icfr's kernels beside LiteEFG's CFR and OpenSpiel's C++ CFR.
 
 All run on one thread, in one run, on the tree that `icfr export` writes. CFR tends to a weaker
 equilibrium than ICFR (an NFCCE), so this compares the cost of a round, not the time to a gap.
@@ -18,6 +18,7 @@ from pathlib import Path
 
 import LiteEFG
 import pyspiel
+from compare_load import write_for_liteefg
 from LiteEFG.baselines import CFR
 from program import PAPER_GAMES, icfr
 
@@ -25,8 +26,9 @@ SECONDS = 1.0
 OURS = {
     "icfr, 1 seed": ["--iterations", "10000"],
     "icfr, 16 seeds": ["--iterations", "2000", "--seeds", "16"],
-    "icfr-dense": ["--iterations", "500", "--algorithm", "icfr-dense"],
     "icfr-mixed": ["--iterations", "2000", "--algorithm", "icfr-mixed"],
+    "trigger": ["--iterations", "1000", "--algorithm", "trigger"],
+    "cfr": ["--iterations", "2000", "--algorithm", "cfr"],
 }
 
 
@@ -49,34 +51,10 @@ def peer_round(play_round: Callable[[], object]) -> float:
     return (time.perf_counter() - start) / rounds
 
 
-def write_for_liteefg(game: pyspiel.Game, path: Path) -> None:
-    """Writes the tree in the text format of LiteEFG's FileEnv."""
-    lines = ["# Opt {", "#     openspiel,", f"#     players: {game.num_players()},", "# }"]
-    infosets: dict[tuple[int, str], list[str]] = {}
-    waiting = [("root", game.new_initial_state())]
-    while waiting:
-        name, state = waiting.pop()
-        if state.is_terminal():
-            payoffs = (f"{player}={value!r}" for player, value in enumerate(state.returns(), 1))
-            lines.append(f"node {name} leaf payoffs {' '.join(payoffs)}")
-            continue
-        if state.is_chance_node():
-            moves = (f"{name}.{action}={p!r}" for action, p in state.chance_outcomes())
-            lines.append(f"node {name} chance actions {' '.join(moves)}")
-        else:
-            player = state.current_player() + 1
-            moves = (f"{name}.{action}" for action in state.legal_actions())
-            lines.append(f"node {name} player {player} actions {' '.join(moves)}")
-            infosets.setdefault((player, state.information_state_string()), []).append(name)
-        waiting += [(f"{name}.{action}", state.child(action)) for action in state.legal_actions()]
-    for number, ((player, _), nodes) in enumerate(infosets.items()):
-        lines.append(f"infoset pl{player}_{number} nodes {' '.join(nodes)}")
-    path.write_text("\n".join(lines) + "\n")
-
-
-def liteefg_round(game: pyspiel.Game, path: Path) -> float:
+def liteefg_round(efg: Path) -> float:
     """Seconds that LiteEFG takes to update its regrets and its average strategy."""
-    write_for_liteefg(game, path)
+    path = efg.with_suffix(".txt")
+    write_for_liteefg(efg, path)
     with contextlib.redirect_stdout(io.StringIO()):
         environment, graph = LiteEFG.FileEnv(str(path), traverse_type="Enumerate"), CFR.graph()
     environment.set_graph(graph)
@@ -99,7 +77,7 @@ def main(names: list[str]) -> None:
             icfr("export", name, "--out", efg)
             game = pyspiel.load_efg_game(efg.read_text())
             times = [our_round(efg, flags) for flags in OURS.values()]
-            times.append(liteefg_round(game, efg.with_suffix(".txt")))
+            times.append(liteefg_round(efg))
             times.append(peer_round(pyspiel.CFRSolver(game).evaluate_and_update_policy))
         cells = (f"{float(f'{seconds * 1e6:.3g}'):,.10g}" for seconds in times)
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

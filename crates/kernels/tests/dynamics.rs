@@ -1,7 +1,7 @@
 //! Every algorithm against the evaluator, the definitions, and its other kernels.
 
 use icfr_game::{Game, InfosetId, Limits, PlayerTable, Profile};
-use icfr_gap::{Evaluator, Gaps};
+use icfr_gap::{Concept, Evaluator, Gaps};
 use icfr_kernels::{Engine, Vectors};
 use icfr_learn::{Algorithm, Batch, MinimizerKind};
 use icfr_testkit::{Shape, plans, random_game};
@@ -381,5 +381,35 @@ fn bad_algorithms_are_refused_with_the_cause() {
     ] {
         let message = name.parse::<Algorithm>().unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn efr_with_blind_counterfactual_deviations_is_cfr() {
+    let game = random_game(
+        5,
+        Shape {
+            depth: 6,
+            exact: false,
+            ..Shape::small(3)
+        },
+    );
+    let gaps = |name| play(engine(&game, name).start(&[0]), 30).gaps(0).unwrap();
+    for (efr, cfr) in gaps("efr(deviations=blind-cf)")
+        .into_iter()
+        .zip(gaps("cfr"))
+    {
+        assert!((efr.nfcce - cfr.nfcce).abs() < 1e-9, "{efr:?} {cfr:?}");
+    }
+}
+
+#[test]
+fn the_baselines_reach_their_equilibria_on_goofspiel() {
+    let game = load("G2.3");
+    for (name, concept) in [("trigger-coarse", Concept::Efcce), ("efr", Concept::Efce)] {
+        let gaps = play(engine(&game, name).start(&[0]), 2_000)
+            .gaps(0)
+            .unwrap();
+        assert!(Gaps::largest(&gaps, concept) < 2e-3, "{name}: {gaps:?}");
     }
 }

@@ -126,8 +126,22 @@ fn race(folder: &Folder, pace: Pace) -> Figure {
                 .collect(),
         }]
     };
-    let panels: Vec<_> = folder.games().into_iter().map(panel).collect();
+    let mut panels: Vec<_> = folder.games().into_iter().map(panel).collect();
     let mut notes = notes(folder);
+    // One last step far past the target would squeeze the race into the top of each panel.
+    let floor = folder.manifest.settings.target_gap.unwrap_or(0.0) / 10.0;
+    let curves = panels.iter_mut().flatten().flat_map(|it| &mut it.curves);
+    let gaps = curves.flat_map(|curve| {
+        let means = curve.points.iter_mut().map(|point| &mut point.mean);
+        means.chain(curve.stops.iter_mut().map(|[_, gap]| gap))
+    });
+    let mut raised = false;
+    for gap in gaps.filter(|gap| **gap > 0.0 && **gap < floor) {
+        (*gap, raised) = (floor, true);
+    }
+    if raised {
+        notes.push("A gap below a tenth of the target is drawn at that tenth.".into());
+    }
     if folder.runs.iter().any(|run| {
         run.stages
             .iter()

@@ -50,7 +50,11 @@ impl Units {
     /// A sum or difference of terms `p_c(z)·u(z)`, in units.
     #[inline]
     pub fn count(self, utility: f64) -> f64 {
-        let units = utility * self.scale;
+        self.round(utility * self.scale)
+    }
+
+    /// Such a sum that is in units already, without the error of its multiplications.
+    pub fn round(self, units: f64) -> f64 {
         if self.whole_up_to.is_some() {
             units.round()
         } else {

@@ -157,8 +157,9 @@ impl Evaluator {
 
     fn add_rows(&mut self, table: &PlayerTable, player: usize, strategy: &[f64], weight: f64) {
         let (reach, sums) = (&self.reach[player], &mut self.ledger.players[player]);
-        let weight = weight * sums.scale;
-        self.values.clone_from(&self.utilities[player]);
+        self.values.clear();
+        self.values
+            .extend(self.utilities[player].iter().map(|it| it * sums.scale));
         for infoset in table.infosets().rev() {
             self.values[table.parent(infoset).index()] += add_infoset(
                 table,

@@ -413,3 +413,17 @@ fn the_baselines_reach_their_equilibria_on_goofspiel() {
         assert!(Gaps::largest(&gaps, concept) < 2e-3, "{name}: {gaps:?}");
     }
 }
+
+#[test]
+fn payoffs_near_the_smallest_number_are_learned_like_any() {
+    let mut builder = icfr_game::Builder::new("", vec![String::new()], Limits::default()).unwrap();
+    builder.decision(0, 1, "", 2, |_| "").unwrap();
+    builder.leaf(&[1e-300], "").unwrap();
+    builder.leaf(&[-3e-300], "").unwrap();
+    let game = builder.finish().unwrap();
+    for algorithm in every_algorithm() {
+        let batch = Engine::new(&game, algorithm, Vectors::widest()).start(&[0]);
+        let gaps = play(batch, 300).gaps(0).unwrap();
+        assert!(gaps[0].efce < 2e-301, "{algorithm}: {gaps:?}");
+    }
+}

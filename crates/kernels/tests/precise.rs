@@ -169,3 +169,27 @@ fn a_zero_sum_game_on_which_averaging_crawls_has_its_value() {
     let game = matrix(&rows.map(|row| row.map(|payoff| [payoff, -payoff])));
     assert!((assert_solved(&game, 1e-9)[0] + 0.75).abs() < 1e-8);
 }
+
+/// A quarter of the payoffs are penalties, and the plans that avoid them all are unlikely in any
+/// profile that balances the regrets.
+#[test]
+fn a_small_game_full_of_huge_penalties_is_solved() {
+    const X: f64 = -1e9;
+    let leaves = [
+        [[-1.0, X, 3.0], [X, 3.0, X], [-2.0, 2.0, 0.0]],
+        [[0.0, 1.0, X], [1.0, X, 1.0], [-3.0, 0.0, 3.0]],
+        [[X, 1.0, -4.0], [-2.0, -3.0, 5.0], [1.0, 2.0, -3.0]],
+        [[X, -3.0, X], [2.0, -3.0, 1.0], [-2.0, X, 2.0]],
+    ];
+    let mut builder = Builder::new("", vec![String::new(); 3], Limits::default()).unwrap();
+    builder.decision(0, 1, "", 2, |_| "").unwrap();
+    for (seen, rows) in (1..).zip(leaves.chunks(2)) {
+        builder.decision(1, seen, "", 2, |_| "").unwrap();
+        for row in rows {
+            builder.decision(2, 1, "", 3, |_| "").unwrap();
+            row.iter()
+                .for_each(|payoffs| builder.leaf(payoffs, "").unwrap());
+        }
+    }
+    run_to(&engine(&builder.finish().unwrap()), 1e-6, 200_000);
+}

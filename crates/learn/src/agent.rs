@@ -102,15 +102,18 @@ pub(crate) struct Seat<'a> {
 }
 
 impl Seat<'_> {
-    /// What turns this round's gains into regrets, which are kept in the player's units, at an infoset
-    /// whose actions have these `values` and whose strategy the `expected` one.
-    pub fn regret_scale(&self, values: &[f64], expected: f64) -> f64 {
-        let gains = values
-            .iter()
-            .map(|value| (value - expected) * self.units.scale);
-        self.weight
-            * self.units.scale
-            * (self.largest_gain / gains.fold(self.largest_gain, f64::max))
+    /// The weight of this round's regrets at an infoset whose actions have these `values`, and whose
+    /// strategy the `expected` one.
+    pub fn weight_at(&self, values: &[f64], expected: f64) -> f64 {
+        let gains = values.iter().map(|value| value - expected);
+        self.weight * (self.largest_gain / gains.fold(self.largest_gain, f64::max))
+    }
+
+    /// Writes the evaluator's utilities to `values`, in the player's units.
+    pub fn count(&self, feedback: &Evaluator, values: &mut Vec<f64>) {
+        let utilities = feedback.utilities(self.player).iter();
+        values.clear();
+        values.extend(utilities.map(|utility| utility * self.units.scale));
     }
 }
 
@@ -128,7 +131,7 @@ pub(crate) trait Agent: 'static {
     /// Writes the round's behavioural strategy, by sequence.
     fn recommend(&mut self, seat: &Seat, regrets: &Regrets<Self::Number>, strategy: &mut [f64]);
 
-    /// Learns from `values`, which start as the round's utilities u[I, a] and may be used up.
+    /// Learns from `values`, which start as the round's utilities u[I, a] in units, and may be used up.
     fn observe(
         &mut self,
         seat: &Seat,
@@ -188,7 +191,7 @@ impl<A: Agent> Learner for Uncoupled<A> {
         for player in 0..game.players() {
             let seat = self.seat(game, player, round);
             let (agent, _, regrets) = &mut self.agents[player];
-            feedback.utilities(player).clone_into(&mut self.values);
+            seat.count(feedback, &mut self.values);
             agent.observe(&seat, regrets, profile.strategy(player), &mut self.values);
         }
     }

@@ -102,11 +102,12 @@ impl Algorithm {
     /// The same, with the local minimizer of this name: `rm`, `rm+`, `prm+` or `hedge`.
     pub fn with_minimizer(mut self, name: &str) -> Result<Self, AlgorithmError> {
         let minimizer = look_up("minimizer", name, MinimizerKind::NAMES)?;
+        self.tuning.minimizer = minimizer;
+        self.unless_untuned()?;
         if self.dynamics.spec().compares_regrets && !with_minimizer!(minimizer, |M| M::MATCHES) {
             return Err(AlgorithmError::HedgeInMixed);
         }
-        self.tuning.minimizer = minimizer;
-        self.unless_untuned()
+        Ok(self)
     }
 
     /// The same, with weight `t^power` on round t.

@@ -174,7 +174,6 @@ impl Continuations {
         obeyed: fn(usize, &[f64], f64) -> f64,
     ) {
         let (table, values) = (seat.table, &mut self.by_sequence);
-        utilities.iter_mut().for_each(|it| *it *= seat.units.scale);
         for infoset in table.infosets().rev().filter(|&it| table.actions(it) == 1) {
             utilities[table.parent(infoset).index()] +=
                 utilities[table.sequence(infoset, 0).index()];

@@ -39,8 +39,9 @@ impl Sweep {
             let rounding = named.rounding();
             let target = self.settings.target_gap.filter(|&it| it < rounding)?;
             Some(format!(
-                "the target gap {target:e} is below what floating point can certify in {}, whose \
+                "the target gap {} is below what floating point can certify in {}, whose \
                  largest payoff is rounded by about {rounding:.0e}; a run may end without meeting it",
+                icfr_play::number(target),
                 icfr_text::printable(&named.name)
             ))
         };

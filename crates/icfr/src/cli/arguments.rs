@@ -111,10 +111,10 @@ pub struct Solve {
     pub game: PathBuf,
     #[arg(long, default_value = "icfr", value_name = "NAME", help = algorithms())]
     algorithm: Algorithm,
-    /// The local minimizer: rm, rm+, prm+ or hedge [default: prm+ for icfr-mixed, else rm]
+    /// The local minimizer: rm, rm+, prm+ or hedge [default: prm+ for icfr-mixed and trigger-coarse, else rm]
     #[arg(long, value_name = "NAME")]
     minimizer: Option<String>,
-    /// Give round t the weight t^P [default: 2 for icfr-mixed, else 0]
+    /// Give round t the weight t^P [default: 2 for icfr-mixed and trigger-coarse, else 0]
     #[arg(long, value_name = "P", value_parser = whole::<u32>)]
     weight_power: Option<u32>,
     #[arg(long, value_name = "N", value_parser = count, help = iterations())]
@@ -294,5 +294,5 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 fn time_limit(text: &str) -> Result<Duration, &'static str> {
     let limit = seconds(text).ok().filter(|limit| !limit.is_zero());
-    limit.ok_or("expected a positive number of seconds")
+    limit.ok_or("expected a positive number of seconds, from 1e-9 to 1e19")
 }

@@ -41,8 +41,8 @@ impl Agent for Cfr {
         for infoset in seat.table.infosets().rev() {
             let own = seat.table.sequences_at(infoset).indices();
             let expected = dot(&values[own.clone()], &strategy[own.clone()]);
-            let scale = seat.regret_scale(&values[own.clone()], expected);
-            regrets.add(own.start, scale, &values[own], expected);
+            let weight = seat.weight_at(&values[own.clone()], expected);
+            regrets.add(own.start, weight, &values[own], expected);
             values[seat.table.parent(infoset).index()] += expected;
         }
     }

@@ -132,13 +132,13 @@ impl Agent for Efr {
             let own = table.sequences_at(infoset).indices();
             let (mix, here) = (&strategy[own.clone()], &values[own]);
             let expected = dot(here, mix);
-            let scale = seat.regret_scale(here, expected);
+            let weight = seat.weight_at(here, expected);
             for &(from, memory) in rows.iter().rev() {
                 cell -= mix.len();
                 let (moved, obeyed) = from.map_or((1.0, expected), |it| (mix[it], here[it]));
                 regrets.add(
                     cell,
-                    scale * self.reach[memory.index()] * moved,
+                    weight * self.reach[memory.index()] * moved,
                     here,
                     obeyed,
                 );

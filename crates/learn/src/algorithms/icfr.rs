@@ -101,7 +101,7 @@ impl Agent for Icfr {
             let played = values[table.sequence(infoset, self.plan[infoset.index()]).index()];
             values[table.parent(infoset).index()] += played;
             // Regrets are blind to a shift of the utilities, and this one saves precision.
-            let gain = |value: &f64| seat.units.count(value - played) as f32;
+            let gain = |value: &f64| seat.units.round(value - played) as f32;
             let own = &values[table.sequences_at(infoset).indices()];
             let gains: Vec<_> = own.iter().map(gain).collect();
             if gains.iter().all(|&gain| gain == 0.0) {

@@ -77,7 +77,7 @@ impl Agent for IcfrMixed {
         for infoset in table.infosets().rev() {
             let own = table.sequences_at(infoset).indices();
             let expected = dot(&values[own.clone()], &strategy[own.clone()]);
-            let scale = seat.regret_scale(&values[own.clone()], expected);
+            let weight = seat.weight_at(&values[own.clone()], expected);
             let internal = own.clone().map(|trigger| (trigger, values[trigger]));
             let blocking = table.blocking_sequences(infoset).iter();
             let triggers = internal.chain(blocking.map(|trigger| (trigger.index(), expected)));
@@ -85,7 +85,7 @@ impl Agent for IcfrMixed {
             {
                 regrets.add(
                     row,
-                    scale * self.reach[trigger],
+                    weight * self.reach[trigger],
                     &values[own.clone()],
                     obeyed,
                 );

@@ -55,8 +55,9 @@ pub enum CompressError {
     #[error("profile {profile} has a mixed choice, so the play cannot be kept pure")]
     NotPure { profile: u64 },
     #[error(
-        "no merging or reweighing that was tried has a gap of at most {asked:e}; ask for {:.2e} or \
+        "no merging or reweighing that was tried has a gap of at most {}; ask for {:.2e} or \
          more, which can be reached",
+        crate::number(*asked),
         reached * 1.006
     )]
     Unreachable { asked: f64, reached: f64 },

@@ -23,6 +23,7 @@ use icfr_play::{Equilibrium, draw_from};
 use crate::agent::{Spec, Tuning};
 use crate::learner::{LearnError, Learner};
 use crate::minimizer::MinimizerKind;
+use crate::real::normalise;
 use crate::regrets::Regrets;
 pub use pool::Reach;
 use pool::{Pool, is_large, play_of, profile_bytes, reach_of, room, usual_payoffs};
@@ -45,9 +46,12 @@ pub(super) const SPEC: Spec = Spec {
 /// The most that an action may gain in a round at full weight, as a share of a usual payoff.
 const LARGEST_GAIN: f64 = 0.15;
 
-/// About how many bytes the pool of `icfr-precise` comes to, with its candidates.
+/// About the most bytes that the pool of `icfr-precise` can come to, with its candidates and cuts.
 pub fn precise_pool_bytes(game: &Game) -> u64 {
-    (FEW.min(room(game)) + SHORT_CHUNKS.min(room(game))) * profile_bytes(game)
+    let cells: usize = (0..game.players()).map(|it| game.player(it).cells()).sum();
+    let profiles = room(game).min(cells as u64 + 1) + SHORT_CHUNKS.min(room(game));
+    // A play seldom has more than twice the usual profiles, and each has a few cuts.
+    profiles * profile_bytes(game) + 64 * profiles.min(2 * FEW).pow(2)
 }
 
 /// `icfr-precise`, with its rounds played by `T`.
@@ -142,11 +146,23 @@ impl<T: Turns> Precise<T> {
             balance(game, player, &regrets, &mut profile);
         }
         self.pool.add(game, &reach_of(game, &profile));
-        // A profile that risks a huge penalty can get next to no weight, but most of its plans can.
-        self.pool.add(
-            game,
-            &reach_of(game, &draw_from(game, &profile, self.at.rounds)),
-        );
+        // A profile that risks a huge penalty can get next to no weight, but some of its plans can. The
+        // one that is needed may be as unlikely as the penalty is large, so draws also come from any
+        // action that is played at all, and from any action.
+        let spread: fn(f64) -> f64 = match self.at.rounds % 3 {
+            0 => |probability| probability,
+            1 => f64::ceil,
+            _ => |_| 1.0,
+        };
+        for player in 0..game.players() {
+            for infoset in game.player(player).infosets() {
+                let mix = profile.at_mut(game, player, infoset);
+                mix.iter_mut().for_each(|it| *it = spread(*it));
+                normalise(mix);
+            }
+        }
+        let plans = draw_from(game, &profile, self.at.rounds);
+        self.pool.add(game, &reach_of(game, &plans));
         self.at
             .end_correction(self.pool.gap(), self.pool.take_work(game));
     }
@@ -164,11 +180,12 @@ impl<T: Turns> Precise<T> {
 
     /// Whether the gap is 0, or has long been no more than the evaluator's rounding.
     pub fn is_at_precision(&self, game: &Game) -> bool {
-        const ROUNDING: f64 = 256.0 * f64::EPSILON;
+        // The longer the gap has not halved, the more of it is put down to rounding.
+        let stalls = (self.at.rounds / (2 * self.at.halved + 20_000)).min(64);
+        let rounding = 4.0 * stalls as f64 * f64::EPSILON;
         let is_rounding =
-            |(player, gaps): (_, &Gaps)| gaps.efce <= ROUNDING * game.largest_payoff(player);
-        let stalled = self.at.rounds > 2 * self.at.halved + 20_000;
-        self.pool.gap() == 0.0 || stalled && self.pool.gaps.iter().enumerate().all(is_rounding)
+            |(player, gaps): (_, &Gaps)| gaps.efce <= rounding * game.largest_payoff(player);
+        self.pool.gaps.iter().enumerate().all(is_rounding)
     }
 }
 

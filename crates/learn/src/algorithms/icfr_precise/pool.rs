@@ -19,6 +19,9 @@ const MOST_BYTES: u64 = 256 << 20;
 /// That may add about this share of the gap.
 const ROUNDING: f64 = 1e-4;
 
+/// Most profiles of no weight that wait in the pool during corrections.
+const WAITING: usize = 48;
+
 pub(super) struct Pool {
     blend: Blend,
     profiles: Vec<Arc<Profile>>,
@@ -231,7 +234,12 @@ impl Pool {
             self.drop_lightest(self.len() - most);
         }
         let (gap, regrets) = self.blend.approach(game);
-        self.blend.drop_unused(&mut self.profiles);
+        // Some profiles are of use only together, so those of no weight stay for a while.
+        let unused = self.blend.weights.iter().filter(|&&it| it == 0.0).count();
+        if unused > WAITING {
+            self.blend.drop_unused(&mut self.profiles);
+            self.blend.forget_cuts(4 * self.len() + 100);
+        }
         // The evaluator takes as long as a few steps.
         if gap < 0.8 * self.gap() {
             self.certify(game, gap);

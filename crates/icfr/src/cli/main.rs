@@ -1,5 +1,6 @@
 //! The `icfr` program.
 
+mod allocator;
 mod arguments;
 mod compress;
 mod console;
@@ -21,10 +22,8 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use failure::Failure;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
+    allocator::return_freed_memory();
     let Arguments {
         command,
         max_memory,

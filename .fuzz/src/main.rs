@@ -30,7 +30,10 @@ fn check(game: &Game, evaluator: &Evaluator) {
             .ledger()
             .best_deviation(game, player, Concept::Efce)
         {
-            assert!(!icfr_play::explain(game, evaluator.ledger(), player, Concept::Efce, &deviation).is_empty());
+            assert!(
+                !icfr_play::explain(game, evaluator.ledger(), player, Concept::Efce, &deviation)
+                    .is_empty()
+            );
         }
     }
 }

@@ -50,7 +50,7 @@ def large() -> None:
     """Ten rounds of the largest games: time, peak memory, and what `info` estimates for it."""
     print("| game | nodes | seconds | ns a node | peak MB | estimated MB |")
     print("|---|--:|--:|--:|--:|--:|")
-    for game in ["L3.5", "L3.9", "L3.13", "L4.3", "K5.13", "K6.13", "G2.5"]:
+    for game in ["L3.5", "L3.9", "L3.13", "L4.3", "K5.13", "G2.5"]:
         info = json.loads(program.icfr("info", game, "--json"))
         nodes, estimate = info["nodes"], (info["table_bytes"] + info["seed_bytes"]) / 1e6
         seconds, peak, _ = measure("solve", game, "--iterations", "10")

@@ -1,9 +1,13 @@
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
 
 from support import HARBOUR, ROOT, command
+
+# A shell starts its background jobs with Ctrl-C ignored, and the tests of Ctrl-C would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

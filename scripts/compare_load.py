@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Finds the largest three-player Leduc that icfr, LiteEFG and OpenSpiel can each hold in 4 GB. Linux only.
+"""Finds the largest three-player Leduc that icfr, LiteEFG and OpenSpiel can each hold in 4 GB.
 
-Each reads the tree that `icfr export` writes, in a process of its own, and plays one round of CFR or
-ICFR on one thread. The figures are that process's CPU seconds and peak memory.
+Each reads the tree that `icfr export` writes, in a process of its own, and plays one round of CFR
+or ICFR on one thread. The figures are that process's CPU seconds and peak memory.
 
-Needs `pip install open_spiel LiteEFG`. Usage: scripts/compare_load.py [TOOL ...]
+Needs Linux and `pip install open_spiel LiteEFG`. Usage: scripts/compare_load.py [TOOL ...]
 """
 
 import json
@@ -94,7 +94,7 @@ def measure(arguments: list[str]) -> tuple[float, float] | None:
 
 
 def main(tools: list[str]) -> None:
-    """Prints a row of a Markdown table for each tool and game, up to the first that does not fit."""
+    """Prints a Markdown row for each tool and game, up to the first that does not fit."""
     print("| tool | game | nodes | CPU s | peak MB |\n|---|---|--:|--:|--:|")
     for game in (f"L3.{ranks}" for ranks in RANKS if tools):
         nodes = json.loads(program.icfr("info", game, "--json"))["nodes"]

@@ -60,7 +60,7 @@ def large() -> None:
 
 def refusals() -> None:
     """The time to refuse a game that does not fit in the default memory."""
-    for game in ["G6.13", "K7.13", "L4.5", "G2.6", "G3.5", "liars_dice(faces=11)"]:
+    for game in ["G6.13", "K6.13", "K7.13", "L4.5", "G2.6", "G3.5", "liars_dice(faces=11)"]:
         start = time.perf_counter()
         done = subprocess.run([program.path(), "info", game], capture_output=True, check=False)
         verdict = "refused" if done.returncode else "loaded"

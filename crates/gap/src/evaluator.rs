@@ -1,5 +1,6 @@
 //! Fills a ledger from strategy profiles alone.
 
+use icfr_game::compact::Units;
 use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 
 use crate::{Gaps, InvalidPlay, Ledger};
@@ -8,6 +9,8 @@ use crate::{Gaps, InvalidPlay, Ledger};
 const BLOCK: usize = 512;
 /// The least total weight, so that weighted sums keep their precision.
 const SMALLEST_TOTAL: f64 = 1e-100;
+/// Adding this and taking it away rounds to a whole number, without a call.
+const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// Accumulates a distribution over pure or behavioural profiles, one weighted profile at a time.
 #[derive(Clone, Debug)]
@@ -18,6 +21,8 @@ pub struct Evaluator {
     fault: Option<InvalidPlay>,
     reach: Vec<Vec<f64>>,
     utilities: Vec<Vec<f64>>,
+    /// Units in one unit of payoff, for each player whose utilities are summed in whole units.
+    whole_scales: Vec<Option<f64>>,
     /// For a block of leaves: the reach of chance and the players so far, then for each player the
     /// reach of those after them. The last stays 1.
     products: Vec<f64>,
@@ -41,9 +46,21 @@ impl Evaluator {
             fault: None,
             reach: by_sequence.clone(),
             utilities: by_sequence,
+            whole_scales: vec![None; game.players()],
             products: Vec::new(),
             values: Vec::new(),
         }
+    }
+
+    /// The same, but summing in whole [`Units`] where the game has them, as the kernels do. Regret
+    /// matching jumps at a tie, so a learner would stray from them if rounding split one.
+    #[doc(hidden)]
+    pub fn keeping_ties(mut self, game: &Game) -> Self {
+        for (player, scale) in self.whole_scales.iter_mut().enumerate() {
+            let units = Units::new(game, player);
+            *scale = units.whole_up_to.map(|_| units.scale);
+        }
+        self
     }
 
     /// Adds `profile` with a positive `weight`. Weights need not sum to 1.
@@ -133,6 +150,7 @@ impl Evaluator {
             .iter_mut()
             .for_each(|utilities| utilities.fill(0.0));
         self.products.resize((players + 1) * BLOCK, 1.0);
+        let in_units = self.whole_scales.iter().any(Option::is_some);
         game.leaf_blocks(BLOCK, |leaves| {
             let chances = leaves.chances();
             let (before, after) = self.products.split_at_mut(BLOCK);
@@ -143,16 +161,32 @@ impl Evaluator {
                     *product = *later * reach[sequence.index()];
                 }
             }
-            before[..chances.len()].copy_from_slice(chances);
+            if in_units {
+                before.fill(1.0);
+            } else {
+                before[..chances.len()].copy_from_slice(chances);
+            }
             for (player, after) in after.chunks(BLOCK).enumerate() {
                 let (reach, utilities) = (&self.reach[player], &mut self.utilities[player]);
                 let own = leaves.sequences(player).iter().zip(leaves.payoffs(player));
-                for ((sequence, payoff), (before, after)) in own.zip(before.iter_mut().zip(after)) {
-                    utilities[sequence.index()] += *before * after * payoff;
+                let (others, scale) = (before.iter_mut().zip(after), self.whole_scales[player]);
+                for (((sequence, payoff), (before, after)), chance) in own.zip(others).zip(chances)
+                {
+                    let stake = match scale {
+                        _ if !in_units => *payoff,
+                        Some(scale) => chance * payoff * scale + ROUNDER - ROUNDER,
+                        None => chance * payoff,
+                    };
+                    utilities[sequence.index()] += *before * after * stake;
                     *before *= reach[sequence.index()];
                 }
             }
         });
+        for (utilities, scale) in self.utilities.iter_mut().zip(&self.whole_scales) {
+            if let Some(scale) = scale {
+                utilities.iter_mut().for_each(|utility| *utility /= scale);
+            }
+        }
     }
 
     fn add_rows(&mut self, table: &PlayerTable, player: usize, strategy: &[f64], weight: f64) {

@@ -90,3 +90,27 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn summing_in_whole_units_changes_utilities_by_rounding_alone() {
+    for seed in 0..200 {
+        let game = random_game(seed, Shape::small(1 + seed as usize % 3));
+        let profile = random_profile(&game, seed, false);
+        let mut both = [
+            Evaluator::new(&game),
+            Evaluator::new(&game).keeping_ties(&game),
+        ];
+        both.iter_mut()
+            .for_each(|it| it.observe(&game, &profile, 1.0));
+        for player in 0..game.players() {
+            let mut pairs = both[0]
+                .utilities(player)
+                .iter()
+                .zip(both[1].utilities(player));
+            assert!(
+                pairs.all(|(plain, whole)| (plain - whole).abs() < 1e-13),
+                "{seed}"
+            );
+        }
+    }
+}

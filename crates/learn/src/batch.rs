@@ -54,8 +54,8 @@ pub struct Evaluated<'a> {
     profile: Profile,
     /// The weight of the next round, once the learner has recommended it.
     next_weight: Option<f64>,
-    /// Whether the learner may count on what its last round left in the profile.
-    saves_profile: bool,
+    /// A user's learner may count on what its last round left in the profile, and on exact ties.
+    is_users: bool,
 }
 
 impl<'a> Evaluated<'a> {
@@ -64,22 +64,22 @@ impl<'a> Evaluated<'a> {
         game: &'a Game,
         learner: Box<dyn Learner + 'a>,
         ledger: Ledger,
-        saves_profile: bool,
+        is_users: bool,
     ) -> Self {
         Self {
             game,
             learner,
-            evaluator: Evaluator::resume(game, 0, ledger),
+            evaluator: evaluator(game, 0, ledger, is_users),
             rounds: 0,
             profile: Profile::uniform(game),
             next_weight: None,
-            saves_profile,
+            is_users,
         }
     }
 
     /// Goes on from `snapshot`, whose ledger has to fit the game.
     pub fn restore(&mut self, mut snapshot: Snapshot) -> Result<(), LearnError> {
-        if self.saves_profile {
+        if self.is_users {
             for player in (0..self.game.players()).rev() {
                 let strategy = self.profile.strategy_mut(player);
                 let saved = snapshot.state.pop().filter(|it| it.len() == strategy.len());
@@ -87,7 +87,7 @@ impl<'a> Evaluated<'a> {
             }
         }
         self.rounds = snapshot.rounds;
-        self.evaluator = Evaluator::resume(self.game, snapshot.rounds, snapshot.ledger);
+        self.evaluator = evaluator(self.game, snapshot.rounds, snapshot.ledger, self.is_users);
         self.learner.restore_state(self.game, snapshot.state)
     }
 
@@ -98,6 +98,15 @@ impl<'a> Evaluated<'a> {
             self.learner.recommend(self.game, round, &mut self.profile);
             self.learner.weight(round)
         })
+    }
+}
+
+fn evaluator(game: &Game, rounds: u64, ledger: Ledger, keeps_ties: bool) -> Evaluator {
+    let evaluator = Evaluator::resume(game, rounds, ledger);
+    if keeps_ties {
+        evaluator.keeping_ties(game)
+    } else {
+        evaluator
     }
 }
 
@@ -132,7 +141,7 @@ impl Batch for Evaluated<'_> {
 
     fn snapshot(&mut self, _: usize) -> Option<Snapshot> {
         let mut state = self.learner.save_state()?;
-        if self.saves_profile {
+        if self.is_users {
             state.extend((0..self.game.players()).map(|it| self.profile.strategy(it).to_vec()));
         }
         Some(Snapshot {

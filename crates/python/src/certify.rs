@@ -70,7 +70,8 @@ impl Evaluator {
     #[new]
     fn new(game: &Game) -> Self {
         let game = game.0.game.clone();
-        let (sums, profile) = (icfr::Evaluator::new(&game), Profile::uniform(&game));
+        let sums = icfr::Evaluator::new(&game).keeping_ties(&game);
+        let profile = Profile::uniform(&game);
         Self {
             game,
             sums,

@@ -33,15 +33,16 @@ enum Stage {
 pub(crate) struct Sharing {
     /// Whether rounds are shared outside trials.
     usual: bool,
-    /// The quickest round on one thread in the last trial. A mean would grow whenever the thread was
-    /// kept from running, and favour sharing just when the cores are busy.
+    /// The median round on one thread in the last trial. A mean would grow whenever the thread was
+    /// kept from running, and favour sharing just when the cores are busy. The quickest would favour one
+    /// thread, since sampled rounds vary in length.
     alone: Duration,
     rest: u32,
     strikes: u32,
     stage: Stage,
-    /// The time, the quickest round and the rounds of the stage so far.
+    /// The time, the latest rounds' times and the rounds of the stage so far.
     spent: Duration,
-    quickest: Duration,
+    latest: [Duration; FEWEST_ROUNDS as usize],
     rounds: u32,
 }
 
@@ -59,7 +60,7 @@ impl Sharing {
             alone: Duration::ZERO,
             rest: SHORTEST_REST / 2,
             strikes: 0,
-            quickest: Duration::MAX,
+            latest: Default::default(),
             stage: Stage::Rest(if possible { 0 } else { u64::MAX }),
             spent: Duration::ZERO,
             rounds: 0,
@@ -89,14 +90,15 @@ impl Sharing {
             return;
         }
         (self.spent, self.rounds) = (self.spent + took, self.rounds + 1);
-        self.quickest = self.quickest.min(took);
+        self.latest[(self.rounds % FEWEST_ROUNDS) as usize] = took;
         if self.spent < SPAN || self.rounds < FEWEST_ROUNDS {
             return;
         }
         let round = self.spent / self.rounds;
         let rest = |stages: u32| Stage::Rest(u64::from(stages) * u64::from(self.rounds));
         if !self.is_shared() {
-            self.alone = self.quickest;
+            self.latest.sort_unstable();
+            self.alone = self.latest[self.latest.len() / 2];
         }
         // A near tie goes to one thread, which leaves the others free.
         let gains = |shared: Duration| shared < self.alone.mul_f64(0.95);
@@ -119,7 +121,7 @@ impl Sharing {
                 }
             }
         };
-        (self.spent, self.quickest, self.rounds) = (Duration::ZERO, Duration::MAX, 0);
+        (self.spent, self.rounds) = (Duration::ZERO, 0);
     }
 }
 
@@ -159,6 +161,13 @@ mod tests {
             (_, false) => 100,
         };
         assert!(shared_fraction(micros) < 0.02);
+    }
+
+    #[test]
+    fn shares_rounds_of_uneven_length() {
+        let micros =
+            |round: u32, shared, _| u64::from(1 + round % 5) * if shared { 30 } else { 50 };
+        assert!(shared_fraction(micros) > 0.95);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Bounds the memory that reading takes beside the game itself.
 
+use icfr_game::numbers::Sources;
 use icfr_game::{Fault, Limits};
 
 use crate::error::Refusal;
@@ -25,6 +26,15 @@ impl Budget {
         // A growing table has up to twice the room that it uses.
         let bytes = (count as u64).saturating_mul(2 * size_of::<Entry>() as u64);
         self.needed.saturating_add(bytes)
+    }
+
+    /// Checks that the exact numbers in `sources` fit as well, while the builder has yet to count them.
+    #[inline]
+    pub fn check(&self, sources: &Sources, line: u64) -> Result<(), Refusal> {
+        match self.needed.saturating_add(sources.bytes()) {
+            needed if needed > self.limit => Err(Refusal::at(line, too_large(needed, self.limit))),
+            _ => Ok(()),
+        }
     }
 
     /// Accounts for `count` more entries of a table, before it grows.

@@ -7,6 +7,7 @@ use crate::chance::Normaliser;
 use crate::error::{Cause, Refusal};
 use crate::infosets::{Infosets, Key};
 use crate::lexer::{Label, Lexer, Token};
+use crate::number::Numbers;
 use crate::outcomes::Outcomes;
 use crate::watch::Watch;
 
@@ -27,7 +28,7 @@ pub(crate) fn read_tree(
         infosets: Infosets::default(),
         outcomes: Outcomes::new(players),
         normaliser: Normaliser::default(),
-        collected: vec![0.0; players],
+        collected: Numbers::zeros(players),
         collected_at: Vec::new(),
         most_collected: 0,
     };
@@ -59,7 +60,7 @@ struct Reader<'r, 'a> {
     normaliser: Normaliser,
     /// A row of zeros, then the payoffs so far at each node of the current path that has an outcome.
     /// Subtracting on the way back up would leave rounding errors behind.
-    collected: Vec<f64>,
+    collected: Numbers,
     /// The depths of those nodes.
     collected_at: Vec<usize>,
     most_collected: usize,
@@ -84,22 +85,21 @@ impl<'a> Reader<'_, 'a> {
         let outcome = self.collect_outcome(depth, line)?;
         if kind == "t" {
             let label = if outcome.is_empty() { name } else { outcome };
-            let payoffs = &self.collected[self.collected.len() - self.players..];
-            self.builder.leaf(payoffs, &label.text())?;
+            let last = self.collected_at.len() * self.players;
+            let (payoffs, sources) = self.collected.row(last, self.players);
+            self.builder.leaf_from(payoffs, sources, &label.text())?;
         }
         Ok(())
     }
 
     fn read_chance(&mut self, line: u64) -> Result<(), Refusal> {
         let key = self.read_key(None)?;
-        let infoset = self
-            .infosets
-            .read(key, line, self.lexer, &mut self.budget)?;
-        let mut probabilities = infoset.probabilities.clone();
-        self.normaliser
-            .normalise(&mut probabilities, infoset.forgivable, line)?;
+        let sources = self.builder.sources();
+        let infoset = (self.infosets).read(key, line, self.lexer, &mut self.budget, sources)?;
+        let chance = infoset.chance.as_ref().expect("the key is chance's");
+        let Numbers { floats, sources } = self.normaliser.normalise(chance, line, sources)?;
         let label = |action: usize| infoset.actions[action].text();
-        Ok(self.builder.chance(&probabilities, label)?)
+        Ok(self.builder.chance_from(&floats, &sources, label)?)
     }
 
     fn read_decision(&mut self, line: u64) -> Result<(), Refusal> {
@@ -109,9 +109,8 @@ impl<'a> Reader<'_, 'a> {
             return Err(Refusal::at(line, Fault::UnknownPlayer { player, players }));
         }
         let key = self.read_key(Some(player as u32 - 1))?;
-        let infoset = self
-            .infosets
-            .read(key, line, self.lexer, &mut self.budget)?;
+        let sources = self.builder.sources();
+        let infoset = (self.infosets).read(key, line, self.lexer, &mut self.budget, sources)?;
         let (name, actions) = (infoset.name.text(), infoset.actions.len());
         let label = |action: usize| infoset.actions[action].text();
         Ok(self
@@ -130,7 +129,9 @@ impl<'a> Reader<'_, 'a> {
         while self.collected_at.pop_if(|at| *at >= depth).is_some() {}
         let above = self.collected_at.len() * self.players;
         self.collected.truncate(above + self.players);
-        let Some((name, payoffs)) = self.outcomes.read(self.lexer, &mut self.budget)? else {
+        let sources = self.builder.sources();
+        let Some((name, outcome)) = self.outcomes.read(self.lexer, &mut self.budget, sources)?
+        else {
             return Ok(Label::default());
         };
         self.collected_at.push(depth);
@@ -138,8 +139,10 @@ impl<'a> Reader<'_, 'a> {
             self.most_collected += 1;
             self.budget.reserve::<f64>(self.players + 1, line)?;
         }
-        for (player, payoff) in payoffs.iter().enumerate() {
-            self.collected.push(self.collected[above + player] + payoff);
+        for player in 0..self.players {
+            let so_far = self.collected.get(above + player);
+            let sum = sources.sum([so_far, self.outcomes.payoff(outcome, player)]);
+            self.collected.push(sum);
         }
         Ok(name)
     }

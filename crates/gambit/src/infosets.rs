@@ -5,12 +5,14 @@ use std::collections::hash_map::Entry;
 use std::fmt;
 
 use foldhash::fast::RandomState;
+use icfr_game::numbers::Sources;
 use icfr_game::{Fault, Limits};
 
 use crate::budget::Budget;
-use crate::chance;
+use crate::chance::Chance;
 use crate::error::{Cause, Refusal};
 use crate::lexer::{Label, Lexer, Token};
+use crate::number::Numbers;
 
 /// Which infoset a node is in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,10 +35,8 @@ impl fmt::Display for Key {
 pub(crate) struct Infoset<'a> {
     pub name: Label<'a>,
     pub actions: Box<[Label<'a>]>,
-    /// As written, before normalising; empty for a player.
-    pub probabilities: Box<[f64]>,
-    /// Whether their sum is 1 but for rounding.
-    pub forgivable: bool,
+    /// None for a player.
+    pub chance: Option<Box<Chance>>,
     line: u64,
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct Infosets<'a> {
     known: HashMap<Key, Infoset<'a>, RandomState>,
     /// The list being read.
     actions: Vec<Label<'a>>,
-    probabilities: Vec<f64>,
+    probabilities: Numbers,
     words: Vec<&'a str>,
 }
 
@@ -57,20 +57,21 @@ impl<'a> Infosets<'a> {
         line: u64,
         lexer: &mut Lexer<'a>,
         budget: &mut Budget,
+        sources: &mut Sources,
     ) -> Result<&Infoset<'a>, Refusal> {
         let name = lexer.name().unwrap_or_default();
         let listed = lexer.accept(Token::Open);
         if listed {
-            self.read_actions(key, line, lexer)?;
+            self.read_actions(key, line, lexer, sources)?;
         } else if !matches!(lexer.token(), Token::Word(_)) {
             return Err(lexer.unexpected("`{` and a list of actions"));
         }
-        let (actions, probabilities) = (&self.actions[..], &self.probabilities[..]);
+        let (actions, probabilities) = (&self.actions[..], &self.probabilities);
         match self.known.entry(key) {
             Entry::Occupied(entry) => {
                 let first = entry.into_mut();
                 if listed {
-                    first.check_actions(key, line, actions, probabilities)?;
+                    first.check_actions(key, line, actions, &probabilities.floats)?;
                 }
                 if !name.agrees_with(first.name) {
                     return Err(first.conflict(key, line, "names", name, first.name));
@@ -83,9 +84,8 @@ impl<'a> Infosets<'a> {
                 Ok(entry.insert(Infoset {
                     name,
                     actions: actions.into(),
-                    probabilities: probabilities.into(),
-                    forgivable: key.player.is_some()
-                        || chance::is_forgivable(probabilities, &self.words),
+                    chance: (key.player.is_none())
+                        .then(|| Box::new(Chance::new(probabilities.clone(), &self.words))),
                     line,
                 }))
             }
@@ -96,9 +96,15 @@ impl<'a> Infosets<'a> {
         }
     }
 
-    fn read_actions(&mut self, key: Key, line: u64, lexer: &mut Lexer<'a>) -> Result<(), Refusal> {
+    fn read_actions(
+        &mut self,
+        key: Key,
+        line: u64,
+        lexer: &mut Lexer<'a>,
+        sources: &mut Sources,
+    ) -> Result<(), Refusal> {
         self.actions.clear();
-        self.probabilities.clear();
+        self.probabilities.truncate(0);
         self.words.clear();
         let (limit, mut actions) = match key.player {
             Some(_) => (Limits::ACTIONS, 0),
@@ -106,12 +112,17 @@ impl<'a> Infosets<'a> {
         };
         while let Some(name) = lexer.name() {
             let written = lexer.token();
-            let probability = key.player.is_none().then(|| lexer.number("a probability"));
+            let probability = key
+                .player
+                .is_none()
+                .then(|| lexer.number("a probability", sources));
             let probability = probability.transpose()?;
             actions += 1;
             if actions <= limit {
                 self.actions.push(name);
-                self.probabilities.extend(probability);
+                if let Some(probability) = probability {
+                    self.probabilities.push(probability);
+                }
                 if let Token::Word(word) = written {
                     self.words.push(word);
                 }
@@ -144,7 +155,8 @@ impl Infoset<'_> {
         if let Some((here, first)) = names.find(|(here, first)| !here.agrees_with(**first)) {
             return Err(self.conflict(key, line, "action lists", here, first));
         }
-        let mut probabilities = probabilities.iter().zip(&self.probabilities);
+        let firsts = self.chance.iter().flat_map(|it| &it.probabilities.floats);
+        let mut probabilities = probabilities.iter().zip(firsts);
         if let Some((here, first)) = probabilities.find(|(here, first)| here != first) {
             return Err(self.conflict(key, line, "probabilities for an action", here, first));
         }

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use icfr_game::numbers::{Given, Source, Sources};
 use icfr_game::{Fault, Limits};
 
 use crate::error::{Cause, Refusal};
-use crate::number::{self, NotANumber};
+use crate::number::{self, MOST_DIGITS, NotANumber, Numbers, Written};
 
 /// Bytes kept of a name. A name is looked up at each node that refers to it, so without a bound the
 /// time to read a file would not be linear.
@@ -88,6 +89,7 @@ pub(crate) struct Lexer<'a> {
     token: Token<'a>,
     line: u64,
     first_long_name: Option<u64>,
+    first_fine_number: Option<u64>,
     last_multiline_label: Option<RangeInclusive<u64>>,
     last_comma_in_digits: Option<u64>,
 }
@@ -102,6 +104,7 @@ impl<'a> Lexer<'a> {
             token: Token::End,
             line,
             first_long_name: None,
+            first_fine_number: None,
             last_multiline_label: None,
             last_comma_in_digits: None,
         };
@@ -229,37 +232,63 @@ impl<'a> Lexer<'a> {
         Ok(integer)
     }
 
-    pub fn number(&mut self, expected: &'static str) -> Result<f64, Refusal> {
+    /// A number, of which `sources` keeps what its float does not say.
+    pub fn number(
+        &mut self,
+        expected: &'static str,
+        sources: &mut Sources,
+    ) -> Result<Given, Refusal> {
         let Token::Word(word) = self.token else {
             return Err(self.unexpected(expected));
         };
-        let number = number::parse(word).map_err(|error| match error {
+        let (float, written) = number::read(word).map_err(|error| match error {
             NotANumber::Spelling => self.unexpected(expected),
             NotANumber::ZeroDenominator => {
                 let found = self.token.to_string();
                 Refusal::at(self.line, Cause::ZeroDenominator { found })
             }
         })?;
+        let source = match written {
+            Written::AsFloat => Source::Double,
+            Written::Exactly(number) => sources.fraction(number, float),
+            Written::TooFinely => {
+                self.first_fine_number.get_or_insert(self.line);
+                Source::Double
+            }
+        };
         self.advance();
-        Ok(number)
+        Ok(Given { float, source })
     }
 
     /// A payoff of `player`, checked here so that a refusal has its line.
-    pub fn payoff(&mut self, player: usize, expected: &'static str) -> Result<f64, Refusal> {
+    pub fn payoff(
+        &mut self,
+        player: usize,
+        expected: &'static str,
+        sources: &mut Sources,
+    ) -> Result<Given, Refusal> {
         let (line, player) = (self.line, player + 1);
-        let payoff = self.number(expected)?;
+        let given = self.number(expected, sources)?;
+        let payoff = given.float;
         if payoff.abs() > Limits::PAYOFF {
             return Err(Refusal::at(line, Fault::Payoff { player, payoff }));
         }
-        Ok(payoff)
+        Ok(given)
     }
 
     /// Appends a payoff for each player to `table`, and passes over the closing brace.
-    pub fn payoffs(&mut self, players: usize, table: &mut Vec<f64>) -> Result<(), Refusal> {
+    pub fn payoffs(
+        &mut self,
+        players: usize,
+        table: &mut Numbers,
+        sources: &mut Sources,
+    ) -> Result<(), Refusal> {
         let (line, mut payoffs) = (self.line, 0);
         while !self.accept(Token::Close) {
-            let payoff = self.payoff(payoffs, "a payoff or `}`")?;
-            table.extend((payoffs < players).then_some(payoff));
+            let payoff = self.payoff(payoffs, "a payoff or `}`", sources)?;
+            if payoffs < players {
+                table.push(payoff);
+            }
             payoffs += 1;
         }
         if payoffs != players {
@@ -298,10 +327,18 @@ impl<'a> Lexer<'a> {
         comma.then(|| "a decimal comma? Write 2.5, not 2,5".to_owned())
     }
 
-    /// What the user should know about the names read so far.
-    pub fn note(&self) -> Option<(u64, String)> {
-        let note = format!("labels are cut to their first {LONGEST_NAME} bytes");
-        Some((self.first_long_name?, note))
+    /// What the user should know about the names and numbers read so far, each with its first line.
+    pub fn notes(&self) -> impl Iterator<Item = (u64, String)> {
+        let names = format!("labels are cut to their first {LONGEST_NAME} bytes");
+        let numbers = format!(
+            "numbers of more than {MOST_DIGITS} digits, or too small for a 64-bit float, are rounded to one"
+        );
+        [
+            (self.first_long_name, names),
+            (self.first_fine_number, numbers),
+        ]
+        .into_iter()
+        .filter_map(|(line, note)| Some((line?, note)))
     }
 }
 

@@ -30,7 +30,6 @@ mod budget;
 mod chance;
 mod efg;
 mod error;
-mod fraction;
 mod gbt;
 mod infosets;
 mod lexer;
@@ -39,6 +38,7 @@ mod nfg;
 mod number;
 mod outcomes;
 mod read;
+mod spell;
 mod watch;
 mod write;
 

@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
+use icfr_game::numbers::Sources;
 use icfr_game::{Builder, Fault, Limits};
 
 use crate::budget::Budget;
 use crate::error::{Cause, Refusal};
 use crate::lexer::{Label, Lexer, Token};
+use crate::number::Numbers;
 use crate::watch::Watch;
 
 /// What the memory is for, when the header tells all that is needed.
@@ -32,7 +34,7 @@ impl<'a> Strategies<'a> {
 #[derive(Default)]
 struct Table<'a> {
     /// A row for each outcome, or for each cell if the file has no outcomes.
-    payoffs: Vec<f64>,
+    payoffs: Numbers,
     /// The name of each outcome, from outcome 0.
     names: Vec<Label<'a>>,
     /// The outcome of each cell, if the file has outcomes.
@@ -51,17 +53,22 @@ pub(crate) fn read_table(
     builder.at_line(line);
     let (strategies, cells) = read_shape(lexer, players, &budget)?;
     let _comment = lexer.label();
+    let sources = builder.sources();
     let table = if lexer.accept(Token::Open) {
         budget.reserve::<usize>(cells, line)?;
-        read_outcomes(lexer, players, cells, &mut budget, watch)?
+        read_outcomes(lexer, players, cells, &mut budget, sources, watch)?
     } else {
         let needed = cells.saturating_mul(players);
         budget.reserve::<f64>(needed, line)?;
-        let payoff = |lexer: &mut Lexer, at| lexer.payoff(at % players, "a payoff");
-        Table {
-            payoffs: read_to_end(lexer, needed, "payoffs", watch, payoff)?,
-            ..Table::default()
-        }
+        let mut table = Table::default();
+        read_to_end(lexer, needed, "payoffs", watch, |lexer, at| {
+            let payoff = lexer.payoff(at % players, "a payoff", sources)?;
+            if at < needed {
+                table.payoffs.push(payoff);
+            }
+            budget.check(sources, lexer.line())
+        })?;
+        table
     };
     build(builder, &strategies, &table, cells, watch)
 }
@@ -148,14 +155,16 @@ fn read_outcomes<'a>(
     players: usize,
     cells: usize,
     budget: &mut Budget,
+    sources: &mut Sources,
     watch: &mut Watch,
 ) -> Result<Table<'a>, Refusal> {
-    let (mut names, mut payoffs) = (vec![Label::default()], vec![0.0; players]);
+    let (mut names, mut payoffs) = (vec![Label::default()], Numbers::zeros(players));
     while lexer.accept(Token::Open) {
         budget.reserve::<Label>(1, lexer.line())?;
         budget.reserve::<f64>(players, lexer.line())?;
         names.push(lexer.name().unwrap_or_default());
-        lexer.payoffs(players, &mut payoffs)?;
+        lexer.payoffs(players, &mut payoffs, sources)?;
+        budget.check(sources, lexer.line())?;
         watch.step(|| (0, READING * lexer.share_read()))?;
     }
     lexer.expect(Token::Close, "an outcome in braces or `}`")?;
@@ -182,7 +191,7 @@ fn read_to_end<T>(
     needed: usize,
     entries: &'static str,
     watch: &mut Watch,
-    read_entry: impl Fn(&mut Lexer, usize) -> Result<T, Refusal>,
+    mut read_entry: impl FnMut(&mut Lexer, usize) -> Result<T, Refusal>,
 ) -> Result<Vec<T>, Refusal> {
     let (mut kept, mut found) = (Vec::new(), 0);
     while lexer.token() != Token::End {
@@ -225,7 +234,8 @@ fn build(
         let cell = choices.fold(0, |cell, (choice, own)| cell * own.count + choice);
         let row = table.outcomes.get(cell).copied().unwrap_or(cell);
         let name = table.names.get(row).copied().unwrap_or_default();
-        builder.leaf(&table.payoffs[row * players..][..players], &name.text())?;
+        let (payoffs, sources) = table.payoffs.row(row * players, players);
+        builder.leaf_from(payoffs, sources, &name.text())?;
         // The deepest move still open takes its next action, and those below start again.
         if let Some((next, below)) = profile[builder.depth().saturating_sub(1)..].split_first_mut()
         {

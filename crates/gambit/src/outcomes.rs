@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
+use icfr_game::numbers::{Given, Sources};
 
 use crate::budget::Budget;
 use crate::error::{Cause, Refusal};
 use crate::lexer::{Label, Lexer, Token};
+use crate::number::Numbers;
 
 struct Outcome<'a> {
     name: Label<'a>,
@@ -17,14 +19,14 @@ pub(crate) struct Outcomes<'a> {
     players: usize,
     known: Vec<Outcome<'a>>,
     /// A row for each known outcome.
-    payoffs: Vec<f64>,
+    payoffs: Numbers,
     /// How many of the first outcomes are numbered 1, 2, 3 and so on. Programs give each leaf its
     /// own outcome in this way, and hashing those would nearly double the time to read.
     consecutive: usize,
     /// Where each later outcome is in `known`.
     positions: HashMap<u64, usize, RandomState>,
     /// The list being read.
-    listed: Vec<f64>,
+    listed: Numbers,
     /// The first time that an outcome came again under another name, and how often one did.
     first_renaming: Option<(u64, String)>,
     renamings: u64,
@@ -35,32 +37,33 @@ impl<'a> Outcomes<'a> {
         Self {
             players,
             known: Vec::new(),
-            payoffs: Vec::new(),
+            payoffs: Numbers::default(),
             consecutive: 0,
             positions: HashMap::default(),
-            listed: Vec::new(),
+            listed: Numbers::default(),
             first_renaming: None,
             renamings: 0,
         }
     }
 
-    /// Reads the outcome that ends a node, and gives its name and payoffs unless it is outcome 0.
+    /// Reads the outcome that ends a node, and gives its name and position unless it is outcome 0.
     pub fn read(
         &mut self,
         lexer: &mut Lexer<'a>,
         budget: &mut Budget,
-    ) -> Result<Option<(Label<'a>, &[f64])>, Refusal> {
+        sources: &mut Sources,
+    ) -> Result<Option<(Label<'a>, usize)>, Refusal> {
         let line = lexer.line();
         let number = lexer.integer("an outcome's number")?;
         let name = lexer.name().unwrap_or_default();
-        self.listed.clear();
+        self.listed.truncate(0);
         if lexer.accept(Token::Open) {
-            lexer.payoffs(self.players, &mut self.listed)?;
+            lexer.payoffs(self.players, &mut self.listed, sources)?;
         } else if lexer.token() == Token::OpenQuote {
             return Err(Refusal::at(lexer.line(), Cause::OpenQuote));
         }
         if number == 0 {
-            if self.listed.iter().any(|&payoff| payoff != 0.0) {
+            if self.listed.floats.iter().any(|&payoff| payoff != 0.0) {
                 return Err(Refusal::at(line, Cause::NullOutcome));
             }
             return Ok(None);
@@ -68,36 +71,43 @@ impl<'a> Outcomes<'a> {
         let what = format_args!("outcome {number}");
         let position = match self.find(number) {
             Some(position) => position,
-            None if self.listed.is_empty() => {
+            None if self.listed.floats.is_empty() => {
                 let (what, missing) = (what.to_string(), "payoffs");
                 return Err(Refusal::at(line, Cause::Undescribed { what, missing }));
             }
             None => self.add(number, Outcome { name, line }, budget)?,
         };
         let first = &self.known[position];
-        let payoffs = &self.payoffs[position * self.players..][..self.players];
-        let conflict =
-            if let Some((here, was)) = self.listed.iter().zip(payoffs).find(|(a, b)| a != b) {
-                Cause::conflict(what, "payoffs for a player", here, was, first.line)
-            } else if name.agrees_with(first.name) {
-                return Ok(Some((first.name, payoffs)));
-            } else if self.listed.is_empty() {
-                // Nothing shows that the same outcome is meant.
-                Cause::conflict(what, "names", name, first.name, first.line)
-            } else {
-                self.renamings += 1;
-                self.first_renaming.get_or_insert_with(|| {
-                    (
-                        line,
-                        format!(
-                            "{what} is called {name} here and {} on line {}",
-                            first.name, first.line
-                        ),
-                    )
-                });
-                return Ok(Some((name, payoffs)));
-            };
+        let (payoffs, _) = self.payoffs.row(position * self.players, self.players);
+        let conflict = if let Some((here, was)) =
+            self.listed.floats.iter().zip(payoffs).find(|(a, b)| a != b)
+        {
+            Cause::conflict(what, "payoffs for a player", here, was, first.line)
+        } else if name.agrees_with(first.name) {
+            return Ok(Some((first.name, position)));
+        } else if self.listed.floats.is_empty() {
+            // Nothing shows that the same outcome is meant.
+            Cause::conflict(what, "names", name, first.name, first.line)
+        } else {
+            self.renamings += 1;
+            self.first_renaming.get_or_insert_with(|| {
+                (
+                    line,
+                    format!(
+                        "{what} is called {name} here and {} on line {}",
+                        first.name, first.line
+                    ),
+                )
+            });
+            return Ok(Some((name, position)));
+        };
         Err(Refusal::at(line, conflict))
+    }
+
+    /// What the outcome at `position` pays `player`.
+    #[inline]
+    pub fn payoff(&self, position: usize, player: usize) -> Given {
+        self.payoffs.get(position * self.players + player)
     }
 
     /// One note for all the outcomes with several names, with the line of the first.
@@ -137,7 +147,7 @@ impl<'a> Outcomes<'a> {
             self.positions.insert(number, position);
         }
         self.known.push(outcome);
-        self.payoffs.extend(&self.listed);
+        (0..self.players).for_each(|player| self.payoffs.push(self.listed.get(player)));
         Ok(position)
     }
 }

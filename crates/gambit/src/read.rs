@@ -101,7 +101,7 @@ pub fn parse_watched(
         let mut refusal = match read_game(&mut lexer, budget, limits, &mut watch) {
             Ok((game, notes)) => {
                 let place = |(line, note)| format!("{}:{line}: {note}", printable(source_name));
-                let notes = notes.into_iter().chain(lexer.note()).map(place).collect();
+                let notes = notes.into_iter().chain(lexer.notes()).map(place).collect();
                 return Ok(Ok(Loaded { game, notes }));
             }
             Err(refusal) => refusal,

@@ -5,33 +5,49 @@ use std::io::{self, BufWriter, Write};
 
 use foldhash::fast::RandomState;
 use icfr_game::compact::{CHANCE, LEAF, Piece, Step};
+use icfr_game::numbers::{Draw, Fractions, Given};
 use icfr_game::{Game, InfosetId};
 
-use crate::fraction::{spell, spell_distribution};
 use crate::names::{Names, quote_title};
+use crate::spell::spell;
 
 /// Writes `game` as `.efg`, for Gambit or `OpenSpiel`. Output is buffered here.
 ///
-/// Infosets keep their [numbers](icfr_game::PlayerTable::number). Payoffs read back to the same
-/// bits, and each chance move's probabilities sum to exactly 1. Labels become unique, non-empty
-/// ASCII, as Gambit demands.
+/// Infosets keep their [numbers](icfr_game::PlayerTable::number). A payoff or probability is
+/// written as the number that its author meant, so 0.1 + 0.2 is `3/10`, and each chance move's sum to
+/// exactly 1. Labels become unique, non-empty ASCII, as Gambit demands.
 pub fn write_efg(game: &Game, out: impl Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     writeln!(out, "{}\n\"\"\n", header(game))?;
     let infosets: Vec<_> = (0..game.players())
         .map(|player| describe_infosets(game, player))
         .collect();
-    let mut outcomes = Outcomes::default();
-    let mut chance_moves = 0_u64;
+    let (fractions, mut outcomes) = (Fractions::new(game), Outcomes::default());
+    let mut distributions = HashMap::<Draw, Vec<String>, RandomState>::default();
+    let (mut nodes, mut leaves, mut chance_moves) = (0, 0, 0_u64);
     // Descriptions are repeated in full, because OpenSpiel cannot look up an earlier one.
     for stretch in game.tree().stretches() {
         let piece = stretch.piece;
         for &step in &piece.steps()[stretch.steps] {
             match step.mover {
-                LEAF => writeln!(out, "t \"\" {}", outcomes.describe(game, piece, step))?,
+                LEAF => {
+                    let given = |player| {
+                        let float = piece.payoffs(player)[step.index as usize];
+                        game.sources().payoff(player, leaves, float)
+                    };
+                    let payoffs = (0..game.players()).map(given).collect();
+                    let label = game.step_label(piece, step);
+                    let outcome = outcomes.describe(label, payoffs, &fractions);
+                    writeln!(out, "t \"\" {outcome}")?;
+                    leaves += 1;
+                }
                 CHANCE => {
                     chance_moves += 1;
-                    let actions = list_chances(game, piece, step);
+                    let draw = game.sources().draw(nodes, piece.probabilities(step));
+                    let words = distributions.entry(draw).or_insert_with(|| {
+                        fractions.distribution(draw).iter().map(spell).collect()
+                    });
+                    let actions = list_chances(game, piece, step, words);
                     writeln!(
                         out,
                         "c \"\" {chance_moves} \"chance {chance_moves}\" {actions} 0"
@@ -42,6 +58,7 @@ pub fn write_efg(game: &Game, out: impl Write) -> io::Result<()> {
                     writeln!(out, "p \"\" {} {description} 0", player + 1)?;
                 }
             }
+            nodes += 1;
         }
     }
     out.flush()
@@ -71,9 +88,9 @@ fn describe_infosets(game: &Game, player: usize) -> Vec<String> {
     table.infosets().map(describe).collect()
 }
 
-fn list_chances(game: &Game, piece: Piece, step: Step) -> String {
+fn list_chances(game: &Game, piece: Piece, step: Step, probabilities: &[String]) -> String {
     let labels = game.outcome_labels(piece, step);
-    let actions = name_actions(labels).zip(spell_distribution(piece.probabilities(step)));
+    let actions = name_actions(labels).zip(probabilities);
     list(actions.map(|(name, probability)| format!("{name} {probability}")))
 }
 
@@ -91,18 +108,21 @@ fn list(items: impl Iterator<Item = String>) -> String {
 /// Leaves with the same label and payoffs share an outcome.
 #[derive(Default)]
 struct Outcomes<'a> {
-    descriptions: HashMap<(&'a str, Vec<u64>), String, RandomState>,
+    descriptions: HashMap<(&'a str, Vec<Given>), String, RandomState>,
     names: Names,
 }
 
 impl<'a> Outcomes<'a> {
-    fn describe(&mut self, game: &'a Game, piece: Piece, leaf: Step) -> &str {
-        let payoffs = (0..game.players()).map(|player| piece.payoffs(player)[leaf.index as usize]);
-        let (label, number) = (game.step_label(piece, leaf), self.descriptions.len() + 1);
-        let key = (label, payoffs.clone().map(f64::to_bits).collect());
-        self.descriptions.entry(key).or_insert_with(|| {
+    fn describe(&mut self, label: &'a str, payoffs: Vec<Given>, fractions: &Fractions) -> &str {
+        let number = self.descriptions.len() + 1;
+        let entry = self.descriptions.entry((label, payoffs));
+        entry.or_insert_with_key(|(_, payoffs)| {
             let name = self.names.give(label, || format!("outcome {number}"));
-            format!("{number} {name} {}", list(payoffs.map(spell)))
+            let word = |(player, &given)| spell(&fractions.payoff(player, given));
+            format!(
+                "{number} {name} {}",
+                list(payoffs.iter().enumerate().map(word))
+            )
         })
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 
 use crate::labels::{LabelId, name_action, name_infoset};
+use crate::numbers::{Source, Sources};
 use crate::parts::Parts;
 use crate::path::Path;
 use crate::player::DraftInfoset;
@@ -39,9 +40,12 @@ pub struct Builder {
     rows: Vec<u32>,
     outcomes: Vec<LabelId>,
     nodes: u64,
+    leaves: u32,
     line: Option<u64>,
     /// Bytes that are sure to be left. Most nodes take far less than is subtracted for them.
     spare: u64,
+    /// The bytes of the labels and the sources that `spare` allows for.
+    listed: u64,
 }
 
 impl Builder {
@@ -61,8 +65,10 @@ impl Builder {
             rows: Vec::new(),
             outcomes: Vec::new(),
             nodes: 0,
+            leaves: 0,
             line: None,
             spare: 0,
+            listed: 0,
         })
     }
 
@@ -87,10 +93,27 @@ impl Builder {
         self.depth() == 0 && self.nodes > 0
     }
 
+    /// Keeps the numbers that floats do not say.
+    #[doc(hidden)]
+    pub fn sources(&mut self) -> &mut Sources {
+        &mut self.parts.sources
+    }
+
     /// Adds a chance move.
     pub fn chance<L: AsRef<str>>(
         &mut self,
         probabilities: &[f64],
+        action_label: impl Fn(usize) -> L,
+    ) -> Result<(), GameError> {
+        self.chance_from(probabilities, &[], action_label)
+    }
+
+    /// The same, with the source of each probability, or of none.
+    #[doc(hidden)]
+    pub fn chance_from<L: AsRef<str>>(
+        &mut self,
+        probabilities: &[f64],
+        sources: &[Source],
         action_label: impl Fn(usize) -> L,
     ) -> Result<(), GameError> {
         let actions = probabilities.len();
@@ -104,13 +127,14 @@ impl Builder {
             return Err(self.error(Fault::ProbabilitySum { sum }));
         }
         self.begin_node(true)?;
-        let (before, labels) = (self.parts.labels.bytes(), &mut self.parts.labels);
+        self.parts.sources.add_draw(self.nodes as u32 - 1, sources);
+        let labels = &mut self.parts.labels;
         self.outcomes.clear();
         self.outcomes
             .extend((0..actions).map(|action| labels.intern(action_label(action).as_ref())));
         let [_, labels] = self.recorder.chance(probabilities, &self.outcomes);
         self.path.enter(CHANCE, labels, actions);
-        self.account(24 * actions as u64, before)
+        self.account(24 * actions as u64)
     }
 
     /// Adds a move of `player` in the infoset with this `number`. The labels of an infoset's first
@@ -126,7 +150,7 @@ impl Builder {
         self.check_player(player)?;
         self.check_move(actions, Limits::ACTIONS)?;
         self.begin_node(true)?;
-        let (before, mut extra) = (self.parts.labels.bytes(), 0);
+        let mut extra = 0;
         let index = if let Some(index) = self.find(player, number) {
             self.check_repeat(player, index, actions)?;
             index
@@ -153,11 +177,22 @@ impl Builder {
         self.recorder.decision(player, index, actions);
         let first = self.parts.drafts[player].infosets[index as usize].first_sequence;
         self.path.enter(player as u32, first, actions);
-        self.account(extra, before)
+        self.account(extra)
     }
 
     /// Adds a terminal node, with a payoff for each player and the name of its outcome.
     pub fn leaf(&mut self, payoffs: &[f64], label: &str) -> Result<(), GameError> {
+        self.leaf_from(payoffs, &[], label)
+    }
+
+    /// The same, with the source of each payoff, or of none.
+    #[doc(hidden)]
+    pub fn leaf_from(
+        &mut self,
+        payoffs: &[f64],
+        sources: &[Source],
+        label: &str,
+    ) -> Result<(), GameError> {
         let players = self.by_number.len();
         if payoffs.len() != players {
             let payoffs = payoffs.len();
@@ -169,7 +204,8 @@ impl Builder {
             }
         }
         self.begin_node(false)?;
-        let before = self.parts.labels.bytes();
+        self.parts.sources.add_leaf(self.leaves, sources);
+        self.leaves += 1;
         let label = self.parts.labels.intern(label);
         self.recorder.leaf(payoffs, self.path.sequences(), label);
         self.path.advance();
@@ -177,7 +213,7 @@ impl Builder {
         while let Some(piece) = self.pieces.pop_if(|piece| piece.depth >= self.path.depth()) {
             self.close(&piece);
         }
-        self.account(0, before)
+        self.account(0)
     }
 
     /// Compiles the tables.
@@ -295,13 +331,11 @@ impl Builder {
             .close(piece.mark, from_the_end, &mut self.waiting);
     }
 
-    /// Checks the limits after a node that took up to `extra` bytes for its actions, given the bytes
-    /// of the labels `before` it.
+    /// Checks the limits after a node that took up to `extra` bytes for its actions.
     #[inline]
-    fn account(&mut self, extra: u64, before: u64) -> Result<(), GameError> {
-        let most = cost::most_for_node(self.by_number.len())
-            + extra
-            + (self.parts.labels.bytes() - before);
+    fn account(&mut self, extra: u64) -> Result<(), GameError> {
+        let before = std::mem::replace(&mut self.listed, self.parts.listed_bytes());
+        let most = cost::most_for_node(self.by_number.len()) + extra + (self.listed - before);
         self.spare = match self.spare.checked_sub(most) {
             Some(spare) if self.nodes <= Limits::NODES => spare,
             _ => {

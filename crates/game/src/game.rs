@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::cost::{self, ViewSize};
 use crate::flat::{Flat, Leaves};
 use crate::labels::{Labels, name_action, name_infoset};
+use crate::numbers::Sources;
 use crate::tree::{CHANCE, LEAF, Piece, Step, Tree};
 use crate::units::{Units, largest_magnitude};
 use crate::{IdRange, InfosetId, LeafId, NodeId, PlayerTable, SequenceId, estimate};
@@ -39,8 +40,9 @@ pub struct Game {
     tree: Tree,
     flat: Flat,
     labels: Labels,
+    sources: Sources,
     tables: Vec<PlayerTable>,
-    /// The bytes of the tree, the labels and the tables.
+    /// The bytes of the tree, the labels, the sources and the tables.
     stored: u64,
     units: Vec<OnceLock<Units>>,
     views: OnceLock<Vec<ViewSize>>,
@@ -52,7 +54,7 @@ impl Game {
         title: String,
         names: Vec<String>,
         tree: Tree,
-        labels: Labels,
+        (labels, sources): (Labels, Sources),
         tables: Vec<PlayerTable>,
         stored: u64,
         views: Option<Vec<ViewSize>>,
@@ -64,6 +66,7 @@ impl Game {
             units: vec![OnceLock::new(); tables.len()],
             tree,
             labels,
+            sources,
             tables,
             stored,
             views: views.map_or_else(OnceLock::new, OnceLock::from),
@@ -258,6 +261,12 @@ impl Game {
     #[inline]
     pub fn tree(&self) -> &Tree {
         &self.tree
+    }
+
+    /// Where the floats of its payoffs and probabilities came from.
+    #[inline]
+    pub fn sources(&self) -> &Sources {
+        &self.sources
     }
 
     /// Visits every leaf in preorder, up to `most` at a time.

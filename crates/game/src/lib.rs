@@ -13,6 +13,8 @@ mod game;
 mod ids;
 mod labels;
 mod limits;
+#[doc(hidden)]
+pub mod numbers;
 mod parallel;
 mod parts;
 mod path;
@@ -33,7 +35,7 @@ pub use ids::{IdRange, InfosetId, LeafId, NodeId, SequenceId};
 pub use limits::{Bytes, Limits};
 pub use player::PlayerTable;
 pub use profile::Profile;
-pub use rules::{Rules, Turn, compile, compile_watched};
+pub use rules::{Rules, Turn, compile, compile_from, compile_watched};
 pub use table::table_need;
 pub use watch::{Loading, Watcher};
 

@@ -2,6 +2,7 @@
 
 use crate::cost::{self, TableSize, ViewSize};
 use crate::labels::Labels;
+use crate::numbers::Sources;
 use crate::player::{Draft, PlayerTable};
 use crate::tree::Tree;
 use crate::{Fault, Game, GameError, Limits};
@@ -12,6 +13,7 @@ pub(crate) struct Parts {
     pub limits: Limits,
     pub labels: Labels,
     pub drafts: Vec<Draft>,
+    pub sources: Sources,
 }
 
 impl Parts {
@@ -20,9 +22,16 @@ impl Parts {
             title: title.to_owned(),
             drafts: names.iter().map(|_| Draft::default()).collect(),
             labels: Labels::default(),
+            sources: Sources::default(),
             names,
             limits,
         }
+    }
+
+    /// The bytes of the labels and the sources.
+    #[inline]
+    pub fn listed_bytes(&self) -> u64 {
+        self.labels.bytes() + self.sources.bytes()
     }
 
     /// Checks a tree that has these `nodes` so far, in `stored` bytes. Gives the bytes left.
@@ -31,7 +40,7 @@ impl Parts {
             .drafts
             .iter()
             .map(|draft| draft.size_so_far().table_bytes());
-        let needed = stored + self.labels.bytes() + tables.sum::<u64>();
+        let needed = stored + self.listed_bytes() + tables.sum::<u64>();
         let left = self.limits.spare("its tree", needed)?;
         cost::check_nodes(nodes as f64)?;
         Ok(left)
@@ -49,7 +58,7 @@ impl Parts {
         let sum =
             |bytes: fn(&TableSize) -> u64| sizes.iter().map(bytes).fold(0, u64::saturating_add);
         let (tables, seed) = (sum(TableSize::table_bytes), sum(TableSize::seed_bytes));
-        let stored = (tree.bytes() + self.labels.bytes()).saturating_add(tables);
+        let stored = (tree.bytes() + self.listed_bytes()).saturating_add(tables);
         self.limits
             .spare(cost::WITH_REGRETS, stored.saturating_add(seed))?;
 
@@ -63,7 +72,7 @@ impl Parts {
             self.title,
             self.names,
             tree,
-            self.labels,
+            (self.labels, self.sources),
             tables,
             stored,
             views,

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use foldhash::fast::RandomState;
 
+use crate::numbers::{Source, Sources};
 use crate::watch::Watch;
 use crate::{Builder, Game, GameError, Limits, Watcher, estimate};
 
@@ -104,6 +105,16 @@ pub fn compile_watched<R: Rules>(
     limits: Limits,
     watcher: Watcher,
 ) -> Result<Game, GameError> {
+    compile_from(rules, limits, watcher, |_, _| Vec::new())
+}
+
+/// The same, where `sources` gives those of the payoffs or probabilities in a state, or none.
+pub fn compile_from<R: Rules>(
+    rules: &R,
+    limits: Limits,
+    watcher: Watcher,
+    sources: impl Fn(&R::State, &mut Sources) -> Vec<Source>,
+) -> Result<Game, GameError> {
     let players = rules.players();
     // One name past the limit is enough for the builder to refuse.
     let names = (0..players.min(Limits::PLAYERS + 1)).map(|it| rules.player_label(it));
@@ -119,11 +130,13 @@ pub fn compile_watched<R: Rules>(
         let label = |action| rules.action_label(&state, action);
         let actions = match rules.turn(&state) {
             Turn::Terminal(payoffs) => {
-                builder.leaf(&payoffs, &rules.outcome_label(&state))?;
+                let sources = sources(&state, builder.sources());
+                builder.leaf_from(&payoffs, &sources, &rules.outcome_label(&state))?;
                 0
             }
             Turn::Chance(probabilities) => {
-                builder.chance(&probabilities, label)?;
+                let sources = sources(&state, builder.sources());
+                builder.chance_from(&probabilities, &sources, label)?;
                 probabilities.len()
             }
             Turn::Decision { player, actions } => {

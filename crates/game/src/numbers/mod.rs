@@ -1,0 +1,18 @@
+//! A game's numbers as their author meant them.
+//!
+//! The tables hold floats, which is all that learning needs. But the best equilibrium jumps when a
+//! tie is broken, so whatever is exact must have the numbers that the floats stand for.
+//!
+//! | module | its job |
+//! |---|---|
+//! | `rule` | the one rule that turns a float into a fraction |
+//! | `sources` | what a reader knew of a number beyond its float, kept beside the tables |
+//! | `fractions` | puts the two together, for `export` and `optimum` |
+
+mod fractions;
+mod rule;
+mod sources;
+
+pub use fractions::Fractions;
+pub use rule::{Precision, binary, distribution, meant, nearest};
+pub use sources::{Draw, Given, Source, Sources};

@@ -1,0 +1,313 @@
+//! The fraction that a float stands for.
+//!
+//! It is the simplest number within the error of a few arithmetic steps, if that is too simple to be
+//! there by chance, and otherwise the float's shortest decimal. So 0.4 − 0.3 is a tenth and
+//! 0.3333333333333333 a third, while 0.333333 is what it says.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Float, One, Signed, ToPrimitive, Zero};
+
+/// A number must be this many times simpler than a float's shortest decimal to take its place.
+const MUCH_SIMPLER: f64 = 100.0;
+
+/// The kind of float that a number was computed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// 64 bits.
+    Double,
+    /// 32 bits, since widened to 64.
+    Single,
+}
+
+impl Precision {
+    /// The most that a float is taken to be off, as a share of its size. In 64 bits that allows for a
+    /// difference of numbers a hundred times its size. In 32 bits it still keeps six digits apart.
+    pub fn error(self) -> f64 {
+        self.epsilon()
+            * match self {
+                Self::Double => 128.0,
+                Self::Single => 8.0,
+            }
+    }
+
+    fn epsilon(self) -> f64 {
+        match self {
+            Self::Double => f64::EPSILON,
+            Self::Single => f32::EPSILON.into(),
+        }
+    }
+
+    /// Whether a number of this `complexity` may stand in for a float at this relative `distance`.
+    /// Their product is about the chance that a random float has such a neighbour.
+    fn admits(self, complexity: f64, distance: f64) -> bool {
+        let coincidence = match self {
+            Self::Double => 1e-5,
+            Self::Single => 1e-2,
+        };
+        distance <= self.error() && complexity * distance.max(self.epsilon()) <= coincidence
+    }
+
+    /// Whether `value` is whole, and so are the floats on both sides of it or they are nearer.
+    pub(super) fn is_whole(self, value: f64) -> bool {
+        value.fract() == 0.0 && value.abs() < 2.0 / self.epsilon()
+    }
+}
+
+/// `numerator / denominator × base^exponent`.
+#[derive(Clone, Copy)]
+struct Candidate {
+    numerator: u64,
+    denominator: u64,
+    base: u8,
+    exponent: i32,
+}
+
+impl Candidate {
+    fn scaled(numerator: u64, base: u8, exponent: i32) -> Self {
+        Self {
+            numerator,
+            denominator: 1,
+            base,
+            exponent,
+        }
+    }
+
+    /// The power is only a unit, and does not count.
+    fn complexity(self) -> f64 {
+        self.numerator as f64 * self.denominator as f64
+    }
+
+    fn fraction(self) -> BigRational {
+        let power = BigInt::from(self.base).pow(self.exponent.unsigned_abs());
+        if self.exponent < 0 {
+            BigRational::new(self.numerator.into(), power * self.denominator)
+        } else {
+            BigRational::new(power * self.numerator, self.denominator.into())
+        }
+    }
+}
+
+/// The number that a finite float of this `precision` stands for.
+pub fn meant(value: f64, precision: Precision) -> BigRational {
+    if precision.is_whole(value) {
+        return BigRational::from_integer((value as i64).into());
+    }
+    let (size, own) = (value.abs(), shortest_decimal(value.abs(), precision));
+    let places = own.numerator.ilog10() as i32;
+    let leading = own.numerator as f64 / 10_f64.powi(places);
+    let candidates = [
+        shorter_decimal(own, precision),
+        convergent(size, precision),
+        convergent(leading, precision).map(|fraction| Candidate {
+            exponent: own.exponent + places,
+            ..fraction
+        }),
+        Some(in_binary(size)).filter(|it| precision.admits(it.complexity(), 0.0)),
+    ];
+    let simplest = candidates
+        .into_iter()
+        .flatten()
+        .filter(|it| MUCH_SIMPLER * it.complexity() <= own.complexity())
+        .min_by(|a, b| a.complexity().total_cmp(&b.complexity()));
+    let size = simplest.unwrap_or(own).fraction();
+    if value < 0.0 { -size } else { size }
+}
+
+/// Whether `value` has the form of what is left when floats should cancel, as in 0.1 + 0.2 − 0.3: a
+/// long decimal that is a simple multiple of a power of two. Only the size of the other payoffs can
+/// tell whether it is one.
+pub(super) fn may_be_residue(value: f64, precision: Precision) -> bool {
+    let (mantissa, _, _) = value.integer_decode();
+    let is_long = || {
+        let digits = shortest_decimal(value.abs(), precision).complexity();
+        digits * precision.epsilon() > 1e-3
+    };
+    value != 0.0
+        && convergent(mantissa as f64 / (1_u64 << 52) as f64, precision).is_some()
+        && is_long()
+}
+
+fn shortest_decimal(size: f64, precision: Precision) -> Candidate {
+    let text = match precision {
+        Precision::Double => format!("{size:e}"),
+        Precision::Single => format!("{:e}", size as f32),
+    };
+    let (mantissa, exponent) = text.split_once('e').expect("scientific notation");
+    let digits = mantissa.replace('.', "");
+    let exponent = exponent.parse::<i32>().expect("an exponent") + 1 - digits.len() as i32;
+    Candidate::scaled(digits.parse().expect("17 digits at most"), 10, exponent)
+}
+
+fn shorter_decimal(own: Candidate, precision: Precision) -> Option<Candidate> {
+    (1..=own.numerator.ilog10() + 1).rev().find_map(|dropped| {
+        let unit = 10_u64.pow(dropped);
+        let kept = (own.numerator + unit / 2) / unit;
+        let distance = (kept * unit).abs_diff(own.numerator) as f64 / own.numerator as f64;
+        let shorter = Candidate::scaled(kept, 10, own.exponent + dropped as i32);
+        precision.admits(kept as f64, distance).then_some(shorter)
+    })
+}
+
+/// The first fraction of the continued fraction of `size` that may stand in for it.
+fn convergent(size: f64, precision: Precision) -> Option<Candidate> {
+    let (mut before, mut last, mut rest) = ((0.0, 1.0), (1.0, 0.0), size);
+    loop {
+        let term = rest.floor();
+        (before, last) = (last, (term * last.0 + before.0, term * last.1 + before.1));
+        let (numerator, denominator) = last;
+        let complexity = numerator.max(1.0) * denominator;
+        if !precision.admits(complexity, 0.0) {
+            return None;
+        }
+        if precision.admits(complexity, (numerator / denominator - size).abs() / size) {
+            return Some(Candidate {
+                denominator: denominator as u64,
+                ..Candidate::scaled(numerator as u64, 10, 0)
+            });
+        }
+        rest = (rest - term).recip();
+    }
+}
+
+fn in_binary(size: f64) -> Candidate {
+    let (mantissa, exponent, _) = size.integer_decode();
+    let zeros = mantissa.trailing_zeros();
+    Candidate::scaled(mantissa >> zeros, 2, i32::from(exponent) + zeros as i32)
+}
+
+/// The probabilities of a chance move, made to sum to exactly 1. None moves by more than
+/// `4 × count × ε` of itself from where scaling would put it.
+///
+/// A miss of a few last bits is taken from one probability and its equals, a long one if possible: so
+/// `p` and `1 − p` stay that, and stay decimals. A larger miss is scaled away.
+pub fn distribution(mut probabilities: Vec<BigRational>) -> Vec<BigRational> {
+    let sum: BigRational = probabilities.iter().sum();
+    if sum.is_one() {
+        return probabilities;
+    }
+    let miss = BigRational::one() - &sum;
+    let least = nearest(&miss.abs()) / (2.0 * probabilities.len() as f64 * f64::EPSILON);
+    let is_long = |it: &BigRational| it.numer().bits() > 32;
+    let absorbing = probabilities
+        .iter()
+        .map(|it| (is_long(it), nearest(it), it))
+        .filter(|it| it.1 > least)
+        .max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    if let Some(absorbing) = absorbing.map(|it| it.2.clone()) {
+        let equals = probabilities.iter_mut().filter(|it| **it == absorbing);
+        let equals: Vec<_> = equals.collect();
+        let share = miss / BigInt::from(equals.len());
+        equals.into_iter().for_each(|it| *it += &share);
+    } else {
+        probabilities.iter_mut().for_each(|it| *it /= &sum);
+    }
+    probabilities
+}
+
+/// The value of a finite float, to the bit.
+pub fn binary(value: f64) -> BigRational {
+    BigRational::from_float(value).expect("a finite number")
+}
+
+/// The float nearest to `value`, which is infinite past the largest.
+pub fn nearest(value: &BigRational) -> f64 {
+    if value.is_zero() {
+        return 0.0;
+    }
+    value.to_f64().expect("a number") + 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Precision::{Double, Single};
+    use super::*;
+
+    fn ratio(numerator: i64, denominator: i64) -> BigRational {
+        BigRational::new(numerator.into(), denominator.into())
+    }
+
+    #[test]
+    fn a_small_fraction_is_recovered_from_its_float() {
+        for numerator in -60..60 {
+            for denominator in (1..60).chain([1 << 20, 999_983]) {
+                let (value, expected) = (
+                    numerator as f64 / denominator as f64,
+                    ratio(numerator, denominator),
+                );
+                assert_eq!(meant(value, Double), expected);
+                if denominator < 60 {
+                    assert_eq!(meant((value as f32).into(), Single), expected);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_profits_of_a_grid_of_prices_are_recovered() {
+        for (price, cost) in (0..=100).flat_map(|price| (0..=100).map(move |cost| (price, cost))) {
+            let margin = price as f64 * 0.01 - cost as f64 / 100.0;
+            let profit = margin * 0.7 / 3.0;
+            if price == cost {
+                assert!(profit == 0.0 || may_be_residue(profit, Double), "{price}");
+            } else {
+                assert_eq!(meant(profit, Double), ratio(7 * (price - cost), 3_000));
+            }
+        }
+    }
+
+    #[test]
+    fn a_unit_of_a_power_of_two_or_ten_changes_nothing() {
+        for (base, exponent) in [(2, -60), (2, 70), (10, -20), (10, 30)] {
+            let unit = ratio(base, 1).pow(exponent);
+            for count in 1..40 {
+                let count = ratio(count, if base == 10 { 3 } else { 1 });
+                let value = nearest(&count) * nearest(&unit);
+                assert_eq!(meant(value, Double), count * &unit);
+            }
+        }
+    }
+
+    #[test]
+    fn what_was_typed_is_what_it_says() {
+        for (value, numerator, denominator) in [
+            (-0.333_333, -333_333, 1_000_000),
+            (0.123_456_789, 123_456_789, 1_000_000_000),
+            (1.000_000_000_000_1, 10_000_000_000_001, 10_000_000_000_000),
+            (1e15 + 1.0, 1_000_000_000_000_001, 1),
+            (1e18, 1_000_000_000_000_000_000, 1),
+        ] {
+            assert_eq!(meant(value, Double), ratio(numerator, denominator));
+        }
+        assert_eq!(meant(1.000_01_f32.into(), Single), ratio(100_001, 100_000));
+        assert_eq!(meant(9_999_999.0, Single), ratio(9_999_999, 1));
+        assert!(!may_be_residue(1e-20, Double));
+    }
+
+    #[test]
+    fn a_random_float_keeps_its_value() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut moved = 0;
+        for _ in 0..20_000 {
+            let value = (rng.f64() - 0.5) * 10_f64.powi(rng.i32(-320..100));
+            let back = nearest(&meant(value, Double));
+            assert!((back - value).abs() <= (Double.error() + f64::EPSILON) * value.abs());
+            moved += usize::from(back != value);
+        }
+        assert!(moved <= 5, "{moved}");
+    }
+
+    #[test]
+    fn a_distribution_sums_to_one_and_keeps_its_ties() {
+        let of = |floats: &[f64]| distribution(floats.iter().map(|&p| meant(p, Double)).collect());
+        let ninths = [1, 2, 3, 3].map(|count| ratio(count, 9));
+        assert_eq!(of(&[0.111_111, 0.222_222, 0.333_333, 0.333_333]), ninths);
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let p = 0.05 + rng.f64() / 8.0;
+            let found = of(&[0.5, p, p, 0.5 - 2.0 * p]);
+            assert!(found.iter().sum::<BigRational>().is_one());
+            assert_eq!((&found[0], &found[1]), (&ratio(1, 2), &found[2]));
+        }
+    }
+}

@@ -250,7 +250,7 @@ impl<'a> Lexer<'a> {
         })?;
         let source = match written {
             Written::AsFloat => Source::Double,
-            Written::Exactly(number) => sources.fraction(number, float),
+            Written::Exactly(number) => sources.fraction(number),
             Written::TooFinely => {
                 self.first_fine_number.get_or_insert(self.line);
                 Source::Double

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::cost::{self, ViewSize};
 use crate::flat::{Flat, Leaves};
 use crate::labels::{Labels, name_action, name_infoset};
-use crate::numbers::Sources;
+use crate::numbers::{PayoffSizes, Sources};
 use crate::tree::{CHANCE, LEAF, Piece, Step, Tree};
 use crate::units::{Units, largest_magnitude};
 use crate::{IdRange, InfosetId, LeafId, NodeId, PlayerTable, SequenceId, estimate};
@@ -45,6 +45,7 @@ pub struct Game {
     /// The bytes of the tree, the labels, the sources and the tables.
     stored: u64,
     units: Vec<OnceLock<Units>>,
+    payoff_sizes: Vec<OnceLock<PayoffSizes>>,
     views: OnceLock<Vec<ViewSize>>,
     fingerprint: OnceLock<u128>,
 }
@@ -64,6 +65,7 @@ impl Game {
             names,
             flat: Flat::new(&tree),
             units: vec![OnceLock::new(); tables.len()],
+            payoff_sizes: vec![OnceLock::new(); tables.len()],
             tree,
             labels,
             sources,
@@ -277,6 +279,11 @@ impl Game {
     /// The largest magnitude of a payoff of `player`.
     pub fn largest_payoff(&self, player: usize) -> f64 {
         largest_magnitude(self.tree.payoffs(player).items())
+    }
+
+    /// How large the payoffs of `player` are, whatever the penalties. The game finds that once.
+    pub fn payoff_sizes(&self, player: usize) -> PayoffSizes {
+        *self.payoff_sizes[player].get_or_init(|| PayoffSizes::find(self, player))
     }
 
     /// The name of the outcome at a leaf's `step` of `piece`.

@@ -6,7 +6,7 @@
 
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
 
-use crate::Concept;
+use crate::{Concept, Trigger};
 
 /// The trigger with the largest gain.
 #[derive(Clone, Copy, Debug)]
@@ -230,6 +230,15 @@ impl<'a> Responses<'a> {
     /// By sequence (I, a): the gain of best-responding from I when a is recommended.
     pub fn on_recommendation(&self) -> &[f64] {
         &self.on_recommendation
+    }
+
+    /// The gain of best-responding from `trigger` on.
+    pub fn gain(&self, trigger: Trigger) -> f64 {
+        match trigger {
+            Trigger::Start => self.gain_after(SequenceId::EMPTY),
+            Trigger::Arrival(infoset) => self.on_arrival[infoset.index()],
+            Trigger::Recommendation(sequence) => self.on_recommendation[sequence.index()],
+        }
     }
 
     fn gain_after(&self, sequence: SequenceId) -> f64 {

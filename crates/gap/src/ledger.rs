@@ -3,7 +3,7 @@
 use icfr_game::Game;
 
 use crate::best_response::Responses;
-use crate::{Concept, Deviation};
+use crate::{Concept, Deviation, Trigger};
 
 /// One player's gaps and utility under a distribution over profiles. Gaps are at least 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -137,6 +137,14 @@ impl Ledger {
             best,
             self.mean(sums, best.gain),
         ))
+    }
+
+    /// Each trigger of `concept` for `player`, with the most that it gains.
+    pub fn gains(&self, game: &Game, player: usize, concept: Concept) -> Vec<(Trigger, f64)> {
+        let (table, sums) = (game.player(player), &self.players[player]);
+        let responses = Responses::new(table, &sums.cells);
+        let gain = |trigger| (trigger, self.mean(sums, responses.gain(trigger)));
+        Trigger::all(concept, table).into_iter().map(gain).collect()
     }
 
     fn mean(&self, sums: &PlayerSums, total: f64) -> f64 {

@@ -44,7 +44,8 @@ pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
 pub use icfr_kernels::{Run, VectorsError};
 pub use icfr_learn::{Algorithm, AlgorithmError, Dynamics, Entrant, LearnError, Learner, evaluate};
 pub use icfr_optimum::{
-    BestEquilibrium, Bracket, Goal, Optimum, OptimumError, Region, Search, optimum, payoff_region,
+    Approximation, BestEquilibrium, Bracket, Goal, Optimum, OptimumError, Region, Search, optimum,
+    payoff_region,
 };
 pub use icfr_play::{
     Advice, CompressError, Compression, Digest, Equilibrium, Extent, Outcome, PlayError, PlayFault,

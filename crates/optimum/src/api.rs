@@ -43,6 +43,20 @@ impl Goal {
             + 0.0
     }
 
+    fn check_size(&self, game: &Game) -> Result<(), OptimumError> {
+        let Self::Weights(weights) = self else {
+            return Ok(());
+        };
+        let most = |(player, weight): (usize, &f64)| weight.abs() * game.largest_payoff(player);
+        if (4.0 * weights.iter().enumerate().map(most).sum::<f64>()).is_finite() {
+            return Ok(());
+        }
+        Err(OptimumError::Setting(format!(
+            "the weights {weights:?} are so large that the weighted sum overflows; divide them all by one \
+             number, which keeps the best equilibrium"
+        )))
+    }
+
     /// The goal whose value is the negative of this one's, if there is one.
     pub(crate) fn opposite(&self, players: usize) -> Option<Self> {
         let [form] = &self.forms(players)[..] else {
@@ -60,9 +74,13 @@ pub struct Search {
     pub concept: Concept,
     /// What to maximize; welfare by default.
     pub goal: Goal,
-    /// The search ends once the bound is this near the objective of a play whose gap is no larger. By
-    /// default it is 10⁻⁶, or in proportion for an objective that spans less than 1 or more than 10⁴.
+    /// The search ends once the bound is this near the objective of an equilibrium. By default it is
+    /// 10⁻⁶, or in proportion for an objective that spans less than 1 or more than 10⁴.
     pub tolerance: Option<f64>,
+    /// The gap up to which a play counts as an equilibrium. By default that is only what rounding
+    /// explains, since a play with a small gap can be far better than any equilibrium. If every play has
+    /// the same objective, it is the tolerance, up to 10⁻⁴.
+    pub max_gap: Option<f64>,
     /// When to give the best so far; 30 seconds by default.
     pub time_limit: Option<Duration>,
     /// The memory for the game and the search. Methods that would need more are left out.
@@ -79,6 +97,7 @@ impl Default for Search {
             concept: Concept::Efce,
             goal: Goal::Welfare,
             tolerance: None,
+            max_gap: None,
             time_limit: Some(Duration::from_secs(30)),
             limits: Limits::default(),
             threads: None,
@@ -105,7 +124,8 @@ pub struct Bracket {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BestEquilibrium {
-    /// The goal's value in `equilibrium`. A gap above 0 can take it a little past the bound.
+    /// The goal's value in `equilibrium`. Unless `is_equilibrium` is false, it passes the bound by
+    /// rounding at most.
     pub objective: f64,
     /// The sum of the utilities.
     pub welfare: f64,
@@ -119,13 +139,30 @@ pub struct BestEquilibrium {
     pub exact: bool,
     /// The tolerance that the search worked to.
     pub tolerance: f64,
-    /// Whether the ends met within it. If not, the search ran out of time or of methods, or was stopped.
+    /// Whether `objective` is within it of the bound, with a gap that [`Search::max_gap`] allows. If not,
+    /// the search ran out of time or of methods, or was stopped.
     pub met: bool,
-    /// Whether the gap is small enough to speak of an equilibrium: 10⁻⁴, or in proportion for payoffs that
-    /// span less than 1 or more than 100. It is false only if the search ended very early.
+    /// Whether the play is at least an approximate equilibrium. It does not pass the bound, and its gap
+    /// is at most 10⁻⁴, or in proportion for payoffs that span less than 1 or more than 100.
     pub is_equilibrium: bool,
+    /// Whether rounding explains its gap. Only then is `objective` known to be an equilibrium's.
+    pub within_rounding: bool,
+    /// A play that came nearer to the bound, but whose gap is more than [`Search::max_gap`] allows.
+    pub approximation: Option<Approximation>,
     /// The play.
     pub equilibrium: Equilibrium,
+}
+
+/// The figures of an approximate equilibrium. It may be that no equilibrium is nearly as good.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Approximation {
+    /// The goal's value.
+    pub objective: f64,
+    /// Each player's expected payoff.
+    pub utilities: Vec<f64>,
+    /// Its gap, from the evaluator.
+    pub gap: f64,
 }
 
 impl Search {
@@ -137,6 +174,7 @@ impl Search {
         mut observe: impl FnMut(Bracket) -> ControlFlow<()>,
     ) -> Result<BestEquilibrium, OptimumError> {
         self.check(game)?;
+        self.goal.check_size(game)?;
         Ok(Model::new(game, self).solve(self, &mut observe))
     }
 
@@ -158,11 +196,15 @@ impl Search {
                 };
             }
         }
-        match (self.tolerance, self.threads) {
-            (Some(tolerance), _) if !(0.0..f64::INFINITY).contains(&tolerance) => refuse(format!(
-                "the tolerance must be finite and at least 0, not {tolerance}"
-            )),
-            (_, Some(0)) => refuse("a search needs at least 1 thread".to_owned()),
+        for (name, value) in [("tolerance", self.tolerance), ("largest gap", self.max_gap)] {
+            if let Some(value) = value.filter(|it| !(0.0..f64::INFINITY).contains(it)) {
+                return refuse(format!(
+                    "the {name} must be finite and at least 0, not {value}"
+                ));
+            }
+        }
+        match self.threads {
+            Some(0) => refuse("a search needs at least 1 thread".to_owned()),
             _ => Ok(()),
         }
     }

@@ -12,13 +12,13 @@
 
 use icfr_game::Game;
 use icfr_game::compact::{CHANCE, EXIT, LEAF};
+use icfr_game::numbers::nearest;
 
 use crate::Goal;
 use crate::dag::Dag;
-use crate::ends::Standing;
-use crate::fraction::nearest;
 use crate::payoffs::{Objective, Payoffs};
 use crate::program::{Play, Program};
+use crate::targets::Standing;
 
 /// More than all that can be lost to underflow.
 const UNDERFLOW: f64 = 1e-250;
@@ -41,17 +41,19 @@ pub(crate) fn without_incentives(game: &Game, goal: &Goal) -> f64 {
 }
 
 fn best_leaves(game: &Game, weights: &[(usize, f64)]) -> f64 {
-    let rounded_up = |terms: &mut dyn Iterator<Item = f64>, roundings: usize| {
+    // `error` is how far each factor that a float stands for may be from it, as a share of its size.
+    let rounded_up = |terms: &mut dyn Iterator<Item = f64>, roundings: usize, error: f64| {
         let (sum, size) = terms.fold((0.0, 0.0), |so_far, it| {
             (so_far.0 + it, so_far.1 + it.abs())
         });
-        let bound = sum + size * (roundings + 8) as f64 * f64::EPSILON;
+        let bound = sum + size * ((roundings + 8) as f64 * f64::EPSILON + error);
         if bound.is_finite() {
             bound
         } else {
             f64::INFINITY
         }
     };
+    let error = game.float_error();
     // In reverse preorder, a step finds its children's values on top, the first child's last.
     let (tree, mut values) = (game.tree(), Vec::<f64>::new());
     let mut of_pieces = vec![0.0; tree.pieces() as usize];
@@ -63,7 +65,7 @@ fn best_leaves(game: &Game, weights: &[(usize, f64)]) -> f64 {
                     let term = |&(player, weight): &(usize, f64)| {
                         weight * piece.payoffs(player)[step.index as usize]
                     };
-                    rounded_up(&mut weights.iter().map(term), weights.len())
+                    rounded_up(&mut weights.iter().map(term), weights.len(), 2.0 * error)
                 }
                 EXIT => of_pieces[(piece.exits().start + step.index) as usize],
                 CHANCE => {
@@ -76,7 +78,7 @@ fn best_leaves(game: &Game, weights: &[(usize, f64)]) -> f64 {
                     let mut terms = outcomes
                         .filter(|it| *it.1 > 0.0)
                         .map(|it| it.0 * (it.1 / sum));
-                    rounded_up(&mut terms, 2 * probabilities.len())
+                    rounded_up(&mut terms, 6 * probabilities.len(), 2.0 * error)
                 }
                 player => {
                     let actions = game.player(player as usize).actions(piece.infoset(step));
@@ -89,8 +91,9 @@ fn best_leaves(game: &Game, weights: &[(usize, f64)]) -> f64 {
         }
         of_pieces[id as usize] = values.pop().expect("a piece has a first step");
     }
+    let cancelled = |it: &(usize, f64)| 2.0 * it.1.abs() * game.cancellation_error(it.0);
     // All nodes together lose less than this to underflow.
-    of_pieces[0] + f64::MIN_POSITIVE
+    (of_pieces[0] + weights.iter().map(cancelled).sum::<f64>() + f64::MIN_POSITIVE).next_up()
 }
 
 /// The objective less multiples of gains, as a worth for each product.
@@ -156,6 +159,7 @@ impl Floats<'_> {
                 .objective
                 .at_most(values.into_iter().fold(f64::INFINITY, f64::min)),
             gap: gains.fold(0.0, f64::max),
+            within_rounding: false,
         }
     }
 }

@@ -1,129 +1,40 @@
 //! The two ends of a search, which all its workers improve: the best play and the least bound.
 
 use std::cmp::Ordering;
-use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+use icfr_game::numbers::nearest;
 use icfr_game::{Game, Profile};
-use icfr_gap::{Concept, Gaps};
+use icfr_gap::Concept;
 use icfr_play::Equilibrium;
 
+use crate::bound::without_incentives;
 use crate::choices::Choices;
 use crate::exact::Solution;
-use crate::fraction::{at_least, nearest};
+use crate::fraction::at_least;
+use crate::targets::{Class, Standing, Targets};
 use crate::watch::{Halt, Watch};
-use crate::{BestEquilibrium, Goal, Search};
+use crate::{Approximation, BestEquilibrium, Goal, Search, rounding};
 
-/// A play counts as an equilibrium up to this gap, in a game whose payoffs span 1 to 100.
-const ADMISSIBLE_GAP: f64 = 1e-4;
-/// The tolerance, unless one is given, for an objective that spans 1 to 10,000.
-const TOLERANCE: f64 = 1e-6;
-/// When plays are ranked, a gap counts this many times as much as a distance from the bound.
-const GAP_WEIGHT: f64 = 10.0;
 /// The search gets this many times as long as making and measuring its plays takes.
 const LOOK_SPACING: u32 = 6;
-/// How many plays are kept. Which of them is best changes as the bound falls.
+/// How many plays are kept. Which of them is the answer changes as the bound falls.
 const KEPT: usize = 4;
 
-/// A play's objective and gap.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Standing {
-    pub objective: f64,
-    pub gap: f64,
-}
-
-impl Standing {
-    pub fn of(gaps: &[Gaps], concept: Concept, goal: &Goal) -> Self {
-        let utilities: Vec<_> = gaps.iter().map(|it| it.utility).collect();
-        Self {
-            objective: goal.value(&utilities),
-            gap: gaps.iter().map(|it| it.of(concept)).fold(0.0, f64::max),
-        }
-    }
-}
-
-/// What a search has to reach.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Targets {
-    /// How far the objective may be from the bound.
-    pub tolerance: f64,
-    /// The gap at which the search may end.
-    pub gap: f64,
-    /// The gap below which a play is judged by its objective.
-    pub admissible: f64,
-    /// The largest size of a weight, which turns payoffs into the objective's unit.
-    weight: f64,
-}
-
-/// The least and the most that `player` is paid.
-pub(crate) fn payoff_range(game: &Game, player: usize) -> (f64, f64) {
-    let payoffs = game.tree().payoffs(player).items().iter();
-    payoffs.fold((f64::MAX, f64::MIN), |(low, high), &it| {
-        (low.min(it), high.max(it))
-    })
-}
-
-impl Targets {
-    pub fn new(game: &Game, search: &Search) -> Self {
-        let weights = search.goal.forms(game.players()).concat();
-        let ranges: Vec<_> = (0..game.players())
-            .map(|player| payoff_range(game, player))
-            .collect();
-        let span = ranges
-            .iter()
-            .map(|(low, high)| high - low)
-            .fold(0.0, f64::max);
-        let size = ranges
-            .iter()
-            .map(|(low, high)| high.max(-low))
-            .fold(0.0, f64::max);
-        let weight = weights.iter().map(|it| it.1.abs()).fold(0.0, f64::max);
-        // The evaluator's own rounding must not keep a search from ending.
-        let noise = 1e-13 * size;
-        let scaled =
-            |figure: f64, span: f64, widest: f64| figure * span.clamp(0.0, 1.0).max(span / widest);
-        let usual = scaled(TOLERANCE, weight * span, 1e4).max(weight * noise);
-        let tolerance = search.tolerance.unwrap_or(usual);
-        let admissible = scaled(ADMISSIBLE_GAP, span, 1e2).max(noise);
-        Self {
-            tolerance,
-            gap: admissible.min(tolerance / weight).max(noise),
-            admissible,
-            weight,
-        }
-    }
-
-    fn met(&self, play: Standing, bound: f64) -> bool {
-        play.gap <= self.gap && (bound - play.objective).abs() <= self.tolerance
-    }
-
-    /// The lower the better: a class, and a distance within it.
-    fn rank(&self, play: Standing, bound: f64) -> (u8, f64) {
-        if play.gap > self.admissible {
-            return (2, play.gap);
-        }
-        let distance = (bound - play.objective).abs() + GAP_WEIGHT * self.weight * play.gap;
-        (u8::from(!self.met(play, bound)), distance)
-    }
-
-    fn compare(&self, a: Standing, b: Standing, bound: f64) -> Ordering {
-        let [a, b] = [a, b].map(|play| self.rank(play, bound));
-        a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
-    }
-}
-
 /// A play, as the evaluator found it.
-struct Checked {
+#[derive(Clone)]
+struct Measured {
     standing: Standing,
     utilities: Vec<f64>,
-    play: Equilibrium,
 }
 
 struct State {
     bound: f64,
-    /// The best first.
-    plays: Vec<Checked>,
+    /// The better answer first.
+    plays: Vec<(Measured, Equilibrium)>,
+    /// The figures of the plays that came nearest to ending the search, the nearest first.
+    nearest: Vec<Measured>,
     exact: Option<BestEquilibrium>,
     /// When the last play of pure profiles was measured, and how long making and measuring it took.
     last_look: (Instant, Duration),
@@ -139,18 +50,20 @@ pub(crate) struct Ends<'a> {
 }
 
 impl<'a> Ends<'a> {
-    pub fn new(game: &'a Game, search: &'a Search, bound: f64) -> Self {
+    pub fn new(game: &'a Game, search: &'a Search) -> Self {
+        let bound = without_incentives(game, &search.goal);
         Self {
             game,
             concept: search.concept,
             goal: &search.goal,
-            targets: Targets::new(game, search),
+            targets: Targets::new(game, search, bound),
             deadline: search
                 .time_limit
                 .and_then(|limit| Instant::now().checked_add(limit)),
             state: Mutex::new(State {
                 bound,
                 plays: Vec::new(),
+                nearest: Vec::new(),
                 exact: None,
                 last_look: (Instant::now(), Duration::ZERO),
             }),
@@ -161,9 +74,8 @@ impl<'a> Ends<'a> {
     fn state(&self) -> MutexGuard<'_, State> {
         let mut state = self.state.lock().expect("no worker panics");
         let bound = state.bound;
-        state
-            .plays
-            .sort_by(|a, b| self.targets.compare(a.standing, b.standing, bound));
+        (state.plays).sort_by(|a, b| self.targets.prefer(a.0.standing, b.0.standing, bound));
+        (state.nearest).sort_by(|a, b| self.targets.compare(a.standing, b.standing, bound));
         state
     }
 
@@ -171,8 +83,9 @@ impl<'a> Ends<'a> {
         self.state().bound
     }
 
+    /// The answer so far.
     pub fn best(&self) -> Option<Standing> {
-        self.state().plays.first().map(|it| it.standing)
+        self.state().plays.first().map(|it| it.0.standing)
     }
 
     pub fn is_exact(&self) -> bool {
@@ -181,32 +94,40 @@ impl<'a> Ends<'a> {
 
     pub fn have_met(&self) -> bool {
         self.best()
-            .is_some_and(|best| self.targets.met(best, self.bound()))
+            .is_some_and(|best| self.targets.rank(best, self.bound()).0 == Class::Converged)
     }
 
-    /// Whether there is an equilibrium already, and `play` is too far from the bound for a smaller gap to end the search.
+    /// Whether a play would have ended the search, but that its small gap is more than rounding.
+    pub fn have_nearly_met(&self) -> bool {
+        let (state, targets) = (self.state(), self.targets);
+        state.nearest.iter().map(|it| it.standing).any(|play| {
+            play.gap <= targets.precise && (state.bound - play.objective).abs() <= targets.tolerance
+        })
+    }
+
+    /// Whether there is an answer already, and `play` is too far from the bound for a smaller gap to end the search.
     pub fn has_no_use_for(&self, play: Standing) -> bool {
-        let Targets {
-            tolerance,
-            admissible,
-            weight,
-            ..
-        } = self.targets;
-        let reach = tolerance + GAP_WEIGHT * weight * play.gap;
-        self.best().is_some_and(|best| best.gap <= admissible)
-            && self.bound() - play.objective > reach
+        let (bound, targets) = (self.bound(), self.targets);
+        self.best().is_some_and(|best| targets.accepts(best, bound))
+            && (!targets.is_in_reach(play, bound) || targets.passes(play, bound))
     }
 
-    /// The better play first.
+    /// The more promising of two estimates first.
     pub fn compare(&self, a: Standing, b: Standing) -> Ordering {
+        let [a, b] = [a, b].map(|it| self.targets.guess(it));
         self.targets.compare(a, b, self.bound())
     }
 
-    /// Whether `play` would end the search if `aim` would, and otherwise is not much further from that.
+    /// Whether `play` may be the answer if `aim` may, and is not much further from ending the search.
+    /// Both are estimates.
     pub fn is_about_as_good(&self, play: Standing, aim: Standing) -> bool {
-        let bound = self.bound();
-        let [play, aim] = [play, aim].map(|it| self.targets.rank(it, bound));
-        play.0 == 0 || play.0 <= aim.0 && play.1 <= 1.5 * aim.1
+        let (bound, targets) = (self.bound(), self.targets);
+        let [play, aim] = [play, aim].map(|it| targets.guess(it));
+        let [own, wanted] = [play, aim].map(|it| targets.rank(it, bound));
+        own.0 == Class::Converged
+            || targets.accepts(play, bound) >= targets.accepts(aim, bound)
+                && own.0 <= wanted.0
+                && own.1 <= 1.5 * wanted.1
     }
 
     /// Takes a proven bound.
@@ -217,52 +138,56 @@ impl<'a> Ends<'a> {
 
     /// Whether a play that seems this good is worth making and measuring. `last` says that no better will follow.
     pub fn wants(&self, estimate: Standing, last: bool) -> bool {
-        let state = self.state();
-        let rank = |play| self.targets.rank(play, state.bound);
-        let (new, old) = (
-            rank(estimate),
-            state.plays.first().map(|it| rank(it.standing)),
-        );
-        let (looked, took) = state.last_look;
+        let (state, targets, new) = (self.state(), self.targets, self.targets.guess(estimate));
+        let (bound, (looked, took)) = (state.bound, state.last_look);
         let closing = self
             .deadline
             .is_some_and(|end| Instant::now() + 3 * took >= end);
         let due = looked.elapsed() >= LOOK_SPACING * took || closing;
-        let ends_it = new.0 == 0 && old.is_none_or(|old| old.0 > 0);
-        last || ends_it || due && new.0 < 2 && old.is_none_or(|old| new < old)
+        let (rank, answer) = (targets.rank(new, bound), state.plays.first());
+        let old = (state.nearest.first()).map(|it| targets.rank(it.standing, bound));
+        let ends_it = rank.0 == Class::Converged && old.is_none_or(|old| old.0 > rank.0);
+        let is_nearer = rank.0 < Class::Far && old.is_none_or(|old| rank < old);
+        let is_better = targets.accepts(new, bound)
+            && answer.is_none_or(|it| targets.prefer(new, it.0.standing, bound).is_lt());
+        last || ends_it || due && (is_nearer || is_better)
     }
 
-    fn check(&self, play: Equilibrium, watch: &Watch) -> Result<Checked, Halt> {
-        let mut go_on = || {
-            watch
-                .check()
-                .map_or(ControlFlow::Break(()), ControlFlow::Continue)
-        };
-        let gaps = play
-            .evaluate_watched(self.game, &mut go_on)
-            .ok_or(Halt::Stopped)?
-            .gaps(self.game);
-        let utilities = gaps.iter().map(|it| it.utility).collect();
-        let standing = Standing::of(&gaps, self.concept, self.goal);
-        Ok(Checked {
-            standing,
-            utilities,
-            play,
+    fn measure(&self, play: &Equilibrium, watch: &Watch) -> Result<Measured, Halt> {
+        let evaluator = play
+            .evaluate_watched(self.game, &mut || watch.go_on())
+            .ok_or(Halt::Stopped)?;
+        let gaps = evaluator.gaps(self.game);
+        let found = (evaluator.ledger(), &gaps[..]);
+        Ok(Measured {
+            standing: Standing {
+                within_rounding: rounding::explains_gap(
+                    self.game,
+                    self.concept,
+                    play,
+                    found,
+                    watch,
+                )?,
+                ..Standing::of(&gaps, self.concept, self.goal)
+            },
+            utilities: gaps.iter().map(|it| it.utility).collect(),
         })
     }
 
     /// Has the evaluator measure `play`, and keeps it if it is among the best.
     pub fn offer(&self, play: Equilibrium, watch: &Watch) -> Result<Standing, Halt> {
-        let checked = self.check(play, watch)?;
-        let (standing, mut state) = (checked.standing, self.state());
-        // The play with the least gap stays: a bound that falls never makes it look worse.
+        let measured = self.measure(&play, watch)?;
+        let (standing, mut state) = (measured.standing, self.state());
+        // The play with the least gap stays: it is the least likely to pass a bound that falls.
         if state.plays.len() >= KEPT {
-            let gap = |at: &usize| state.plays[*at].standing.gap;
+            let gap = |at: &usize| state.plays[*at].0.standing.gap;
             let safest = (0..state.plays.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)));
             let last = state.plays.len() - 1;
             state.plays.remove(last - usize::from(safest == Some(last)));
         }
-        state.plays.push(checked);
+        state.nearest.truncate(KEPT);
+        state.nearest.push(measured.clone());
+        state.plays.push((measured, play));
         Ok(standing)
     }
 
@@ -304,18 +229,21 @@ impl<'a> Ends<'a> {
         watch: &Watch,
     ) -> Result<(), Halt> {
         let profiles = solution.profiles.iter().map(|it| (&it.0[..], it.1));
-        let checked = self.check(self.assemble(choices, profiles, watch)?, watch)?;
+        let play = self.assemble(choices, profiles, watch)?;
+        let gap = self.measure(&play, watch)?.standing.gap;
         self.state().exact = Some(BestEquilibrium {
             objective: nearest(&solution.objective),
             welfare: nearest(&solution.utilities.iter().sum()),
             utilities: solution.utilities.iter().map(nearest).collect(),
             bound: at_least(&solution.objective),
-            gap: checked.standing.gap,
+            gap,
             exact: true,
             tolerance: self.targets.tolerance,
             met: true,
             is_equilibrium: true,
-            equilibrium: checked.play,
+            within_rounding: true,
+            approximation: None,
+            equilibrium: play,
         });
         Ok(())
     }
@@ -331,22 +259,40 @@ impl<'a> Ends<'a> {
             self.offer(uniform, &Watch::default())
                 .expect("nothing stops a new watch");
         }
-        let mut state = self.state();
-        let Checked {
-            standing,
-            utilities,
+        let (mut state, targets) = (self.state(), self.targets);
+        let (
+            Measured {
+                standing,
+                utilities,
+            },
             play,
-        } = state.plays.swap_remove(0);
+        ) = state.plays.swap_remove(0);
+        let bound = state.bound;
+        let met = targets.rank(standing, bound).0 == Class::Converged;
+        let is_better = |it: &&Measured| {
+            let play = it.standing;
+            play.gap <= targets.admissible
+                && !targets.passes(play, bound)
+                && play.objective > standing.objective + targets.tolerance
+        };
+        let better = state.nearest.iter().find(is_better).filter(|_| !met);
         BestEquilibrium {
             objective: standing.objective,
             welfare: utilities.iter().sum(),
             utilities,
-            bound: state.bound,
+            bound,
             gap: standing.gap,
             exact: false,
-            tolerance: self.targets.tolerance,
-            met: self.targets.met(standing, state.bound),
-            is_equilibrium: standing.gap <= self.targets.admissible,
+            tolerance: targets.tolerance,
+            met,
+            is_equilibrium: (standing.within_rounding || standing.gap <= targets.admissible)
+                && !targets.passes(standing, bound),
+            within_rounding: standing.within_rounding && !targets.passes(standing, bound),
+            approximation: better.map(|it| Approximation {
+                objective: it.standing.objective,
+                utilities: it.utilities.clone(),
+                gap: it.standing.gap,
+            }),
             equilibrium: play,
         }
     }

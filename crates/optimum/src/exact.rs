@@ -5,6 +5,7 @@
 //! multipliers found exceed their objective.
 
 use icfr_game::Game;
+use icfr_game::numbers::{Fractions, nearest};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
@@ -12,7 +13,6 @@ use num_traits::{One, Signed};
 use crate::Goal;
 use crate::choices::Plans;
 use crate::dag::Dag;
-use crate::fraction::nearest;
 use crate::master::{Basis, Column, Master};
 use crate::payoffs::{Objective, Payoffs};
 use crate::program::{Play, Program};
@@ -32,14 +32,15 @@ pub(crate) struct Solution {
 
 /// `dag` must not be relaxed.
 pub(crate) fn solve(
-    (game, program, dag): (&Game, &Program, &Dag),
+    (game, fractions): (&Game, &Fractions),
+    (program, dag): (&Program, &Dag),
     goal: &Goal,
     start: Basis,
     memory: u64,
     watch: &Watch,
 ) -> Result<Solution, Halt> {
-    let payoffs = Payoffs::whole(game, program, watch)?;
-    let objective = Objective::whole(program, &payoffs, goal);
+    let payoffs = Payoffs::whole(game, fractions, program, watch)?;
+    let objective = Objective::whole(&payoffs, goal);
     let numbers = (program, &payoffs.terms[..], &objective);
     let mut master = Master::new(numbers, start, BigInt::one() << PENALTY_BITS, watch)?;
     loop {
@@ -76,7 +77,7 @@ pub(crate) fn solve(
             return Err(Halt::Unstable);
         }
         let utility = |(player, &root): (usize, &u32)| {
-            payoffs.utility(program, player, &mean(&play.obedience[root as usize]))
+            payoffs.utility(player, &mean(&play.obedience[root as usize]))
         };
         let profile = |(column, weight): &(usize, _)| {
             (

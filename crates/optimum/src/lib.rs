@@ -5,11 +5,12 @@
 //!
 //! | worker | module | gives |
 //! |---|---|---|
-//! | learning | `first` | a first equilibrium of any game |
+//! | best responses, and learning | `first` | a first equilibrium of any game |
 //! | column generation | `columns`, `exact` | a play with few profiles; in a small game, the optimum in rational arithmetic |
 //! | a first-order method | `saddle` | both ends of a large game |
 //!
 //! The last two share the linear `program` and the mediator's `dag`, over which `bound` proves bounds.
+//! A play with a positive gap can be far better than any equilibrium, so `rounding` decides which count.
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -49,13 +50,15 @@ mod polygon;
 mod program;
 mod range;
 mod region;
+mod rounding;
 mod saddle;
 mod search;
 mod tableau;
+mod targets;
 mod watch;
 
-pub use api::{BestEquilibrium, Bracket, Goal, Search};
+pub use api::{Approximation, BestEquilibrium, Bracket, Goal, Search};
 pub use error::OptimumError;
 pub use pairs::{Optimum, optimum, payoff_region};
-pub use range::welfare_range;
+pub use range::{WelfareRange, welfare_range};
 pub use region::Region;

@@ -13,6 +13,7 @@
 
 use std::collections::HashMap;
 
+use icfr_game::numbers::Given;
 use icfr_game::{Game, Node, NodeId};
 use icfr_gap::{Concept, Trigger};
 
@@ -48,7 +49,7 @@ pub(crate) struct Program {
     pub choices: Choices,
     /// Each player's median payoff. Taking it from all their payoffs changes no gain, and leaves out
     /// most leaves of a game that usually ends in a draw.
-    pub origins: Vec<f64>,
+    pub origins: Vec<Given>,
     /// The game's number for each leaf that has a term. The first products are theirs.
     pub leaves: Vec<u32>,
     /// For each product, a sequence of each player.
@@ -78,7 +79,7 @@ impl Program {
         let room = memory.checked_sub(fixed as u64).ok_or(Halt::TooLarge)?;
         let choices = Choices::new(game);
         let mut program = Self {
-            origins: (0..players).map(|it| median(game.payoffs(it))).collect(),
+            origins: (0..players).map(|it| median(game, it)).collect(),
             leaves: Vec::new(),
             products: Vec::new(),
             deals: Vec::new(),
@@ -122,7 +123,7 @@ impl Program {
                     let leaf = leaf.index();
                     if players
                         .clone()
-                        .any(|it| game.payoffs(it)[leaf] != self.origins[it])
+                        .any(|it| game.given_payoff(it, leaf) != self.origins[it])
                     {
                         let last = |it| self.choices.number(it, game.leaf_sequences(it)[leaf]);
                         self.products.extend(players.clone().map(last));
@@ -140,7 +141,7 @@ impl Program {
         for (leaf, &original) in (0..).zip(&self.leaves) {
             let paid = self.product(leaf as usize).iter().enumerate();
             let paid =
-                paid.filter(|it| game.payoffs(it.0)[original as usize] != self.origins[it.0]);
+                paid.filter(|it| game.given_payoff(it.0, original as usize) != self.origins[it.0]);
             terms.extend(paid.map(|(_, &sequence)| Term { sequence, leaf }));
         }
         let mut own = vec![0; self.choices.sequences()];
@@ -387,8 +388,10 @@ pub(crate) fn sum<N: Number>(values: &[N]) -> N {
     values.iter().fold(N::zero(), |sum, value| sum + value)
 }
 
-fn median(payoffs: &[f64]) -> f64 {
-    let mut payoffs = payoffs.to_vec();
+fn median(game: &Game, player: usize) -> Given {
+    let mut payoffs = game.payoffs(player).to_vec();
     let middle = payoffs.len() / 2;
-    *payoffs.select_nth_unstable_by(middle, f64::total_cmp).1
+    let median = *payoffs.select_nth_unstable_by(middle, f64::total_cmp).1;
+    let leaf = game.payoffs(player).iter().position(|&it| it == median);
+    game.given_payoff(player, leaf.expect("it is one of them"))
 }

@@ -39,7 +39,7 @@ struct Support {
     weights: Point,
     utilities: Point,
     bound: f64,
-    /// Whether its play is an equilibrium.
+    /// Whether its play counts as an equilibrium.
     admissible: bool,
     /// Whether there is no more to find between it and the next.
     closed: bool,
@@ -123,7 +123,8 @@ impl Tracer<'_> {
             weights,
             utilities: self.players.map(|player| best.utilities[player]),
             bound: best.bound,
-            admissible: best.is_equilibrium,
+            admissible: best.within_rounding
+                || best.is_equilibrium && search.max_gap.is_some_and(|most| best.gap <= most),
             closed: false,
         }
     }
@@ -131,7 +132,7 @@ impl Tracer<'_> {
     fn trace(&mut self) -> Region {
         let share = self.search.tolerance.unwrap_or(TOLERANCE);
         let spans = self.players.map(|player| {
-            let (low, high) = crate::ends::payoff_range(self.game, player);
+            let (low, high) = crate::targets::payoff_range(self.game, player);
             high - low
         });
         // The region's own size is not known yet, and is seldom less than a tenth of the payoffs'.

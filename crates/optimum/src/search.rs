@@ -6,9 +6,10 @@ use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use icfr_game::Game;
+use icfr_game::numbers::Fractions;
 use icfr_gap::Concept;
 
-use crate::bound::{Floats, without_incentives};
+use crate::bound::Floats;
 use crate::columns::Columns;
 use crate::dag::Dag;
 use crate::ends::Ends;
@@ -31,13 +32,16 @@ const GRACES: [(usize, Duration); 2] = [
     (SMALL_LEAVES, Duration::from_secs(3)),
 ];
 pub(crate) const TINY_LEAVES: usize = 200;
-const SMALL_LEAVES: usize = 2_000;
+pub(crate) const SMALL_LEAVES: usize = 2_000;
 /// Unless a game is tiny, exact arithmetic takes too long on more profiles than this.
 const EXACT_PROFILES: usize = 128;
 /// Unless a game is small, column generation leaves more switches than this to the first-order method.
 const MOST_SWITCHES: usize = 6_000;
 /// The graph may take this many looks at an item for each product, and so many more.
 const GRAPH_WORK: [u64; 2] = [100, 200_000_000];
+/// Without a time limit, a search whose ends have nearly met goes on for so many times as long, and at
+/// least for this time. Its gap may never fall to rounding.
+const OVERTIME: (u32, Duration) = (10, Duration::from_secs(30));
 /// Deep recursion in building the graph needs this much stack.
 pub(crate) const STACK_BYTES: usize = 16 << 20;
 
@@ -47,7 +51,7 @@ pub(crate) struct Model<'a> {
     concept: Concept,
     /// What the search may use beside the game, in bytes.
     memory: u64,
-    program: OnceLock<Option<(Program, Payoffs<f64>)>>,
+    program: OnceLock<Option<(Program, Fractions, Payoffs<f64>)>>,
     dag: OnceLock<Option<Dag>>,
     /// Where column generation last ended.
     basis: Mutex<Option<Basis>>,
@@ -84,10 +88,11 @@ impl<'a> Model<'a> {
 
     /// Builds the program and the graph, as far as they fit.
     pub fn build(&self, watch: &Watch) -> Result<(), Halt> {
-        let (program, _) = once(&self.program, || {
+        let (program, ..) = once(&self.program, || {
             let program = Program::new(self.game, self.concept, self.share(30), watch)?;
-            let payoffs = Payoffs::floats(self.game, &program);
-            Ok((program, payoffs))
+            let fractions = Fractions::watched(self.game, || watch.go_on()).ok_or(Halt::Stopped)?;
+            let payoffs = Payoffs::floats(self.game, &fractions, &program, watch)?;
+            Ok((program, fractions, payoffs))
         })?;
         let built = once(&self.dag, || {
             let work = GRAPH_WORK[0] * program.len() as u64 + GRAPH_WORK[1];
@@ -108,12 +113,14 @@ impl<'a> Model<'a> {
         Ok(watch.wait(|| self.dag.get())?.as_ref())
     }
 
+    fn program(&self, watch: &Watch) -> Result<&(Program, Fractions, Payoffs<f64>), Halt> {
+        let built = watch.wait(|| self.program.get())?;
+        built.as_ref().ok_or(Halt::TooLarge)
+    }
+
     pub fn floats(&self, goal: &Goal, watch: &Watch) -> Result<Floats<'_>, Halt> {
-        let (program, payoffs) = watch
-            .wait(|| self.program.get())?
-            .as_ref()
-            .ok_or(Halt::TooLarge)?;
-        let objective = Objective::floats(program, payoffs, goal);
+        let (program, _, payoffs) = self.program(watch)?;
+        let objective = Objective::floats(payoffs, goal);
         Ok(Floats {
             program,
             payoffs,
@@ -140,8 +147,10 @@ impl<'a> Model<'a> {
             (Ok(()) | Err(Halt::Unstable), Some(dag))
                 if exactly && (leaves <= TINY_LEAVES || basis.len() <= EXACT_PROFILES) =>
             {
-                let parts = (self.game, floats.program, dag);
-                let solution = exact::solve(parts, ends.goal, basis, self.share(10), watch)?;
+                let (program, fractions, _) = self.program(watch)?;
+                let (numbers, parts) = ((self.game, fractions), (program, dag));
+                let solution =
+                    exact::solve(numbers, parts, ends.goal, basis, self.share(10), watch)?;
                 ends.offer_exact(&floats.program.choices, &solution, watch)
             }
             _ => outcome,
@@ -162,7 +171,7 @@ impl<'a> Model<'a> {
         observe: &mut dyn FnMut(Bracket) -> ControlFlow<()>,
     ) -> BestEquilibrium {
         let (start, game) = (Instant::now(), self.game);
-        let ends = Ends::new(game, search, without_incentives(game, &search.goal));
+        let ends = Ends::new(game, search);
         let mut graces = GRACES
             .iter()
             .filter(|it| search.exact && game.leaves().len() <= it.0);
@@ -176,6 +185,7 @@ impl<'a> Model<'a> {
         };
         let learn = |watch: &Watch| {
             watch.sleep(HEAD_START)?;
+            first::respond(&ends, watch)?;
             first::learn(&ends, watch)
         };
         let generate = |watch: &Watch| {
@@ -187,13 +197,7 @@ impl<'a> Model<'a> {
             self.play_out(&ends, foreman.threads, watch)
         };
         // If no play is worse than the bound, any equilibrium is the best.
-        let constant = search
-            .goal
-            .opposite(game.players())
-            .is_some_and(|opposite| {
-                ends.bound() + without_incentives(game, &opposite) <= ends.targets.tolerance
-            });
-        if constant && game.leaves().len() > SMALL_LEAVES {
+        if ends.targets.constant && game.leaves().len() > SMALL_LEAVES {
             foreman.run(&[&learn], observe);
         } else {
             foreman.run(&[&generate, &learn, &play_out], observe);
@@ -232,7 +236,7 @@ impl Foreman<'_> {
                 spawned.expect("a thread");
             }
             drop(sender);
-            let (mut met, mut grace) = (None, self.grace);
+            let (mut met, mut grace, mut limit) = (None, self.grace, self.time_limit);
             for tick in 0.. {
                 watch.share(self.threads, tick);
                 match ended.recv_timeout(TICK) {
@@ -241,12 +245,13 @@ impl Foreman<'_> {
                     _ => {}
                 }
                 met = met.or_else(|| self.ends.have_met().then(Instant::now));
+                if limit.is_none() && self.ends.have_nearly_met() {
+                    limit = Some(OVERTIME.1.max(OVERTIME.0 * self.start.elapsed()));
+                }
                 if tick % TICKS_A_REPORT == 0 && observe(self.bracket()).is_break()
                     || self.ends.is_exact()
                     || met.is_some_and(|met| met.elapsed() >= grace.unwrap_or_default())
-                    || self
-                        .time_limit
-                        .is_some_and(|limit| self.start.elapsed() >= limit)
+                    || limit.is_some_and(|limit| self.start.elapsed() >= limit)
                 {
                     break;
                 }

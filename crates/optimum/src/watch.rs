@@ -1,5 +1,6 @@
 //! How the workers of a search are stopped, and how they share fewer threads than they are.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8};
@@ -51,6 +52,11 @@ impl Watch {
             std::thread::sleep(NAP);
         }
         Err(Halt::Stopped)
+    }
+
+    /// [`Self::check`], for code that takes a watcher.
+    pub fn go_on(&self) -> ControlFlow<()> {
+        (self.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue)
     }
 
     /// Leaves this worker's turns to the others until `ready` gives something.

@@ -41,6 +41,9 @@ pub struct WelfareRange {
     pub worst: f64,
     /// No EFCE has more.
     pub best: f64,
+    /// Whether the two are so near that all equilibria may have one welfare.
+    #[serde(default)]
+    pub narrow: bool,
 }
 
 /// All that the file holds.

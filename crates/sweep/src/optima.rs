@@ -13,6 +13,8 @@ use crate::{NamedGame, Sweep};
 /// each of them is found in the time beside it. Only the second kind is confirmed exactly.
 const SMALL: (usize, Duration) = (1_000, Duration::from_secs(2));
 const TINY: (usize, Duration) = (200, Duration::from_secs(20));
+/// How near to its bound a welfare must be, as a share of it if it is above 1.
+const PRECISION: f64 = 1e-6;
 
 /// The contents of `optima.json`, unless `waiting` breaks first.
 pub(crate) fn optima(
@@ -45,13 +47,12 @@ pub(crate) fn optima(
                 .extend(entry(named, search, with_region, &mut waiting));
         }
         let range = welfare_range(&named.game, &mut waiting);
-        optima
-            .ranges
-            .extend(range.map(|[worst, best]| WelfareRange {
-                name: named.name.clone(),
-                worst,
-                best,
-            }));
+        optima.ranges.extend(range.map(|range| WelfareRange {
+            name: named.name.clone(),
+            worst: range.worst,
+            best: range.best,
+            narrow: range.narrow,
+        }));
         waiting().continue_value()?;
     }
     Some(optima)
@@ -70,7 +71,9 @@ fn entry(
         let mut search = search.clone();
         search.concept = concept;
         let best = search.run(game, |_| waiting()).ok()?;
-        best.met.then_some(best.welfare)
+        // The file has no room for a tolerance that a penalty has coarsened.
+        let is_precise = best.bound - best.welfare <= PRECISION * best.welfare.abs().max(1.0);
+        (best.met && is_precise).then_some(best.welfare)
     };
     let (efce, efcce, nfcce) = (
         best(Concept::Efce)?,

@@ -13,7 +13,7 @@ use crate::Game;
 /// Gives the number that each payoff and probability of a game stands for.
 pub struct Fractions {
     kept: Vec<BigRational>,
-    /// For each player, the median of the sizes that their payoffs have.
+    /// For each player, the median size of their payoffs.
     typical: Vec<f64>,
 }
 
@@ -27,7 +27,9 @@ impl Fractions {
     pub fn watched(game: &Game, mut go_on: impl FnMut() -> ControlFlow<()>) -> Option<Self> {
         let mut fractions = Self {
             kept: Vec::new(),
-            typical: (0..game.players()).map(|it| typical(game, it)).collect(),
+            typical: (0..game.players())
+                .map(|it| game.payoff_sizes(it).median)
+                .collect(),
         };
         for kept in game.sources().kept.keys() {
             go_on().continue_value()?;
@@ -70,37 +72,71 @@ fn is_residue(given: Given, typical: f64) -> bool {
     })
 }
 
-/// Each size counts once, so neither a penalty nor a residue sets the scale by being common.
-fn typical(game: &Game, player: usize) -> f64 {
-    let payoffs = game.tree().payoffs(player).items().iter();
-    let mut sizes: Vec<_> = payoffs.map(|it| it.abs()).filter(|&it| it > 0.0).collect();
-    sizes.sort_unstable_by(f64::total_cmp);
-    sizes.dedup();
-    sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
+/// The sizes of one player's payoffs. Each value counts once, so that neither a penalty nor a residue
+/// sets the scale by being common.
+#[derive(Clone, Copy, Debug)]
+pub struct PayoffSizes {
+    /// The least size but 0, or 0 if there is no other.
+    pub least: f64,
+    /// The median of those sizes.
+    pub median: f64,
+    /// The least difference between two payoffs that is more than rounding; infinite if there is none.
+    pub finest_step: f64,
 }
 
-/// How far the floats of the tables may be from the numbers that they stand for.
+impl PayoffSizes {
+    pub(crate) fn find(game: &Game, player: usize) -> Self {
+        let distinct = |mut values: Vec<f64>| {
+            values.sort_unstable_by(f64::total_cmp);
+            values.dedup();
+            values
+        };
+        let payoffs = distinct(game.tree().payoffs(player).items().to_vec());
+        let sizes = distinct(
+            payoffs
+                .iter()
+                .map(|it| it.abs())
+                .filter(|&it| it > 0.0)
+                .collect(),
+        );
+        let median = sizes.get(sizes.len() / 2).copied().unwrap_or(0.0);
+        let steps = payoffs.windows(2).map(|pair| pair[1] - pair[0]);
+        Self {
+            least: sizes.first().copied().unwrap_or(0.0),
+            median,
+            finest_step: steps
+                .filter(|&step| step > game.float_error() * median)
+                .fold(f64::INFINITY, f64::min),
+        }
+    }
+}
+
+/// The floats of the tables beside the numbers that they stand for.
 #[doc(hidden)]
 impl Game {
-    /// A bound for the payoff `given` of a player whose [`Self::largest_residue`] is `residue`.
+    /// The payoff of `player` at the leaf with this number.
     #[inline]
-    pub fn payoff_error(&self, given: Given, residue: f64) -> f64 {
-        let size = given.float.abs();
-        self.sources().error(given) + if size <= residue { size } else { 0.0 }
+    pub fn given_payoff(&self, player: usize, leaf: usize) -> Given {
+        (self.sources()).payoff(player, leaf, self.payoffs(player)[leaf])
     }
 
-    /// No larger payoff of `player` is taken for a residue.
-    pub fn largest_residue(&self, player: usize) -> f64 {
-        self.probability_error() * typical(self, player)
-    }
-
-    /// A bound for any probability before its draw is made to sum to 1, as a share of its size.
-    pub fn probability_error(&self) -> f64 {
+    /// How far a float may be from its number, as a share of its size. A probability may also move as
+    /// its draw is made to sum to 1, and a payoff may be off by [`Self::cancellation_error`] more.
+    pub fn float_error(&self) -> f64 {
         let precision = if self.sources().has_singles {
             Precision::Single
         } else {
             Precision::Double
         };
         2.0 * precision.error()
+    }
+
+    /// How far a payoff of `player` may be from its number because larger ones cancelled in it.
+    pub fn cancellation_error(&self, player: usize) -> f64 {
+        let sums = self.sources().kept.values().copied();
+        sums.fold(
+            self.float_error() * self.payoff_sizes(player).median,
+            f64::max,
+        )
     }
 }

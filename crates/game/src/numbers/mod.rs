@@ -13,6 +13,6 @@ mod fractions;
 mod rule;
 mod sources;
 
-pub use fractions::Fractions;
+pub use fractions::{Fractions, PayoffSizes};
 pub use rule::{Precision, binary, distribution, meant, nearest};
 pub use sources::{Draw, Given, Source, Sources};

@@ -112,7 +112,7 @@ pub(super) enum Kept {
 /// The sources of a game's payoffs and probabilities.
 #[derive(Debug, Default)]
 pub struct Sources {
-    /// Each with a bound on how far its float is from it.
+    /// Each with a bound on how far its float is from it, apart from that float's own rounding.
     pub(super) kept: IndexMap<Kept, f64, RandomState>,
     /// For each player, the leaves at which the source of their payoff changes.
     payoffs: Vec<Vec<(u32, Source)>>,
@@ -124,12 +124,11 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// The source of the float nearest to `number`, which is `float`.
-    pub fn fraction(&mut self, number: BigRational, float: f64) -> Source {
+    /// The source of the float nearest to `number`.
+    pub fn fraction(&mut self, number: BigRational) -> Source {
         let terms = <[BigInt; 2]>::from(number.into_raw());
         let bytes = terms.iter().map(|term| 48 + term.bits() / 8).sum();
-        let error = f64::EPSILON * float.abs();
-        self.keep(Kept::Fraction(Box::new(terms)), error, bytes)
+        self.keep(Kept::Fraction(Box::new(terms)), 0.0, bytes)
     }
 
     /// The source of a probability that was `given`, and whose float has since been scaled.
@@ -153,16 +152,16 @@ impl Sources {
         } else if is_whole(parts[0]) && is_whole(parts[1]) && is_whole(float.into()) {
             Source::Double
         } else {
-            let error = self.error(parts[0]) + self.error(parts[1]) + f64::EPSILON * float.abs();
+            let error = self.error(parts[0]) + self.error(parts[1]);
             self.keep(Kept::Sum(parts), error, 0)
         };
         Given { float, source }
     }
 
-    /// A bound on how far the float of `given` is from its number, if it is no residue or probability.
-    pub(super) fn error(&self, given: Given) -> f64 {
+    /// A bound on how far the float of `given` is from its number.
+    fn error(&self, given: Given) -> f64 {
         match (given.source, given.source.precision()) {
-            (Source::Kept(at), _) => self.kept[at as usize],
+            (Source::Kept(at), _) => self.kept[at as usize] + f64::EPSILON * given.float.abs(),
             (_, Some(precision)) if !precision.is_whole(given.float) => {
                 2.0 * precision.error() * given.float.abs()
             }

@@ -37,6 +37,9 @@ pub struct Optimum {
     /// Stop once the bound is this near the objective [default: 1e-6; for --region, 1e-4 of its size]
     #[arg(long, value_name = "E")]
     tolerance: Option<f64>,
+    /// Take a play with a gap up to this for an equilibrium [default: only what rounding explains]
+    #[arg(long, value_name = "G")]
+    max_gap: Option<f64>,
     /// Stop after this long, with the best so far
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     time_limit: Duration,
@@ -103,6 +106,7 @@ impl Optimum {
             self.weights.clone().unwrap_or_default()
         };
         (search.tolerance, search.time_limit) = (self.tolerance, Some(self.time_limit));
+        search.max_gap = self.max_gap;
         (search.limits, search.threads) = (limits, self.threads);
         interrupt::deferred(|| match &figure {
             Some(figure) => self.draw(&named, search, figure),
@@ -212,13 +216,22 @@ impl Optimum {
         let verdict = if best.exact {
             format!("The {title} has {values}. Rational arithmetic confirms that none is better.")
         } else if best.met {
+            // Only exact arithmetic shows that some equilibrium is as good as the play.
+            let kind = if best.within_rounding {
+                format!("an {concept}, up to rounding,")
+            } else {
+                format!("an approximate {concept}")
+            };
             format!(
-                "The {title} has {values}, to within {}. {proof}",
+                "The search for the {title} found {kind} with {values}. {proof} So none is better by more than {}.",
                 number(best.tolerance)
             )
-        } else {
-            let shortfall = self.shortfall(best, took);
+        } else if best.is_equilibrium {
+            let shortfall = self.shortfall(best, measure, took);
             format!("The search for the {title} has reached {values}. {proof}\n{shortfall}")
+        } else {
+            let shortfall = self.shortfall(best, measure, took);
+            format!("The search for the {title} has reached no equilibrium. {proof}\n{shortfall}")
         };
         let row = |(player, &utility)| vec![player_name(&named.game, player), figure(utility)];
         let utilities = table(
@@ -237,14 +250,15 @@ impl Optimum {
     }
 
     /// What is missing, why, and what would help.
-    fn shortfall(&self, best: &BestEquilibrium, took: Duration) -> String {
+    fn shortfall(&self, best: &BestEquilibrium, measure: &str, took: Duration) -> String {
         let distance = (best.bound - best.objective).abs();
         let missing = if !best.is_equilibrium {
-            "The play is not yet an equilibrium".to_owned()
-        } else if distance > best.tolerance {
-            format!("The ends have not met: they are {} apart", number(distance))
+            "The play below is only the one with the least gap".to_owned()
+        } else if best.within_rounding || self.max_gap.is_some_and(|most| best.gap <= most) {
+            format!("The two are {} apart", number(distance))
         } else {
-            "The ends have met, but the gap is still above the tolerance".to_owned()
+            "The play's gap is more than rounding, so it may be that no equilibrium is as good"
+                .to_owned()
         };
         let cause = if interrupt::requested() {
             "The search was interrupted."
@@ -253,7 +267,16 @@ impl Optimum {
         } else {
             "No method that fits the game and --max-memory can go further."
         };
-        format!("{missing}. {cause}")
+        let approximation = best.approximation.as_ref().map(|near| {
+            format!(
+                "\nA play with a gap of {} has a {measure} of {}, though no equilibrium need come near that. To \
+                 accept such a play, pass --max-gap {:e}.",
+                number(near.gap),
+                Precision::of(best).nearest(near.objective),
+                format!("1e{}", near.gap.log10().ceil()).parse().unwrap_or(near.gap),
+            )
+        });
+        format!("{missing}. {cause}{}", approximation.unwrap_or_default())
     }
 
     fn draw(
@@ -320,7 +343,9 @@ impl Optimum {
         };
         let path = self.region.as_deref().unwrap_or(Path::new("")).display();
         let advice = if open {
-            format!("\n{UNFINISHED} Raise --time-limit to go further.")
+            format!(
+                "\n{UNFINISHED} Raise --time-limit to go further, or accept approximate equilibria with --max-gap."
+            )
         } else {
             String::new()
         };
@@ -372,6 +397,11 @@ fn json(named: &NamedGame, search: &Search, best: &BestEquilibrium, took: Durati
         "profiles": best.equilibrium.len(),
         "tolerance": best.tolerance,
         "met": best.met,
+        "is_equilibrium": best.is_equilibrium,
+        "within_rounding": best.within_rounding,
+        "approximation": best.approximation.as_ref().map(|near| {
+            json!({ "objective": near.objective, "utilities": near.utilities, "gap": near.gap })
+        }),
         "seconds": took.as_secs_f64(),
     })
 }

@@ -5,7 +5,8 @@ use std::time::Instant;
 use super::rounding::round;
 use super::{Candidate, Saddle, Split, candidate};
 use crate::choices::Plans;
-use crate::ends::{Ends, Standing};
+use crate::ends::Ends;
+use crate::targets::Standing;
 use crate::watch::{Halt, Watch};
 
 /// Room for what rounding to profiles adds to a gap.

@@ -13,8 +13,9 @@ mod rounding;
 
 use crate::bound::{Floats, Lagrangian};
 use crate::dag::Dag;
-use crate::ends::{Ends, Standing};
+use crate::ends::Ends;
 use crate::program::Play;
+use crate::targets::Standing;
 use crate::watch::{Halt, Watch};
 use deviator::{Deviations, Deviator};
 use maker::Maker;

@@ -110,13 +110,12 @@ fn the_first_order_method_brackets_the_welfare_of_every_equilibrium() {
             &Goal::Weights(vec![-1.0; game.players()]),
         );
         let case = format!("seed {seed}");
-        let [low, high] = welfare_range(&game, || ControlFlow::Continue(())).expect(&case);
+        let range = welfare_range(&game, || ControlFlow::Continue(())).expect(&case);
+        let (low, high) = (range.worst, range.best);
         assert_close(low, worst.to_f64().unwrap(), 1e-2, &case);
         assert_close(high, best.to_f64().unwrap(), 1e-2, &case);
-        if low < high {
-            assert!(rational(low) <= worst && best <= rational(high), "{case}");
-            wide += 1;
-        }
+        assert!(rational(low) <= worst && best <= rational(high), "{case}");
+        wide += usize::from(!range.narrow);
     }
     assert!(wide >= 20, "only {wide} games have a range");
 }

@@ -89,7 +89,7 @@ fn finals(folder: &Folder) -> Table {
         name: "final",
         topic: Topic::Convergence,
         caption: "Gaps (the largest among the players) and welfare at each seed's last round: mean and standard \
-            deviation over seeds. Rounds are those of the longest seed. The last column places mean welfare between the worst EFCE (0) and the best (100); it is 100 where all have the same.",
+            deviation over seeds. Rounds are those of the longest seed. The last column places mean welfare between the worst EFCE (0) and the best (100); it is 100 where the two are about the same.",
         columns: vec![
             GAME,
             ALGORITHM,
@@ -318,7 +318,7 @@ fn place(folder: &Folder, run: &Run) -> Option<f64> {
     let (worst, best, welfare) = (worst?, best?, run.at_end(|end| end.welfare).mean);
     let constant = folder
         .welfare_range(&run.game)
-        .is_some_and(|it| it.worst == it.best);
+        .is_some_and(|it| it.narrow || it.worst == it.best);
     Some(if constant || best <= worst {
         100.0
     } else {

@@ -1,0 +1,218 @@
+//! What a search has to reach, in the game's own scale, and which of two plays is nearer to it.
+
+use std::cmp::Ordering;
+
+use icfr_game::Game;
+use icfr_gap::{Concept, Gaps};
+
+use crate::bound::without_incentives;
+use crate::{Goal, Search, rounding};
+
+/// A play is an approximate equilibrium up to this gap, in a game whose payoffs span 1 to 100.
+const ADMISSIBLE_GAP: f64 = 1e-4;
+/// The tolerance, unless one is given, for an objective that spans 1 to 10,000.
+const TOLERANCE: f64 = 1e-6;
+/// When plays are ranked, a gap counts this many times as much as a distance from the bound.
+const GAP_WEIGHT: f64 = 10.0;
+/// Payoffs that span more than so many times their median size are taken to include a penalty.
+const WIDEST_SPAN: f64 = 100.0;
+
+/// A play's objective and gap.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Standing {
+    pub objective: f64,
+    pub gap: f64,
+    /// Whether the gap is only rounding. Of a play that the evaluator has not seen, this is a guess.
+    pub within_rounding: bool,
+}
+
+impl Standing {
+    /// That of a play with these `gaps`, before anyone asks what rounding explains.
+    pub fn of(gaps: &[Gaps], concept: Concept, goal: &Goal) -> Self {
+        let utilities: Vec<_> = gaps.iter().map(|it| it.utility).collect();
+        Self {
+            objective: goal.value(&utilities),
+            gap: Gaps::largest(gaps, concept),
+            within_rounding: false,
+        }
+    }
+}
+
+/// How near a play is to ending the search. The earlier the better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Class {
+    /// It may be the answer, and is within the tolerance of the bound.
+    Converged,
+    /// Its gap is small enough to judge it by its objective.
+    Admissible,
+    Far,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Targets {
+    /// How far the objective may be from the bound.
+    pub tolerance: f64,
+    /// The gap up to which a play may be the answer, whatever rounding explains.
+    pub accepted: f64,
+    /// The gap below which a play is judged by its objective.
+    pub admissible: f64,
+    /// The gap at which a play within the tolerance of the bound is as good as estimates get.
+    pub precise: f64,
+    /// About the largest gap that rounding explains.
+    pub rounding: f64,
+    /// Whether all plays have the same objective, to within the tolerance.
+    pub constant: bool,
+    /// The largest size of a weight, which turns payoffs into the objective's unit.
+    weight: f64,
+    /// The error of the evaluator's objective, apart from a share of its size, and that share.
+    objective_error: [f64; 2],
+}
+
+/// The least and the most that `player` is paid.
+pub(crate) fn payoff_range(game: &Game, player: usize) -> (f64, f64) {
+    let payoffs = game.tree().payoffs(player).items().iter();
+    payoffs.fold((f64::MAX, f64::MIN), |(low, high), &it| {
+        (low.min(it), high.max(it))
+    })
+}
+
+/// `figure`, which suits a `span` from 1 to `widest`, in proportion for any other.
+fn scaled(figure: f64, span: f64, widest: f64) -> f64 {
+    figure * span.clamp(0.0, 1.0).max(span / widest)
+}
+
+/// How large and how far apart the payoffs are, for the player for whom that is most.
+#[derive(Clone, Copy)]
+pub(crate) struct Scale {
+    size: f64,
+    span: f64,
+}
+
+impl Scale {
+    fn over(game: &Game, of_player: impl Fn(usize) -> [f64; 2]) -> Self {
+        let most =
+            |at: usize| (0..game.players()).fold(0.0, |most, it| of_player(it)[at].max(most));
+        Self {
+            size: most(0),
+            span: most(1),
+        }
+    }
+
+    fn with_penalties(game: &Game) -> Self {
+        Self::over(game, |player| {
+            let (low, high) = payoff_range(game, player);
+            [high.max(-low), high - low]
+        })
+    }
+
+    pub fn without_penalties(game: &Game) -> Self {
+        Self::over(game, |player| {
+            let (low, high) = payoff_range(game, player);
+            let median = game.payoff_sizes(player).median;
+            [median, (high - low).min(WIDEST_SPAN * median)]
+        })
+    }
+
+    /// The evaluator's own rounding must not keep a search from ending.
+    fn noise(self) -> f64 {
+        1e-13 * self.size
+    }
+
+    /// The default tolerance, for weights up to this size.
+    pub fn tolerance(self, weight: f64) -> f64 {
+        scaled(TOLERANCE, weight * self.span, 1e4).max(weight * self.noise())
+    }
+}
+
+impl Targets {
+    /// `bound` is that [`without_incentives`].
+    pub fn new(game: &Game, search: &Search, bound: f64) -> Self {
+        let weights = search.goal.forms(game.players()).concat();
+        let weight = weights.iter().map(|it| it.1.abs()).fold(0.0, f64::max);
+        // A bound's rounding grows with the largest payoff, so a penalty coarsens the tolerance.
+        let usual = Scale::with_penalties(game).tolerance(weight);
+        let (tolerance, scale) = (
+            search.tolerance.unwrap_or(usual),
+            Scale::without_penalties(game),
+        );
+        let admissible = scaled(ADMISSIBLE_GAP, scale.span, 1e2).max(scale.noise());
+        let precise = admissible.min(tolerance / weight).max(scale.noise());
+        let opposite = search.goal.opposite(game.players());
+        let constant =
+            opposite.is_some_and(|it| bound + without_incentives(game, &it) <= tolerance);
+        // If the objective is constant, no gap can buy anything.
+        let accepted = search
+            .max_gap
+            .unwrap_or(if constant { precise } else { 0.0 });
+        let error = game.float_error();
+        Self {
+            tolerance,
+            accepted,
+            admissible: admissible.max(accepted),
+            precise,
+            rounding: rounding::allowance(game, scale.size, scale.size.min(scale.span) / 10.0),
+            constant,
+            weight,
+            objective_error: [error * weight * scale.size * game.players() as f64, error],
+        }
+    }
+
+    /// `play`, which the evaluator has yet to see, with a guess at what rounding explains.
+    pub fn guess(&self, play: Standing) -> Standing {
+        Standing {
+            within_rounding: play.gap <= self.rounding,
+            ..play
+        }
+    }
+
+    /// Whether `bound` proves that `play` is better than any equilibrium.
+    pub fn passes(&self, play: Standing, bound: f64) -> bool {
+        play.objective - bound > self.objective_error[0] + self.objective_error[1] * bound.abs()
+    }
+
+    /// Whether `play` may be the answer.
+    pub fn accepts(&self, play: Standing, bound: f64) -> bool {
+        (play.within_rounding || play.gap <= self.accepted) && !self.passes(play, bound)
+    }
+
+    /// How far `play` is from `bound`, with its gap counted in.
+    pub fn distance(&self, play: Standing, bound: f64) -> f64 {
+        (bound - play.objective).abs() + GAP_WEIGHT * self.weight * play.gap
+    }
+
+    /// Whether a smaller gap, and little else, would make `play` end the search.
+    pub fn is_in_reach(&self, play: Standing, bound: f64) -> bool {
+        bound - play.objective <= self.tolerance + GAP_WEIGHT * self.weight * play.gap
+    }
+
+    /// The lower the nearer to ending the search: a class, and a distance within it.
+    pub fn rank(&self, play: Standing, bound: f64) -> (Class, f64) {
+        if self.accepts(play, bound) && bound - play.objective <= self.tolerance {
+            (Class::Converged, self.distance(play, bound))
+        } else if play.gap <= self.admissible {
+            (Class::Admissible, self.distance(play, bound))
+        } else {
+            (Class::Far, play.gap)
+        }
+    }
+
+    /// The play that is nearer to ending the search first.
+    pub fn compare(&self, a: Standing, b: Standing, bound: f64) -> Ordering {
+        let [a, b] = [a, b].map(|play| self.rank(play, bound));
+        a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
+    }
+
+    /// The better answer first: of those that may be one, the larger objective; of others, the smaller gap.
+    pub fn prefer(&self, a: Standing, b: Standing, bound: f64) -> Ordering {
+        let [a, b] = [a, b].map(|play| {
+            if self.accepts(play, bound) {
+                (0, -play.objective)
+            } else if play.gap <= self.admissible && !self.passes(play, bound) {
+                (1, play.gap)
+            } else {
+                (2, play.gap)
+            }
+        });
+        a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
+    }
+}

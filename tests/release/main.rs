@@ -1,4 +1,4 @@
-//! A program written against the first release. See `README.md`: it is never edited to pass.
+//! Programs written against each release. See `README.md`: they are never edited to pass.
 
 #![allow(
     warnings,
@@ -7,11 +7,17 @@
     reason = "much here only has to compile, and no new lint or deprecation may force an edit"
 )]
 
+#[macro_use]
 mod errors;
 mod rows;
 mod signatures;
+#[macro_use]
 mod traits;
 mod usage;
+
+mod errors_2;
+mod signatures_2;
+mod usage_2;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};

@@ -118,3 +118,10 @@ def test_a_missing_extra_is_named(monkeypatch: pytest.MonkeyPatch) -> None:
         icfr.Game.from_openspiel(None)
     with pytest.raises(ImportError, match=r"icfr\[dask\]"):
         icfr.run({"games": ["K2.3"]}, client=object())
+
+
+def test_a_dask_that_can_hang_is_refused(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr("distributed.__version__", "2024.12.1")
+    with pytest.raises(ImportError, match=r"2024\.12\.1 can hang.*'distributed>=2025\.1'"):
+        icfr.run({"games": ["K2.3"]}, out=tmp_path / "out", client=object())
+    assert not any(tmp_path.iterdir())

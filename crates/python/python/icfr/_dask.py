@@ -16,6 +16,7 @@ from ._progress import Observer
 _FEWEST_SHARDS = 8
 _SHARD_FOLDER = re.compile(r"\d+-of-(\d+)")
 _ARRIVING = "arriving"
+_OLDEST_DISTRIBUTED = (2025, 1)
 
 
 class _Cancelled(Exception):
@@ -31,7 +32,7 @@ def spread(
     observe: Observer,
 ) -> None:
     """Runs the shards that are not yet stored beside `target.out`, and merges them into it."""
-    require("distributed", "dask", "Running on a cluster")
+    _require_distributed()
     if sweep.is_done(target):
         return
     out = target.out.resolve()
@@ -54,6 +55,21 @@ def spread(
         missing = list(lost)
     _native.merge(list(folders.values()), target.out, target.resume, target.overwrite)
     shutil.rmtree(store)
+
+
+def _require_distributed() -> None:
+    """The extra's bound does not hold where Dask was installed by itself."""
+    require("distributed", "dask", "Running on a cluster")
+    import distributed
+
+    version = tuple(map(int, re.findall(r"\d+", distributed.__version__)))
+    if version < _OLDEST_DISTRIBUTED:
+        oldest = ".".join(map(str, _OLDEST_DISTRIBUTED))
+        raise ImportError(
+            f"distributed {distributed.__version__} can hang when a worker is lost. Run "
+            f"pip install 'distributed>={oldest}' here and on the cluster",
+            name="distributed",
+        )
 
 
 def _shards_to_resume(store: Path, target: Target) -> int | None:

@@ -95,7 +95,7 @@ def test_games_of_ones_own_run_in_a_sweep_under_distinct_names() -> None:
         (Decision(2, "x", {"a": END}), "the player must be from 0 to 1"),
         (Decision(-1, "x", {"a": END}), "the player must be from 0 to 1"),
         (Decision("Eve", "x", {"a": END}), "not 'Eve'"),
-        (Decision(0, {1}, {"a": END}), "the infoset must be a string"),
+        (Decision(0, {1}, {"a": END}), "the infoset must be hashable"),
         (Decision(0, "x", {}), "at least one action"),
         (Decision(0, "x", ["a"]), "a dict from each action to its node"),
         (Decision(0, "first", {"stay": END, "go": END}), "imperfect recall"),
@@ -144,6 +144,8 @@ def test_an_exception_in_rules_keeps_its_traceback_and_gets_the_moves() -> None:
     [
         ([CHICKEN], {}, "A, -A"),
         ([[CHICKEN, CHICKEN]], {}, r"\*arrays"),
+        ([[CHICKEN] * 3], {}, r"\*arrays"),
+        ([CHICKEN, [[1, 2], [3, np.complex64(1j)]]], {}, "must be a number"),
         ([CHICKEN, [[1, 2]]], {}, r"array 2 has the shape \(1, 2\)"),
         ([CHICKEN, [[1, 2], [3]]], {}, "array 2 must be a table"),
         ([CHICKEN, [[1, 2], [3, "4"]]], {}, r"array 2 at \[1, 1\] must be a number"),

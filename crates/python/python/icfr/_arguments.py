@@ -12,6 +12,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+import numpy
+
 StrPath = str | os.PathLike[str]
 Size = str | int | None
 
@@ -70,7 +72,7 @@ def whole_or_none(name: str, value: Any) -> int | None:
 
 def real(name: str, value: Any) -> float:
     """Any number, such as a `Fraction`, but no text that spells one."""
-    if hasattr(value, "__float__") and not isinstance(value, str | complex):
+    if hasattr(value, "__float__") and not isinstance(value, str | complex | numpy.complex64):
         try:
             return float(value)
         except (TypeError, ValueError, OverflowError):

@@ -12,6 +12,7 @@ import numpy
 
 from . import _native
 from ._arguments import (
+    ArgumentError,
     Size,
     StrPath,
     as_path,
@@ -22,7 +23,8 @@ from ._arguments import (
     whole,
 )
 from ._certify import Certificate, certificate
-from ._game import Game, Recommendation, as_game, distinct, labelled
+from ._game import Game, Recommendation, as_game, labelled
+from ._labels import distinct
 from ._mediator import Mediator
 from ._picture import Picture, svg_if_small
 from ._tables import Layout, Vector
@@ -40,6 +42,13 @@ class Equilibrium:
     """
 
     def __init__(self, game: Game, held: _native.Equilibrium) -> None:
+        if not (isinstance(game, Game) and isinstance(held, _native.Equilibrium)):
+            raise ArgumentError(
+                "an Equilibrium cannot be made from a table of probabilities. Get one from "
+                "optimum(game).equilibrium, Result.equilibrium() or Equilibrium.load(game, path). "
+                "To measure the gaps of a table, give an Evaluator each cell as a pure profile, "
+                "with the cell's probability as its weight"
+            )
         self._game, self._held = game, held
 
     @classmethod

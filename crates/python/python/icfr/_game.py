@@ -2,8 +2,8 @@
 
 import os
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _native, _openspiel
 from ._arguments import Size, StrPath, also, file_to_write, memory, text_or_none, whole, wrong
+from ._infosets import StartAgain
+from ._labels import distinct
 from ._matrix import compile_arrays
 from ._picture import Picture, svg_if_small
 from ._progress import Progress, loading
@@ -51,8 +53,8 @@ class Game:
         if not isinstance(source, str | os.PathLike):
             raise TypeError(
                 f"expected a game's name or path, not {type(source).__name__}; make an icfr.Game "
-                "with from_arrays, from_tree, from_rules, from_gambit, from_nashpy or "
-                "from_openspiel"
+                "with from_arrays, from_tree, from_rules, from_gambit, from_nashpy, "
+                "from_quantecon or from_openspiel"
             )
         if isinstance(source, str) and source.lstrip().startswith(("EFG 2 ", "NFG 1 ")):
             raise ValueError("this is the text of a game file; read it with Game.from_text")
@@ -72,7 +74,12 @@ class Game:
     ) -> "Game":
         """A matrix game, from an array for each player with an axis for each player's actions.
 
-        `players` has their labels, and `actions` a list of labels for each.
+        Player 1's action is the first axis of every array. QuantEcon's arrays start with their own
+        player's action, and would load as another game: use `from_quantecon`.
+
+        Data frames and series are matched by their labels, which name the actions. One table whose
+        cells hold a payoff for each player also serves. `players` has the players' labels, and
+        `actions` a list of labels for each.
         """
         name, limit = _arguments.text("name", name), memory(max_memory)
         with loading(progress) as observe:
@@ -130,6 +137,14 @@ class Game:
         if not hasattr(game, "payoff_matrices"):
             raise wrong("game", "a nashpy.Game", game)
         return cls.from_arrays(*game.payoff_matrices, **keywords)
+
+    @classmethod
+    def from_quantecon(cls, game: Any, **keywords: Any) -> "Game":
+        """Converts a `NormalFormGame` of QuantEcon. The keywords are those of `from_arrays`."""
+        table = getattr(game, "payoff_profile_array", None)
+        if table is None:
+            raise wrong("game", "a quantecon.game_theory.NormalFormGame", game)
+        return cls.from_arrays(*numpy.moveaxis(table, -1, 0), **keywords)
 
     @classmethod
     def from_openspiel(cls, game: Any, *, max_memory: Size = None, progress: bool = True) -> "Game":
@@ -225,7 +240,10 @@ def _compile(
     rules: Walk | _openspiel.Rules, name: str, players: list[str], max_memory: Size, progress: bool
 ) -> Game:
     with loading(progress) as observe:
-        return wrap(_native.Game.compile(rules, name, players, memory(max_memory), observe))
+        arguments = rules, name, players, memory(max_memory), observe
+        with suppress(StartAgain):
+            return wrap(_native.Game.compile(*arguments))
+        return wrap(_native.Game.compile(*arguments))
 
 
 def as_game(game: Game | StrPath, max_memory: Size = None, progress: Progress = True) -> Game:
@@ -248,19 +266,3 @@ def labelled(game: Game, drawn: Iterable[list[list[tuple[int, int]]]]) -> list[R
         )
         for plans in drawn
     ]
-
-
-def distinct(
-    labels: Sequence[str], numbers: Sequence[int] | None = None, taken: Iterable[str] = ()
-) -> tuple[str, ...]:
-    """`labels`, with their numbers added to those that are empty, repeated or `taken`."""
-    counts = Counter([*labels, *taken])
-    names = []
-    for label, number in zip(labels, numbers or range(1, len(labels) + 1), strict=True):
-        name = label
-        if not label or counts[label] > 1:
-            name = f"{label} #{number}".lstrip()
-            while name in counts:
-                name += f" #{number}"
-        names.append(name)
-    return tuple(names)

@@ -3,7 +3,8 @@
 import random
 
 from ._arguments import wrong
-from ._game import Game, distinct
+from ._game import Game
+from ._labels import distinct
 
 
 class Mediator:

@@ -25,7 +25,8 @@ from ._arguments import (
     wrong,
 )
 from ._equilibrium import Equilibrium
-from ._game import Game, as_game, distinct
+from ._game import Game, as_game
+from ._labels import distinct
 from ._picture import Picture
 from ._progress import Progress, observer
 

@@ -82,6 +82,10 @@ class Layout:
         try:
             if [len(strategy) for strategy in profile] == self._lengths:
                 joined = numpy.concatenate(profile, dtype=float)
+                if isinstance(joined, numpy.ma.MaskedArray):
+                    # What lies under a mask is no probability, and the evaluator refuses NaN.
+                    masks = numpy.concatenate(list(map(numpy.ma.getmaskarray, profile)))
+                    joined = numpy.where(masks, numpy.nan, joined)
                 if joined.ndim == 1:
                     return joined.tobytes()
         except (TypeError, ValueError):

@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from typing import Any, SupportsFloat
 
 from ._arguments import ArgumentError, listed, note, real, text, whole, wrong
+from ._infosets import InfosetLabels
+from ._labels import distinct, labels_of
+from ._snapshot import Snapshots
 
 _MOST_PLAYERS = 1000
 # A message can say where an infoset was first met if it is among so many.
 _REMEMBERED = 10_000
 _END_MOVES = 10
 
-# The moves to a node: those to its parent, and its action.
-_Path = tuple["_Path", str] | None
+# The moves to a node: those to its parent, and its action's label and index.
+_Path = tuple["_Path", str, int] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +42,12 @@ class Chance:
 class Decision:
     """A move of `player`: a number from 0, or a label. `infoset` is all that they know.
 
-    A player's nodes with equal `infoset` form one infoset. `actions` maps each action to its node;
-    in `Rules`, it is a list of the actions.
+    It is any hashable value, and a player's nodes with equal `infoset` form one infoset. `actions`
+    maps each action to its node; in `Rules`, it is a list of the actions.
     """
 
     player: int | str
-    infoset: str | int
+    infoset: Hashable
     actions: Mapping[Any, "Leaf | Chance | Decision"] | Iterable[Any]
 
     def __repr__(self) -> str:
@@ -61,7 +64,8 @@ def _brief(moves: object) -> str:
 class Rules(ABC):
     """The rules of a finite game with perfect recall, for `Game.from_rules`.
 
-    A state is any object. States are visited in no fixed order, and some more than once.
+    A state is any object. States are visited in no fixed order, and some more than once. If `next`
+    or `turn` changes its state, `root` must make a new one each time, and compiling is slower.
     """
 
     #: How many players there are, or their labels.
@@ -79,7 +83,7 @@ class Rules(ABC):
 
     @abstractmethod
     def next(self, state: Any, action: Any) -> Any:
-        """The state after an action or an outcome of chance. It must leave `state` as it was."""
+        """The state after an action or an outcome of chance."""
 
 
 def player_labels(players: object) -> list[str]:
@@ -109,11 +113,47 @@ class Walk:
     def __init__(self, source: object, name: str, players: list[str]) -> None:
         self.source, self.name, self.players = source, name, players
         self.rules = source if isinstance(source, Rules) else None
-        self.firsts: dict[Hashable, tuple[list[str], _Path]] = {}
+        self.firsts: dict[Hashable, tuple[Sequence[Hashable], _Path]] = {}
+        self.snapshots = Snapshots(self.rules)
+        #: Whether the rules may change a state, so that only the `latest` node's is still good.
+        self.in_place = False
+        self.latest: Node | None = None
+        # A root that is never played from, and its snapshot. It changes only if roots share parts.
+        self._idle_root: tuple[object, int | None] | None = None
+        kinds: set[type] = set()
+        self.infosets = [InfosetLabels(kinds) for _ in players]
 
     def root(self) -> "Node":
-        state = self.source if self.rules is None else self.ask(None, self.rules.root)
-        return Node(self, state, None)
+        if self.rules is None:
+            return Node(self, self.source, None)
+        if self._idle_root is None:
+            state = self.ask(None, self.rules.root)
+            # A first turn may fill a cache in the state, which does no harm.
+            self.ask(None, self.rules.turn, state)
+            self._idle_root = state, self.snapshots.take(state)
+        root = Node(self, self.ask(None, self.rules.root), None)
+        if self.snapshots.take(self._idle_root[0]) != self._idle_root[1]:
+            raise self._unrepeatable(None)
+        return root
+
+    def replay(self, node: "Node") -> "Node":
+        """`node` once more, from a new root."""
+        again = self.root()
+        for action, index in _moves(node.path):
+            if again.labels[index : index + 1] != [action]:
+                raise self._unrepeatable(again.path)
+            again = again.child(index)
+        if (again.player, again.labels) != (node.player, node.labels):
+            raise self._unrepeatable(node.path)
+        return again
+
+    def _unrepeatable(self, path: _Path) -> ValueError:
+        return ValueError(
+            f"{self.name}: {_place(path)}: the state is not what it was on an earlier visit, so "
+            "next or turn has changed something that other states share. Let next change and "
+            "return a copy.deepcopy of its state, keep caches on the Rules object, and leave every "
+            "random draw to a Chance"
+        )
 
     def ask(self, path: _Path, method: Callable[..., Any], *arguments: object) -> Any:
         try:
@@ -135,40 +175,48 @@ class Node:
     """A node that has been checked as far as the library cannot."""
 
     def __init__(self, walk: Walk, state: object, path: _Path) -> None:
-        self._walk, self._state, self._path = walk, state, path
+        self._walk, self._state, self.path = walk, state, path
         self.payoffs: list[float] | None = None
         self.player: int | None = None
         self.probabilities: list[float] = []
         self.outcome = self._infoset = ""
+        self._knows: object = None
         # In a tree, the nodes below; in rules, the user's actions.
         self._below: list[object] = []
-        self.actions: list[str] = []
-        turn = state if walk.rules is None else walk.ask(path, walk.rules.turn, state)
+        self.labels: list[str] = []
+        #: What the library hashes, to see that an infoset's nodes have the same actions.
+        self.actions: Sequence[Hashable] = []
+        turn = state
+        if walk.rules is not None:
+            walk.latest = self
+            turn = walk.ask(path, walk.rules.turn, state)
         try:
             self._read(turn, is_tree=walk.rules is None)
         except ArgumentError as error:
-            raise ArgumentError(f"{walk.name}: {_place(path)}: {error}") from None
+            raise self._placed(error) from None
+        is_watched = walk.rules is not None and self._below and not walk.in_place
+        self._snapshot = walk.snapshots.take(state) if is_watched else None
+
+    def _placed(self, error: ArgumentError) -> ArgumentError:
+        return ArgumentError(f"{self._walk.name}: {_place(self.path)}: {error}")
 
     def _read(self, turn: object, *, is_tree: bool) -> None:
         if isinstance(turn, Leaf):
-            payoffs = listed("the payoffs", "a list with a number for each player", turn.payoffs)
+            payoffs = _by_player(turn.payoffs, self._walk.players)
             self.payoffs = [real("a payoff", payoff) for payoff in payoffs]
             self.outcome = text("a leaf's label", turn.label)
         elif isinstance(turn, Chance):
             self._read_chance(turn.outcomes, is_tree=is_tree)
         elif isinstance(turn, Decision):
             self.player = self._walk.player(turn.player)
-            # Other objects may differ as text though equal, and would tell a player too much.
-            if not (isinstance(turn.infoset, str) or hasattr(turn.infoset, "__index__")):
-                raise wrong("the infoset", "a string or a whole number", turn.infoset)
-            self._infoset = str(turn.infoset)
+            self._knows = turn.infoset
             if not is_tree:
                 actions = self._below = listed("the actions", "a list", turn.actions)
             elif isinstance(turn.actions, Mapping):
                 actions, self._below = list(turn.actions), list(turn.actions.values())
             else:
                 raise wrong("the actions", "a dict from each action to its node", turn.actions)
-            self.actions = list(map(str, actions))
+            self._label(actions)
         else:
             what = "the node" if is_tree else "what turn returns"
             raise wrong(what, "a Leaf, a Chance or a Decision", turn)
@@ -182,22 +230,48 @@ class Node:
                 raise wrong(f"the entry of {outcome!r}", wanted, entry)
             probability, below = entry if is_tree else (entry, outcome)
             self.probabilities.append(real(f"the probability of {outcome!r}", probability))
-            self.actions.append(str(outcome))
             self._below.append(below)
+        self._label(list(outcomes))
+
+    def _label(self, actions: list[object]) -> None:
+        self.actions = self.labels = labels_of(actions)
+        if len(set(self.labels)) < len(actions):
+            # Labels that differ only by a number would not show a change of order.
+            self.actions = [it if isinstance(it, Hashable) else repr(it) for it in actions]
+            self.labels = list(distinct(self.labels))
 
     def child(self, index: int) -> "Node":
-        walk, state, path = self._walk, self._below[index], (self._path, self.actions[index])
-        if walk.rules is not None:
-            state = walk.ask(path, walk.rules.next, self._state, state)
-        return Node(walk, state, path)
+        walk, path = self._walk, (self.path, self.labels[index], index)
+        if walk.rules is None:
+            return Node(walk, self._below[index], path)
+        if walk.in_place and walk.latest is not self:
+            return walk.replay(self).child(index)
+        state = walk.ask(path, walk.rules.next, self._state, self._below[index])
+        child = Node(walk, state, path)
+        # The child is right even if it spoilt its parent, and no other node has been made since.
+        walk.in_place = (
+            walk.in_place
+            or state is self._state
+            or self._snapshot is None
+            or self._snapshot != walk.snapshots.take(self._state)
+        )
+        return child
 
     def label(self, index: int) -> str:
-        return self.actions[index]
+        return self.labels[index]
 
     def infoset(self) -> str:
+        assert self.player is not None
+        try:
+            self._infoset = self._walk.infosets[self.player].of(self._knows, self._knows_again)
+        except ArgumentError as error:
+            raise self._placed(error) from None
         if len(self._walk.firsts) < _REMEMBERED:
-            self._walk.firsts.setdefault((self.player, self._infoset), (self.actions, self._path))
+            self._walk.firsts.setdefault((self.player, self._infoset), (self.actions, self.path))
         return self._infoset
+
+    def _knows_again(self) -> object:
+        return self._knows if self._walk.rules is None else self._walk.replay(self)._knows
 
     def other_actions(self) -> Exception:
         """The error for a node whose actions are not those of an earlier one of its infoset."""
@@ -205,19 +279,32 @@ class Node:
         first = self._walk.firsts.get((self.player, self._infoset))
         others = f"{first[0]} {_place(first[1])}" if first else "others elsewhere"
         return ValueError(
-            f"{self._walk.name}: {_place(self._path)}: {self._walk.players[self.player]}'s infoset "
+            f"{self._walk.name}: {_place(self.path)}: {self._walk.players[self.player]}'s infoset "
             f"{self._infoset!r} has the actions {self.actions} here, and {others}. Give its nodes "
             "the same actions in the same order, or different labels"
         )
 
 
-def _place(path: _Path) -> str:
-    """As the library's own messages have it."""
+def _by_player(payoffs: Any, players: list[str]) -> list[Any]:
+    """A row of a data frame, or a dict, may name the players in any order."""
+    if hasattr(payoffs, "keys") and len(payoffs) == len(players):
+        named = {str(player): payoff for player, payoff in payoffs.items()}
+        if len(named) == len(players) and named.keys() == set(players):
+            return [named[player] for player in players]
+    return listed("the payoffs", "a list with a number for each player", payoffs)
+
+
+def _moves(path: _Path) -> list[tuple[str, int]]:
     moves = []
     while path is not None:
-        path, action = path
-        moves.append(f'"{action}"' if action.isprintable() else repr(action))
-    moves.reverse()
+        path, action, index = path
+        moves.append((action, index))
+    return moves[::-1]
+
+
+def _place(path: _Path) -> str:
+    """As the library's own messages have it."""
+    moves = [f'"{action}"' if action.isprintable() else repr(action) for action, _ in _moves(path)]
     if (hidden := len(moves) - 2 * _END_MOVES) > 1:
         moves[_END_MOVES:-_END_MOVES] = [f"({hidden} more moves)"]
     return f"after {', '.join(moves)}" if moves else "at the root"

@@ -4,14 +4,18 @@ import pickle
 import random
 import subprocess
 import sys
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyspiel
 import pytest
 from open_spiel.python import policy as python_policy
+from open_spiel.python.algorithms.expected_game_score import policy_value
 from open_spiel.python.games import iterated_prisoners_dilemma  # noqa: F401
 
 import icfr
+from purses import Auction
 
 GOOFSPIEL = "goofspiel(num_cards=4,imp_info=True,points_order=descending,returns_type=total_points)"
 
@@ -247,3 +251,91 @@ def test_an_endless_or_repeating_game_is_refused(
     monkeypatch.setattr(Counter, "get_game", lambda _: game, raising=False)
     with pytest.raises(ValueError, match=message):
         icfr.Game.from_openspiel(game)
+
+
+@pytest.mark.parametrize(("rules", "welfare"), [(((1, 0), 4, 1), 3), (((2, 1), 6, 2), 9)])
+def test_a_player_with_no_legal_action_is_given_0(rules: tuple, welfare: float) -> None:
+    game = Auction(*rules)
+    assert icfr.optimum(game).welfare == welfare
+    theirs = policy_value(game.new_initial_state(), python_policy.UniformRandomPolicy(game))
+    assert [it.utility for it in icfr.verify(game, uniform=True).players] == pytest.approx(theirs)
+
+
+def test_a_move_in_which_every_player_is_idle_is_passed() -> None:
+    # Nobody can bid, so they share the prize in each of two rounds.
+    assert icfr.optimum(Auction((0, 0), 4, 2)).utilities == (4, 4)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "catch(rows=4,columns=3)",
+        "repeated_game(stage_game=matrix_pd(),num_repetitions=2)",
+        "python_iterated_prisoners_dilemma(max_game_length=2)",
+    ],
+)
+def test_a_tabular_policys_dict_serves_a_game_of_observations(name: str) -> None:
+    game = pyspiel.load_game(name)
+    policy = python_policy.TabularPolicy(game).copy_with_noise(1, 1, np.random.RandomState(0))
+    ours = icfr.verify_policies(game, policy.to_dict())
+    assert ours == icfr.verify_policies(game, policy)
+    theirs = policy_value(game.new_initial_state(), policy if game.num_players() > 1 else [policy])
+    assert [it.utility for it in ours.players] == pytest.approx(theirs)
+
+
+def test_whatever_takes_a_game_takes_one_of_openspiels(tmp_path: Path) -> None:
+    game = pyspiel.load_game("matrix_pd")
+    compiled = icfr.Game.from_openspiel(game)
+    result = icfr.solve(game, iterations=9, out=tmp_path / "out")
+    assert result.finals == icfr.solve(compiled, iterations=9).finals
+    assert icfr.run({"games": [game], "iterations": 9, "seeds": 1}).finals == result.finals
+    stored = icfr.load(tmp_path / "out")
+    assert stored.recommend(3, 0, game=game) == result.recommend(3, 0)
+    stored.equilibrium(game=game).save(play := tmp_path / "play.jsonl")
+    assert icfr.Equilibrium.load(game, play).certificate == icfr.verify(game, play)
+    assert icfr.optimum(game) == icfr.optimum(compiled)
+    assert icfr.payoff_region(game) == icfr.payoff_region(compiled)
+    assert len(icfr.Evaluator(game).observe([[1, 1, 0]] * 2)) == 2
+    with pytest.raises(ValueError, match=r"memory limit is 100\.0 kB"):
+        icfr.run({"games": [pyspiel.load_game("leduc_poker")], "max_memory": "100kB"})
+
+
+def test_openspiels_errors_arrive_as_ours(monkeypatch: pytest.MonkeyPatch) -> None:
+    catch = pyspiel.load_game("catch(rows=3,columns=3)")
+    with pytest.raises(ValueError, match=r"^policy 1 fails at player 1's infoset .*OpenSpiel says"):
+        icfr.verify_policies(catch, pyspiel.TabularPolicy({"a": [(0, 1.0)]}))
+    kuhn = pyspiel.load_game("kuhn_poker")
+    stringless = catch.new_initial_state()
+    broken = Counter(lambda _: stringless.information_state_string(0))
+    monkeypatch.setattr(type(kuhn), "new_initial_state", lambda _: broken)
+    with pytest.raises(ValueError, match=r"^kuhn_poker\(\) fails .*OpenSpiel says"):
+        icfr.solve(kuhn)
+
+
+class Peeking(python_policy.Policy):
+    """Bets at `infoset` if the second player holds `card`, and otherwise always passes."""
+
+    def __init__(self, infoset: str, card: int) -> None:
+        self.seen = infoset, card
+
+    def action_probabilities(self, state: pyspiel.State, player_id: int) -> dict[int, float]:
+        return {
+            int((state.information_state_string(player_id), state.history()[1]) == self.seen): 1
+        }
+
+
+@pytest.mark.parametrize("card", [1, 2, 3])
+def test_a_policy_that_reads_hidden_state_is_refused(card: int) -> None:
+    game = icfr.Game.from_openspiel(pyspiel.load_game("kuhn_poker(players=3)"))
+    with pytest.raises(ValueError, match=r"player 1 cannot tell apart: both are the infoset '0'"):
+        icfr.verify_policies(game, Peeking("0", card))
+    # The second player may look at their own card.
+    icfr.verify_policies(game, Peeking(f"{card}p", card))
+
+
+def test_a_large_game_keeps_two_states_of_each_infoset(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(icfr._openspiel, "_MORE_STATES", 0)
+    game = icfr.Game.from_openspiel(pyspiel.load_game("kuhn_poker(players=3)"))
+    with pytest.raises(ValueError, match="cannot tell apart"):
+        icfr.verify_policies(game, Peeking("0", 3))
+    assert {len(nodes) for own in game._rules._infosets for nodes in own.values()} == {2}

@@ -6,12 +6,13 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from . import _native
-from ._arguments import StrPath, wrong
-from ._game import Game, wrap
+from . import _native, _openspiel
+from ._arguments import Size, StrPath, wrong
+from ._game import Game, as_game, wrap
 from ._learner import Entry, Learner, name_of
-from ._progress import Observer
+from ._progress import Observer, Progress
 
 # A user's learner, or the place of a built-in algorithm among those of the text.
 Places = tuple[int | type[Learner], ...]
@@ -27,14 +28,17 @@ class Config:
     games: dict[Path, Game] = field(default_factory=dict)
     #: Every algorithm, if there is a learner among them.
     algorithms: Places = ()
+    #: The limit for OpenSpiel's games, which are compiled as the dict is read.
+    max_memory: Size = None
+    progress: Progress = True
 
     @classmethod
-    def read(cls, source: StrPath | Mapping[str, object]) -> "Config":
+    def read(cls, source: StrPath | Mapping[str, Any], progress: Progress) -> "Config":
         if isinstance(source, str | os.PathLike):
             return cls(_native.read_config(source), os.fspath(source))
         if not isinstance(source, Mapping):
             raise wrong("config", "a path or a dict", source)
-        config = cls()
+        config = cls(max_memory=source.get("max_memory"), progress=progress)
         config.text = "\n".join(config._entries(config._without_learners(source)))
         return config
 
@@ -57,7 +61,9 @@ class Config:
         pairs = [(key, value) for key, value in table.items() if value is not None]
         return [f"{self._toml(key, key)} = {self._toml(key, value)}" for key, value in pairs]
 
-    def _toml(self, key: str, value: object) -> str:
+    def _toml(self, key: str, value: Any) -> str:
+        if _openspiel.is_game(value):
+            value = as_game(value, self.max_memory, self.progress)
         if isinstance(value, Game):
             self.games[stand_in := Path(f"<game {len(self.games) + 1}>.efg")] = value
             value = stand_in

@@ -154,7 +154,9 @@ class Game:
         those, an infoset is a player's history of observations and actions.
         """
         rules = _openspiel.Rules(game)
-        made = _compile(rules, str(game), player_labels(game.num_players()), max_memory, progress)
+        players = player_labels(game.num_players())
+        with _openspiel.as_our_error(f"{game} fails as its tree is walked"):
+            made = _compile(rules, str(game), players, max_memory, progress)
         made._rules = rules
         return made
 
@@ -249,7 +251,8 @@ def _compile(
 def as_game(game: Game | StrPath, max_memory: Size = None, progress: Progress = True) -> Game:
     if isinstance(game, Game):
         return game
-    return Game(game, max_memory=max_memory, progress=bool(progress) and not callable(progress))
+    make = Game.from_openspiel if _openspiel.is_game(game) else Game
+    return make(game, max_memory=max_memory, progress=bool(progress) and not callable(progress))
 
 
 def warn_of_notes(compiled: _native.Game, stacklevel: int = 3) -> None:

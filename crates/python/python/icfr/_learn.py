@@ -48,7 +48,7 @@ def solve(
     max_memory: Size = None,
     progress: Progress = True,
 ) -> Result:
-    """Learns an equilibrium of `game`: a built-in name, a path or a `Game`.
+    """Learns an equilibrium of `game`: a built-in name, a path, a `Game` or a `pyspiel.Game`.
 
     The keywords are the flags of `icfr solve`, and `algorithm` may be a subclass of `Learner`.
     `iterations` is 10,000 by default, but `"icfr-precise"` then runs to its `target_gap` or
@@ -105,7 +105,7 @@ def run(
         raise ValueError("shards are the tasks of a Dask client; pass one as client")
     if client is not None and threads is not None:
         raise ValueError("with a client, the workers decide the number of threads")
-    shards, read = whole_or_none("shards", shards), Config.read(config)
+    shards, read = whole_or_none("shards", shards), Config.read(config, progress)
     threads = _threads(threads, read.algorithms)
     with loading(progress) as observe:
         sweep = read.load(observe)

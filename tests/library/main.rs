@@ -4,5 +4,6 @@ mod audit;
 mod entrants;
 mod example;
 mod names;
+mod nearly_one;
 mod play;
 mod support;

@@ -63,7 +63,15 @@ impl Evaluator {
         self
     }
 
-    /// Adds `profile` with a positive `weight`. Weights need not sum to 1.
+    /// The same, but finding [`Self::sizes`] along with the utilities, which saves a second pass.
+    #[doc(hidden)]
+    pub fn keeping_sizes(mut self) -> Self {
+        self.sizes.clone_from(&self.utilities);
+        self
+    }
+
+    /// Adds `profile` with a positive `weight`. Weights need not sum to 1. An infoset's probabilities
+    /// must, to within 1e-5, and are scaled so that they do.
     ///
     /// After an invalid profile or weight every gap is infinite, and [`Self::try_gaps`] says why.
     pub fn observe(&mut self, game: &Game, profile: &Profile, weight: f64) {
@@ -80,7 +88,7 @@ impl Evaluator {
         profile: &Profile,
         weight: f64,
     ) -> Result<(), InvalidPlay> {
-        InvalidPlay::check(game, self.rounds + 1, profile, weight)?;
+        let profile = InvalidPlay::check(game, self.rounds + 1, profile, weight)?;
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }

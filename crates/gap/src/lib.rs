@@ -21,4 +21,4 @@ pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};
 pub use sparse::{Routes, SparseWalk};
 pub use triggers::Trigger;
-pub use validity::InvalidPlay;
+pub use validity::{InvalidPlay, divisor, divisor_of, normalised};

@@ -1,10 +1,39 @@
 //! What the evaluator asks of a profile and its weight. Without it, zeros and NaN would have no
 //! regret, and read as a perfect equilibrium.
 
+use std::borrow::Cow;
+
 use icfr_game::{Game, InfosetId, Profile};
 
 /// How far an infoset's probabilities may sum from 1: enough for those computed in `f32`.
 const TOLERANCE: f64 = 1e-5;
+/// Probabilities whose sum is this close to 1 are kept as they are, so that they round-trip.
+const EXACT: f64 = 1e-12;
+
+/// What probabilities that have this `sum` are divided by, unless they already sum to 1.
+pub fn divisor(sum: f64) -> Option<f64> {
+    ((sum - 1.0).abs() > EXACT).then_some(sum)
+}
+
+/// The same for the probabilities at an infoset of a profile. Those that are too far from a sum of 1
+/// stay as they are, for the evaluator to refuse.
+pub fn divisor_of(mix: &[f64]) -> Option<f64> {
+    divisor(mix.iter().sum()).filter(|sum| (sum - 1.0).abs() <= TOLERANCE)
+}
+
+/// `profile`, with each infoset's probabilities divided by [`divisor_of`] them.
+pub fn normalised<'a>(game: &Game, profile: &'a Profile) -> Cow<'a, Profile> {
+    let mut scaled = Cow::Borrowed(profile);
+    for player in 0..game.players() {
+        for infoset in game.player(player).infosets() {
+            if let Some(sum) = divisor_of(profile.at(game, player, infoset)) {
+                let mix = scaled.to_mut().at_mut(game, player, infoset);
+                mix.iter_mut().for_each(|probability| *probability /= sum);
+            }
+        }
+    }
+    scaled
+}
 
 /// A profile that is no strategy profile of the game, or a weight that is no weight.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,10 +50,15 @@ pub struct InvalidPlay {
 }
 
 impl InvalidPlay {
-    /// Checks the profile of `round`. Where a player's own choices rule an infoset out, its
-    /// probabilities change no gap, and only have to lie from 0 to 1.
+    /// Checks the profile of `round`, and gives it [`normalised`]. Where a player's own choices rule an
+    /// infoset out, its probabilities change no gap, and only have to lie from 0 to 1.
     #[doc(hidden)]
-    pub fn check(game: &Game, round: u64, profile: &Profile, weight: f64) -> Result<(), Self> {
+    pub fn check<'a>(
+        game: &Game,
+        round: u64,
+        profile: &'a Profile,
+        weight: f64,
+    ) -> Result<Cow<'a, Profile>, Self> {
         let fault = |player, infoset, cause| Self {
             round,
             player,
@@ -39,6 +73,7 @@ impl InvalidPlay {
             let cause = "the profile was made for another game".to_owned();
             return Err(fault(None, None, cause));
         }
+        let mut sums_to_one = true;
         for player in 0..game.players() {
             let table = game.player(player);
             let is_reached = |infoset| {
@@ -50,6 +85,7 @@ impl InvalidPlay {
             for infoset in table.infosets() {
                 let mix = profile.at(game, player, infoset);
                 let sum: f64 = mix.iter().sum();
+                sums_to_one &= divisor(sum).is_none();
                 let problem = match mix
                     .iter()
                     .position(|p| !(0.0..=1.0 + TOLERANCE).contains(p))
@@ -69,7 +105,11 @@ impl InvalidPlay {
                 return Err(fault(Some(player), Some(infoset), cause));
             }
         }
-        Ok(())
+        Ok(if sums_to_one {
+            Cow::Borrowed(profile)
+        } else {
+            normalised(game, profile)
+        })
     }
 
     /// The rounds up to `round` have no average that can be evaluated.

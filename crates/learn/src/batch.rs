@@ -122,8 +122,8 @@ impl Batch for Evaluated<'_> {
 
     fn next_profile(&mut self, _: usize, profile: &mut Profile) -> Result<f64, LearnError> {
         let weight = self.recommend();
-        InvalidPlay::check(self.game, self.rounds + 1, &self.profile, weight)?;
-        profile.clone_from(&self.profile);
+        let played = InvalidPlay::check(self.game, self.rounds + 1, &self.profile, weight)?;
+        profile.clone_from(&played);
         Ok(weight)
     }
 

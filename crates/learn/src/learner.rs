@@ -11,7 +11,8 @@ use icfr_play::Equilibrium;
 /// a sweep. A learner never reports a gap: the evaluator checks and measures its profiles.
 pub trait Learner {
     /// Changes `profile` to that of round `round`, from 1. It starts as uniform play, and keeps what
-    /// the last round left in it.
+    /// the last round left in it. An infoset's probabilities must sum to 1 to within 1e-5, and what is
+    /// played is a copy in which they are scaled so that they do.
     fn recommend(&mut self, game: &Game, round: u64, profile: &mut Profile);
 
     /// Learns from the round. `feedback` has each player's reach vector and utility vector.

@@ -72,6 +72,7 @@ impl Digest {
 
     /// Adds `profile` with a positive `weight`. Weights need not sum to 1.
     pub fn observe(&mut self, game: &Game, profile: &Profile, weight: f64) {
+        let profile = icfr_gap::normalised(game, profile);
         let (mut products, mut reach) = (game.leaf_chances().to_vec(), Vec::new());
         let add = |sums: &mut [f64], terms: &[f64]| {
             sums.iter_mut()

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use icfr_game::{Game, Profile, SequenceId};
-use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
+use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk, divisor_of};
 
 use crate::support::support;
 use crate::{Digest, PlayError, PlayWriter};
@@ -52,18 +52,23 @@ impl Strategy {
         let (table, strategy) = (game.player(player), profile.strategy(player));
         // What is no distribution is kept as it is, for the evaluator to refuse.
         let kept = |infoset| {
-            let is_blank = profile.at(game, player, infoset).iter().all(|&p| p == 0.0);
-            let sequences = table.sequences_at(infoset);
-            sequences.filter(move |sequence| is_blank || strategy[sequence.index()] != 0.0)
+            let mix = profile.at(game, player, infoset);
+            let (is_blank, sum) = (mix.iter().all(|&p| p == 0.0), divisor_of(mix));
+            let scaled = mix.iter().map(move |&p| sum.map_or(p, |sum| p / sum));
+            let actions = table.sequences_at(infoset).zip(scaled);
+            actions.filter(move |&(_, probability)| is_blank || probability != 0.0)
         };
         let infosets = support(table, strategy);
-        let sequences: Box<[_]> = infosets.iter().copied().flat_map(kept).collect();
-        let probabilities = sequences.iter().map(|sequence| strategy[sequence.index()]);
-        let pure = sequences.len() == infosets.len()
-            && probabilities.clone().all(|probability| probability == 1.0);
+        let (sequences, probabilities): (Vec<_>, Vec<_>) =
+            infosets.iter().copied().flat_map(kept).unzip();
+        let pure = sequences.len() == infosets.len() && probabilities.iter().all(|&p| p == 1.0);
         Self {
-            probabilities: probabilities.filter(|_| !pure).collect(),
-            sequences,
+            sequences: sequences.into(),
+            probabilities: if pure {
+                Box::default()
+            } else {
+                probabilities.into()
+            },
         }
     }
 
@@ -115,7 +120,8 @@ impl Equilibrium {
         Ok(play)
     }
 
-    /// Adds `profile` with a positive `weight`. Weights need not sum to 1.
+    /// Adds `profile` with a positive `weight`. Weights need not sum to 1. Probabilities that nearly
+    /// do are scaled, as the evaluator scales them.
     pub fn push(&mut self, game: &Game, profile: &Profile, weight: f64) {
         assert!(
             weight > 0.0 && weight.is_finite(),

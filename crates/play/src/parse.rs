@@ -14,10 +14,8 @@ use crate::names::{self, excerpt, quote};
 use crate::support::support;
 use crate::{PlayError, PlayFault};
 
-/// Probabilities whose sum is this close to 1 are kept as they are, so that they round-trip.
-const EXACT: f64 = 1e-12;
 /// Probabilities whose sum is this close to 1 are normalised, whatever their digits.
-const ROUNDED: f64 = 1e-5 + EXACT;
+const ROUNDED: f64 = 1e-5 + 1e-12;
 
 const WEIGHT: &str = "weight";
 const STRATEGIES: &str = "strategies";
@@ -439,7 +437,7 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
                 sum,
             });
         }
-        if (sum - 1.0).abs() > EXACT {
+        if let Some(sum) = icfr_gap::divisor(sum) {
             mix.iter_mut().for_each(|probability| *probability /= sum);
         }
         Ok(())

@@ -35,12 +35,14 @@ impl<'a, W: Write> PlayWriter<'a, W> {
         })
     }
 
-    /// Adds `profile`, unless its `weight` is 0. Weights need not sum to 1.
+    /// Adds `profile`, unless its `weight` is 0. Weights need not sum to 1. Probabilities that nearly do
+    /// are scaled, as the evaluator scales them.
     pub fn push(&mut self, profile: &Profile, weight: f64) -> io::Result<()> {
-        InvalidPlay::check(self.game, self.profiles + 1, profile, weight).map_err(refusal)?;
+        let profile =
+            InvalidPlay::check(self.game, self.profiles + 1, profile, weight).map_err(refusal)?;
         check_weight(weight).map_err(refusal)?;
         self.line.clear();
-        write_line(self.game, profile, weight, &mut self.line);
+        write_line(self.game, &profile, weight, &mut self.line);
         self.profiles += 1;
         self.total += weight;
         self.out.write_all(&self.line)

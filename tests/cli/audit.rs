@@ -49,3 +49,20 @@ fn a_recorded_gap_that_the_evaluator_does_not_find_exits_with_1_and_its_place() 
     assert_eq!(output.status.code(), Some(1), "{message}");
     assert!(message.contains("icfr on K3.3, seed 1: round 10: player 3's EFCCE gap is"));
 }
+
+#[test]
+fn every_algorithm_passes_its_audit_where_products_underflow() {
+    let scratch = Scratch::new();
+    scratch.write("subnormal.efg", include_str!("subnormal.efg"));
+    // Its leaves all round the same way, so their errors add up.
+    let deals = r#""" 1/5000 "#.repeat(5000);
+    let leaves = r#"t "" 1 "" { 7e-315 2e-315 } "#.repeat(3);
+    let choices = format!(r#"p "" 1 1 "" {{ "a" "b" "c" }} 0 {leaves}"#).repeat(5000);
+    let root = format!(r#"EFG 2 R "" {{ "A" "B" }} c "" 1 "" {{ {deals}}} 0 "#);
+    scratch.write("deals.efg", root + &choices);
+    let names: Vec<_> = Algorithm::all().map(|it| it.to_string()).collect();
+    let games = "games = ['subnormal.efg', 'deals.efg']";
+    let config = format!("{games}\nalgorithms = {names:?}\niterations = 40");
+    scratch.write("all.toml", config);
+    scratch.run("run all.toml --audit");
+}

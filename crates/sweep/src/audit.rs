@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crossbeam::channel::{RecvTimeoutError, bounded};
+use icfr_game::Game;
 use icfr_gap::{Evaluator, Gaps};
 use icfr_kernels::Run;
 use icfr_results::{FolderWriter, Record};
@@ -75,6 +76,18 @@ pub(crate) fn audit(
     failure.map_or(Ok(()), Err)
 }
 
+/// The most that underflow can set two ways of summing apart: some 10⁻³²³ for each leaf and cell.
+///
+/// A product below 2·10⁻³⁰⁸ is rounded to a multiple of the smallest number, however small it is, so
+/// these errors do not shrink with the payoffs. A gap holds a few from each leaf, and one from each cell
+/// and profile, which is divided by the total weight.
+fn underflow(game: &Game, profiles_per_weight: f64) -> f64 {
+    const SMALLEST: f64 = f64::MIN_POSITIVE * f64::EPSILON;
+    let cells: usize = (0..game.players()).map(|it| game.player(it).cells()).sum();
+    let products = (4 * (game.leaves().len() + cells)) as f64 * profiles_per_weight.max(1.0);
+    products * SMALLEST
+}
+
 fn compare(
     of: &Prepared,
     record: &Record,
@@ -97,7 +110,8 @@ fn compare(
         let found = evaluator.try_gaps(game);
         let found = found.map_err(|it| of.failed(seed, it.into()))?;
         // Two ways of summing may round apart at each profile and each leaf, though few leaves share a sum.
-        let tolerance = rounding * (256 + 4 * profiles + game.leaves().len() / 16) as f64;
+        let tolerance = rounding * (256 + 4 * profiles + game.leaves().len() / 16) as f64
+            + underflow(game, profiles as f64 / evaluator.ledger().weight);
         for (player, (recorded, replayed)) in point.gaps().iter().zip(&found).enumerate() {
             for (what, figure) in FIGURES {
                 let (recorded, replayed) = (figure(recorded), figure(replayed));

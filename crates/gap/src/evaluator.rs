@@ -1,5 +1,7 @@
 //! Fills a ledger from strategy profiles alone.
 
+use std::borrow::Cow;
+
 use icfr_game::compact::Units;
 use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 
@@ -21,6 +23,8 @@ pub struct Evaluator {
     fault: Option<InvalidPlay>,
     reach: Vec<Vec<f64>>,
     utilities: Vec<Vec<f64>>,
+    /// By player and sequence, if they are kept: [`Self::sizes`].
+    sizes: Vec<Vec<f64>>,
     /// Units in one unit of payoff, for each player whose utilities are summed in whole units.
     whole_scales: Vec<Option<f64>>,
     /// For a block of leaves: the reach of chance and the players so far, then for each player the
@@ -46,6 +50,7 @@ impl Evaluator {
             fault: None,
             reach: by_sequence.clone(),
             utilities: by_sequence,
+            sizes: Vec::new(),
             whole_scales: vec![None; game.players()],
             products: Vec::new(),
             values: Vec::new(),
@@ -92,7 +97,11 @@ impl Evaluator {
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }
-        self.compute_utilities(game);
+        if self.sizes.is_empty() {
+            self.compute_utilities::<false>(game);
+        } else {
+            self.compute_utilities::<true>(game);
+        }
         for player in 0..game.players() {
             self.add_rows(
                 game.player(player),
@@ -115,6 +124,18 @@ impl Evaluator {
     /// profile, weighted by the probabilities of chance and the other players.
     pub fn utilities(&self, player: usize) -> &[f64] {
         &self.utilities[player]
+    }
+
+    /// By player and sequence: `Σ |term|` over the terms of the utility, which bounds its rounding.
+    #[doc(hidden)]
+    pub fn sizes(&self, game: &Game) -> Cow<'_, [Vec<f64>]> {
+        if !self.sizes.is_empty() {
+            return Cow::Borrowed(&self.sizes);
+        }
+        let mut again = Self::new(game).keeping_sizes();
+        again.reach.clone_from(&self.reach);
+        again.compute_utilities::<true>(game);
+        Cow::Owned(again.sizes)
     }
 
     /// The sums so far.
@@ -152,11 +173,10 @@ impl Evaluator {
 
     /// A leaf's reach without one player is a product over the players before, times one over the
     /// players after. Sharing those keeps the cost linear in the number of players.
-    fn compute_utilities(&mut self, game: &Game) {
+    fn compute_utilities<const SIZES: bool>(&mut self, game: &Game) {
         let players = game.players();
-        self.utilities
-            .iter_mut()
-            .for_each(|utilities| utilities.fill(0.0));
+        let sums = self.utilities.iter_mut().chain(&mut self.sizes);
+        sums.for_each(|sums| sums.fill(0.0));
         self.products.resize((players + 1) * BLOCK, 1.0);
         let in_units = self.whole_scales.iter().any(Option::is_some);
         game.leaf_blocks(BLOCK, |leaves| {
@@ -176,6 +196,7 @@ impl Evaluator {
             }
             for (player, after) in after.chunks(BLOCK).enumerate() {
                 let (reach, utilities) = (&self.reach[player], &mut self.utilities[player]);
+                let sizes = self.sizes.get_mut(player).map_or(&mut [][..], |it| it);
                 let own = leaves.sequences(player).iter().zip(leaves.payoffs(player));
                 let (others, scale) = (before.iter_mut().zip(after), self.whole_scales[player]);
                 for (((sequence, payoff), (before, after)), chance) in own.zip(others).zip(chances)
@@ -185,14 +206,19 @@ impl Evaluator {
                         Some(scale) => chance * payoff * scale + ROUNDER - ROUNDER,
                         None => chance * payoff,
                     };
-                    utilities[sequence.index()] += *before * after * stake;
+                    let term = *before * after * stake;
+                    utilities[sequence.index()] += term;
+                    if SIZES {
+                        sizes[sequence.index()] += term.abs();
+                    }
                     *before *= reach[sequence.index()];
                 }
             }
         });
-        for (utilities, scale) in self.utilities.iter_mut().zip(&self.whole_scales) {
+        let sums = self.utilities.iter_mut().chain(&mut self.sizes);
+        for (sums, scale) in sums.zip(self.whole_scales.iter().cycle()) {
             if let Some(scale) = scale {
-                utilities.iter_mut().for_each(|utility| *utility /= scale);
+                sums.iter_mut().for_each(|sum| *sum /= scale);
             }
         }
     }

@@ -74,7 +74,7 @@ impl<'a> Engine<'a> {
             let own = match self.kernel {
                 Some((Kernel::Icfr, _)) => 4 * regrets + 8 * table.cells() + 160 * choices,
                 Some(_) => 0,
-                None => 24 * regrets + 64 * table.sequences().len(),
+                None => 40 * regrets + 104 * table.sequences().len(),
             };
             (own + 8 * regrets + 16 * table.cells()) as u64
         };

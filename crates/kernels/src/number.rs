@@ -105,7 +105,7 @@ macro_rules! vector {
 }
 
 macro_rules! real_vector {
-    ($name:ident, $mask:ty, $wrap:expr, $trace:expr, $max:ident, $sqrt:ident, $greater:ident, $select:ident) => {
+    ($name:ident, $mask:ty, $wrap:expr, $trace:expr, $max:ident, $abs:ident, $sqrt:ident, $greater:ident, $select:ident) => {
         impl<S: Simd> Real for $name<S> {
             type Mask = $mask;
             const TRACE: f64 = $trace;
@@ -117,6 +117,10 @@ macro_rules! real_vector {
             #[inline(always)]
             fn max(self, other: Self) -> Self {
                 Self(self.0, self.0.$max(self.1, other.1))
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                Self(self.0, self.0.$abs(self.1))
             }
             #[inline(always)]
             fn sqrt(self) -> Self {
@@ -165,6 +169,7 @@ real_vector!(
     Mask,
     <f32 as Real>::TRACE,
     max_f32s,
+    abs_f32s,
     sqrt_f32s,
     greater_than_f32s,
     select_f32s
@@ -175,6 +180,7 @@ real_vector!(
     WideMask,
     <f64 as Real>::TRACE,
     max_f64s,
+    abs_f64s,
     sqrt_f64s,
     greater_than_f64s,
     select_f64s

@@ -89,10 +89,8 @@ fn each_kernel_plays_the_rounds_of_its_plain_twin() {
 fn twins_agree_on_the_built_in_games() {
     for name in ["K3.4", "G2.3", "leduc(players=3,ranks=2,suits=2,raises=1)"] {
         let game = icfr_catalog::load(name, Limits::default()).unwrap();
-        // In turn, the next player would see at once how rounding broke one of these games' many ties.
         ALGORITHMS
             .iter()
-            .filter(|&&name| name != "icfr-precise")
             .for_each(|name| assert_twins(&game, name, 12));
     }
 }

@@ -8,6 +8,7 @@ use crate::learner::{LearnError, Learner};
 use crate::minimizer::{Minimizer, MinimizerKind};
 use crate::real::Real;
 use crate::regrets::Regrets;
+use crate::rounded::Rounded;
 use crate::with_minimizer;
 
 /// An algorithm's settings.
@@ -104,16 +105,18 @@ pub(crate) struct Seat<'a> {
 impl Seat<'_> {
     /// The weight of this round's regrets at an infoset whose actions have these `values`, and whose
     /// strategy the `expected` one.
-    pub fn weight_at(&self, values: &[f64], expected: f64) -> f64 {
-        let gains = values.iter().map(|value| value - expected);
+    pub fn weight_at(&self, values: &[Rounded], expected: Rounded) -> f64 {
+        let gains = values.iter().map(|it| it.value - expected.value);
         self.weight * (self.largest_gain / gains.fold(self.largest_gain, f64::max))
     }
 
-    /// Writes the evaluator's utilities to `values`, in the player's units.
-    pub fn count(&self, feedback: &Evaluator, values: &mut Vec<f64>) {
-        let utilities = feedback.utilities(self.player).iter();
+    /// Writes the evaluator's utilities to `values`, in the player's units. `sizes` are
+    /// [`Evaluator::sizes`].
+    pub fn count(&self, feedback: &Evaluator, sizes: &[Vec<f64>], values: &mut Vec<Rounded>) {
+        let (utilities, scale) = (feedback.utilities(self.player), self.units.scale);
+        let sums = utilities.iter().zip(&sizes[self.player]);
         values.clear();
-        values.extend(utilities.map(|utility| utility * self.units.scale));
+        values.extend(sums.map(|(utility, size)| Rounded::sum(utility * scale, size * scale)));
     }
 }
 
@@ -137,7 +140,7 @@ pub(crate) trait Agent: 'static {
         seat: &Seat,
         regrets: &mut Regrets<Self::Number>,
         strategy: &[f64],
-        values: &mut [f64],
+        values: &mut [Rounded],
     );
 }
 
@@ -146,7 +149,7 @@ pub(crate) struct Uncoupled<A: Agent> {
     tuning: Tuning,
     seed: u64,
     agents: Vec<(A, Units, Regrets<A::Number>)>,
-    values: Vec<f64>,
+    values: Vec<Rounded>,
 }
 
 impl<A: Agent> Uncoupled<A> {
@@ -188,10 +191,11 @@ impl<A: Agent> Learner for Uncoupled<A> {
     }
 
     fn observe(&mut self, game: &Game, round: u64, profile: &Profile, feedback: &Evaluator) {
+        let sizes = feedback.sizes(game);
         for player in 0..game.players() {
             let seat = self.seat(game, player, round);
             let (agent, _, regrets) = &mut self.agents[player];
-            seat.count(feedback, &mut self.values);
+            seat.count(feedback, &sizes, &mut self.values);
             agent.observe(&seat, regrets, profile.strategy(player), &mut self.values);
         }
     }

@@ -101,12 +101,12 @@ impl<'a> Evaluated<'a> {
     }
 }
 
-fn evaluator(game: &Game, rounds: u64, ledger: Ledger, keeps_ties: bool) -> Evaluator {
+fn evaluator(game: &Game, rounds: u64, ledger: Ledger, is_users: bool) -> Evaluator {
     let evaluator = Evaluator::resume(game, rounds, ledger);
-    if keeps_ties {
+    if is_users {
         evaluator.keeping_ties(game)
     } else {
-        evaluator
+        evaluator.keeping_sizes()
     }
 }
 

@@ -9,8 +9,8 @@ use std::ops::Range;
 use icfr_game::{InfosetId, PlayerTable};
 
 use crate::agent::Seat;
-use crate::real::dot;
 use crate::regrets::Regrets;
+use crate::rounded::{Rounded, mean};
 
 /// An infoset with a choice. It has a row of cells for each trigger at an earlier choice, those
 /// nearest the root first, and then for each of its own. The master's cells follow the last choice's.
@@ -83,13 +83,15 @@ pub(crate) struct Continuations {
     shares: Vec<f64>,
     /// By cell: the probability of the action in q.
     proposals: Vec<f64>,
-    /// By cell: `λ·share` times the reach of the sequence under q on the way down, and the value
-    /// of what follows it under q on the way up.
+    /// By cell: `λ·share` times the reach of the sequence under q.
     flow: Vec<f64>,
+    /// By cell: the value of what follows the sequence under q.
+    later: Vec<Rounded>,
     /// By trigger: `v·(φ(x) − x)`.
-    gains: Vec<f64>,
-    /// By sequence: x on the way down, and û on the way up.
-    by_sequence: Vec<f64>,
+    gains: Vec<Rounded>,
+    /// By sequence: x and û.
+    reach: Vec<f64>,
+    values: Vec<Rounded>,
     scratch: Vec<f64>,
 }
 
@@ -108,8 +110,10 @@ impl Continuations {
             shares: vec![0.0; triggers],
             proposals: vec![0.0; cells],
             flow: vec![0.0; cells],
-            gains: vec![0.0; triggers],
-            by_sequence: vec![0.0; table.sequences().len()],
+            later: vec![Rounded::default(); cells],
+            gains: vec![Rounded::default(); triggers],
+            reach: vec![0.0; table.sequences().len()],
+            values: vec![Rounded::default(); table.sequences().len()],
             scratch: Vec::new(),
         }
     }
@@ -135,7 +139,7 @@ impl Continuations {
             inflow.resize(choice.actions, 0.0);
             if let Some((at, via)) = choice.above {
                 let above = &self.choices[at];
-                reach = self.by_sequence[table.sequence(above.infoset, via).index()];
+                reach = self.reach[table.sequence(above.infoset, via).index()];
                 for row in 0..choice.inherited {
                     let mass = self.flow[above.row(row).start + via];
                     for (cell, inflow) in choice.row(row).zip(&mut *inflow) {
@@ -154,7 +158,7 @@ impl Continuations {
             };
             let shares = &mut self.shares[choice.triggers.clone()];
             fix(pull, &mut strategy[own.clone()], shares);
-            own.for_each(|sequence| self.by_sequence[sequence] = reach * strategy[sequence]);
+            own.for_each(|sequence| self.reach[sequence] = reach * strategy[sequence]);
             for (row, trigger) in (choice.inherited..).zip(choice.triggers.clone()) {
                 for cell in choice.row(row) {
                     self.flow[cell] =
@@ -170,37 +174,37 @@ impl Continuations {
         &mut self,
         seat: &Seat,
         regrets: &mut Regrets,
-        (strategy, utilities): (&[f64], &mut [f64]),
-        obeyed: fn(usize, &[f64], f64) -> f64,
+        (strategy, utilities): (&[f64], &mut [Rounded]),
+        obeyed: fn(usize, &[Rounded], Rounded) -> Rounded,
     ) {
-        let (table, values) = (seat.table, &mut self.by_sequence);
+        let (table, values) = (seat.table, &mut self.values);
         for infoset in table.infosets().rev().filter(|&it| table.actions(it) == 1) {
-            utilities[table.parent(infoset).index()] +=
-                utilities[table.sequence(infoset, 0).index()];
+            let forced = utilities[table.sequence(infoset, 0).index()];
+            utilities[table.parent(infoset).index()] += forced;
         }
-        values.fill(0.0);
-        self.flow.fill(0.0);
+        values.fill(Rounded::default());
+        self.later.fill(Rounded::default());
         for (index, choice) in self.choices.iter().enumerate().rev() {
             let own = table.sequences_at(choice.infoset).indices();
             own.clone().for_each(|it| values[it] += utilities[it]);
-            let expected = dot(&values[own.clone()], &strategy[own.clone()]);
+            let expected = mean(&values[own.clone()], &strategy[own.clone()]);
             let above = choice.above.map(|(at, via)| (&self.choices[at], via));
             let earlier = |&at: &usize| Some(self.choices[at].above?.0);
             for owner in std::iter::successors(Some(index), earlier).map(|at| &self.choices[at]) {
                 for (k, trigger) in owner.triggers.clone().enumerate() {
                     let (row, share) = (owner.inherited + k, self.shares[trigger]);
                     let cells = choice.row(row);
-                    let continuing = &mut self.flow[cells.clone()];
+                    let continuing = &mut self.later[cells.clone()];
                     for (later, now) in continuing.iter_mut().zip(&utilities[own.clone()]) {
-                        *later += now;
+                        *later += *now;
                     }
-                    let continued = dot(continuing, &self.proposals[cells.clone()]);
+                    let continued = mean(continuing, &self.proposals[cells.clone()]);
                     regrets.add(cells.start, seat.weight * share, continuing, continued);
                     if let Some((above, via)) = above.filter(|_| row < choice.inherited) {
-                        self.flow[above.row(row).start + via] += continued;
+                        self.later[above.row(row).start + via] += continued;
                     } else {
                         let obeyed = obeyed(k, &values[own.clone()], expected);
-                        self.gains[trigger] = share * (continued - obeyed);
+                        self.gains[trigger] = continued.over(obeyed).times(share);
                     }
                 }
             }
@@ -209,7 +213,7 @@ impl Continuations {
             }
         }
         if !self.choices.is_empty() {
-            let expected = dot(&self.gains, &self.lambda);
+            let expected = mean(&self.gains, &self.lambda);
             regrets.add(self.proposals.len(), seat.weight, &self.gains, expected);
         }
     }

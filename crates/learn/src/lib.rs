@@ -24,6 +24,7 @@ mod learner;
 pub mod minimizer;
 pub mod real;
 mod regrets;
+pub mod rounded;
 pub mod stationary;
 
 pub use agent::Tuning;

@@ -25,6 +25,8 @@ pub trait Real:
     fn constant(self, value: f64) -> Self;
     /// The larger of the two.
     fn max(self, other: Self) -> Self;
+    /// The absolute value.
+    fn abs(self) -> Self;
     /// The square root.
     fn sqrt(self) -> Self;
     /// Whether `self > other`.
@@ -64,6 +66,10 @@ macro_rules! scalar {
             #[inline(always)]
             fn max(self, other: Self) -> Self {
                 if self > other { self } else { other }
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                <$type>::abs(self)
             }
             #[inline(always)]
             fn sqrt(self) -> Self {

@@ -6,8 +6,9 @@
 use std::cmp::Reverse;
 
 use icfr_game::PlayerTable;
+use icfr_learn::rounded::Rounded;
 
-use super::blocks::{Blocks, Slot};
+use super::blocks::{Blocks, Slot, Table};
 use crate::view::View;
 
 /// How many sequences a bundle holds.
@@ -59,6 +60,7 @@ impl Bundles {
         let mut place = |slots: &mut dyn Iterator<Item = Slot>| {
             fresh.clear();
             fresh.extend(slots.filter(|slot| places[slot.index()] == UNPLACED));
+            fresh.dedup();
             fresh.sort_by_key(|slot| actions[slot.index()]);
             let mut unplaced = fresh.len();
             for alike in fresh.chunk_by(|a, b| actions[a.index()] == actions[b.index()]) {
@@ -98,11 +100,13 @@ impl Bundles {
         }
     }
 
-    /// Copies `bundles` into a table by slot.
-    pub fn spread(&self, bundles: &[Bundle], by_slot: &mut [f64]) {
+    /// Copies `bundles` into tables by slot.
+    pub fn spread(&self, bundles: &[Rounded<Bundle>], by_slot: &mut Rounded<Table>) {
+        let (values, errors) = (&mut *by_slot.value, &mut *by_slot.error);
         for (bundle, slots) in bundles.iter().zip(&self.slots) {
             for lane in 0..WIDTH {
-                by_slot[slots[lane].index()] = bundle.0[lane];
+                let slot = slots[lane].index();
+                (values[slot], errors[slot]) = (bundle.value.0[lane], bundle.error.0[lane]);
             }
         }
     }

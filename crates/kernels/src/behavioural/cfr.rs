@@ -1,12 +1,12 @@
 //! The fast twin of `cfr`. Its regrets lie by slot, like the strategy.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use icfr_game::PlayerTable;
 use icfr_learn::real::Real;
 use pulp::Simd;
 
 use super::blocks::Table;
-use super::lanes::{Matching, UNREACHED, dot, gather, to_strategy};
+use super::lanes::{Matching, UNREACHED, Values, gather, to_strategy};
 use super::side::{Rule, Side, Weights};
 use crate::number::Doubles;
 use crate::vectors::vectorize;
@@ -40,21 +40,20 @@ impl<S: Simd> Cfr<S> {
                     .planes
                     .each_mut()
                     .map(|it| cast_slice_mut::<_, S::f64s>(it));
-                let (values, mixes) = (cast_slice(&side.values), cast_slice_mut(&mut side.mixes));
+                let mixes = cast_slice_mut(&mut side.mixes);
                 for run in &side.blocks.runs {
                     let (n, mix) = (run.actions, &mut self.mix[..run.actions]);
                     let firsts = (run.slots.start / S::F64_LANES..).step_by(n);
                     for (first, parents) in firsts.zip(run.parents.chunks_exact(S::F64_LANES)) {
-                        let expected = dot(simd, &values[first..first + n], &mixes[first..]);
+                        let values = Values::new(simd, &side.values, first, n);
+                        let expected = values.mean(&mixes[first..]);
                         for (at, share) in (first..).zip(&mut *mix) {
-                            let mut regret = load(regrets[at]);
                             if let Some(weight) = weight {
-                                let gain =
-                                    expected.constant(weight) * (load(values[at]) - expected);
-                                self.matching.observe(&mut regret, gain);
-                                (regrets[at], last[at]) = (regret.raw(), gain.raw());
+                                let gain = values.at(at - first).over(expected);
+                                let gain = gain.times(Doubles::splat(simd, weight));
+                                self.matching.store(&mut regrets[at], &mut last[at], gain);
                             }
-                            *share = self.matching.weight(regret, load(last[at]));
+                            *share = self.matching.weight(load(regrets[at]), load(last[at]));
                         }
                         to_strategy(mix);
                         let here = gather(simd, &side.reach, parents);

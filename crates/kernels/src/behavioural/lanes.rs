@@ -1,12 +1,14 @@
 //! The steps on vectors of infosets that the behavioural kernels share.
 
+use bytemuck::cast_slice;
 use icfr_learn::chain::NEGLIGIBLE;
 use icfr_learn::minimizer::MinimizerKind;
 use icfr_learn::real::{Real, sum};
+use icfr_learn::rounded::Rounded;
 use icfr_learn::stationary::stationary;
 use pulp::Simd;
 
-use super::blocks::Slot;
+use super::blocks::{Slot, Table};
 use crate::number::{Doubles, scratch_len};
 
 /// A smaller reach counts as 0, so that no product of two is subnormal, which would be slow.
@@ -39,9 +41,26 @@ impl Matching {
 
     /// Adds `gain` to `regret`, and returns the action's new weight.
     #[inline(always)]
-    pub fn observe<R: Real>(self, regret: &mut R, gain: R) -> R {
-        *regret = (*regret + gain).max(gain.constant(self.floor));
-        self.weight(*regret, gain)
+    pub fn observe<R: Real>(self, regret: &mut R, gain: Rounded<R>) -> R {
+        *regret = gain
+            .plus(*regret)
+            .or_zero()
+            .max(regret.constant(self.floor));
+        let value = *regret + regret.constant(self.prediction) * gain.value;
+        Rounded { value, ..gain }.positive_part()
+    }
+
+    /// The same for a stored `regret`. Stores in `last` what gives [`Self::weight`] that weight.
+    #[inline(always)]
+    pub fn store<S: Simd>(
+        self,
+        regret: &mut S::f64s,
+        last: &mut S::f64s,
+        gain: Rounded<Doubles<S>>,
+    ) {
+        let mut sum = Doubles::from_raw(gain.value.simd(), *regret);
+        self.observe(&mut sum, gain);
+        (*regret, *last) = (sum.raw(), gain.against(sum).raw());
     }
 
     /// The weight of an action with this regret and `last` gain.
@@ -78,6 +97,60 @@ pub(super) fn dot<S: Simd>(simd: S, left: &[S::f64s], right: &[S::f64s]) -> Doub
         total = simd.add_f64s(total, simd.mul_f64s(left[at], right[at]));
     }
     Doubles::from_raw(simd, total)
+}
+
+/// Values and their errors, which lie in two tables of one layout.
+#[derive(Clone, Copy)]
+pub(super) struct Values<'a, S: Simd> {
+    simd: S,
+    computed: &'a [S::f64s],
+    errors: &'a [S::f64s],
+}
+
+impl<'a, S: Simd> Values<'a, S> {
+    /// The `n` vectors from the one at `first` on.
+    #[inline(always)]
+    pub fn new(simd: S, tables: &'a Rounded<Table>, first: usize, n: usize) -> Self {
+        Self {
+            simd,
+            computed: &cast_slice(&tables.value)[first..][..n],
+            errors: &cast_slice(&tables.error)[first..][..n],
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(self, action: usize) -> Rounded<Doubles<S>> {
+        Rounded {
+            value: Doubles::from_raw(self.simd, self.computed[action]),
+            error: Doubles::from_raw(self.simd, self.errors[action]),
+        }
+    }
+
+    /// Their expectation under `mix`.
+    #[inline(always)]
+    pub fn mean(self, mix: &[S::f64s]) -> Rounded<Doubles<S>> {
+        Rounded {
+            value: dot(self.simd, self.computed, mix),
+            error: dot(self.simd, self.errors, mix),
+        }
+    }
+}
+
+/// A table of values and one of their errors, all 0.
+pub(super) fn zero_values(len: usize) -> Rounded<Table> {
+    Rounded {
+        value: Table::zeros(len),
+        error: Table::zeros(len),
+    }
+}
+
+/// One value, with its error.
+#[inline(always)]
+pub(super) fn value_at(tables: &Rounded<Table>, at: usize) -> Rounded {
+    Rounded {
+        value: tables.value[at],
+        error: tables.error[at],
+    }
 }
 
 /// Turns weights into probabilities, which are uniform if all weights are 0.

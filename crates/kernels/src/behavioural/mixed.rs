@@ -8,11 +8,12 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use icfr_game::PlayerTable;
 use icfr_learn::chain::Chain;
 use icfr_learn::real::{self, Real};
+use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 use rayon::prelude::*;
 
 use super::blocks::{Run, Table};
-use super::lanes::{Matching, UNREACHED, balance, dot, gather, scratch};
+use super::lanes::{Matching, UNREACHED, Values, balance, gather, scratch, value_at};
 use super::side::{Rule, Side, Weights};
 use crate::number::{Doubles, with_actions};
 use crate::vectors::vectorize;
@@ -29,14 +30,14 @@ struct Rows<S: Simd> {
     chain: Chain,
 }
 
-/// What the sweep of one run reads and writes. Only `above` is not cut to the run's slots.
+/// What the sweep of one run reads and writes. Only `above` and `values` are not cut to the run's slots.
 struct Sweep<'a, S: Simd> {
     run: &'a Run,
     rows: &'a mut Rows<S>,
     sums: &'a mut [f64],
     /// The next round's reach of the slots before the level.
     above: &'a [f64],
-    values: &'a [f64],
+    values: &'a Rounded<Table>,
     /// The last round's reach.
     earlier: &'a [f64],
     mixes: &'a mut [f64],
@@ -48,6 +49,7 @@ impl<S: Simd> Sweep<'_, S> {
     fn blocks(self, simd: S, matching: Matching, weights: Weights) {
         let (zero, lanes) = (Doubles::splat(simd, 0.0), S::F64_LANES);
         let load = |raw| Doubles::from_raw(simd, raw);
+        let first = self.run.slots.start / lanes;
         let in_sums = zero.constant(weights.sums);
         let mut shares = cast_slice_mut::<_, S::f64s>(&mut self.rows.shares)
             .iter_mut()
@@ -62,10 +64,12 @@ impl<S: Simd> Sweep<'_, S> {
         with_actions!(self.run.actions, zero, self.rows.scratch, |n, scratch| {
             let (rates, scratch) = scratch.split_at_mut(n * n);
             let (gains, scratch) = scratch.split_at_mut(n);
+            let (real_gains, scratch) = scratch.split_at_mut(n);
+            let (errors, scratch) = scratch.split_at_mut(n);
             let (inflow, mix) = scratch[..2 * n].split_at_mut(n);
             for (block, (&blockers, parents)) in blocks.enumerate() {
                 let own = block * n..block * n + n;
-                let values = &cast_slice::<_, S::f64s>(self.values)[own.clone()];
+                let values = Values::new(simd, self.values, first + own.start, n);
                 let earlier = &cast_slice::<_, S::f64s>(self.earlier)[own.clone()];
                 let mixes = &mut cast_slice_mut::<_, S::f64s>(self.mixes)[own.clone()];
                 let reach = &mut cast_slice_mut::<_, S::f64s>(self.reach)[own];
@@ -77,9 +81,12 @@ impl<S: Simd> Sweep<'_, S> {
                     None => Default::default(),
                 };
 
-                let expected = dot(simd, values, mixes);
+                let expected = values.mean(mixes);
                 for to in 0..n {
-                    (gains[to], inflow[to]) = (load(values[to]) - expected, zero);
+                    // The sums take each gain as computed, so that no gap depends on what is a tie.
+                    (gains[to], inflow[to]) = (values.at(to).value - expected.value, zero);
+                    let gain = values.at(to).over(expected);
+                    (real_gains[to], errors[to]) = (gain.value, gain.error);
                 }
                 let in_regrets = weights.in_regrets(zero, gains.iter().copied());
                 let mut external_sums = external_sums.chunks_exact_mut(n);
@@ -88,7 +95,9 @@ impl<S: Simd> Sweep<'_, S> {
                     *stored = next.raw();
                     for to in 0..n {
                         let mut regret = load(row[to]);
-                        let weight = matching.observe(&mut regret, last * in_regrets * gains[to]);
+                        let (value, error) = (real_gains[to], errors[to]);
+                        let gain = Rounded { value, error }.times(last * in_regrets);
+                        let weight = matching.observe(&mut regret, gain);
                         (row[to], inflow[to]) = (regret.raw(), inflow[to] + next * weight);
                     }
                     if let Some(sums) = external_sums.next() {
@@ -104,12 +113,14 @@ impl<S: Simd> Sweep<'_, S> {
                         let (cell, last) = (from * n + to, load(earlier[from]));
                         rates[cell] = zero;
                         if from != to {
-                            let (mut regret, gain) =
-                                (load(internal[cell]), load(values[to]) - load(values[from]));
-                            let weight = matching.observe(&mut regret, last * in_regrets * gain);
+                            let (value, obeyed) = (values.at(to), values.at(from));
+                            let gain = value.over(obeyed).times(last * in_regrets);
+                            let mut regret = load(internal[cell]);
+                            let weight = matching.observe(&mut regret, gain);
                             (internal[cell], rates[cell]) =
                                 (regret.raw(), here * weight + inflow[to]);
                             if let Some(sum) = internal_sums.get_mut(cell) {
+                                let gain = value.value - obeyed.value;
                                 *sum = (load(*sum) + last * in_sums * gain).raw();
                             }
                         }
@@ -128,10 +139,22 @@ impl<S: Simd> Sweep<'_, S> {
     #[inline(always)]
     fn wide(self, matching: Matching, weights: Weights) {
         let (n, rows) = (self.run.actions, self.rows);
-        let (values, here) = (&self.values[..n], self.above[self.run.parents[0].index()]);
-        let (expected, row_weights) = (real::dot(values, self.mixes), &mut self.reach[..n]);
+        let values = &self.values.value[self.run.slots.start..][..n];
+        let errors = &self.values.error[self.run.slots.start..][..n];
+        let of_action = |action: usize| Rounded {
+            value: values[action],
+            error: errors[action],
+        };
+        let expected = Rounded {
+            value: real::dot(values, self.mixes),
+            error: real::dot(errors, self.mixes),
+        };
+        let (here, row_weights) = (
+            self.above[self.run.parents[0].index()],
+            &mut self.reach[..n],
+        );
         let mut sums = self.sums.chunks_exact_mut(n);
-        let in_regrets = weights.in_regrets(0.0, values.iter().map(|value| value - expected));
+        let in_regrets = weights.in_regrets(0.0, values.iter().map(|value| value - expected.value));
         rows.chain.reset(n);
         for (index, row) in rows.regrets[..self.run.cells()]
             .chunks_exact_mut(n)
@@ -146,16 +169,16 @@ impl<S: Simd> Sweep<'_, S> {
                     expected,
                 )
             } else {
-                (Some(index), self.earlier[index], here, values[index])
+                (Some(index), self.earlier[index], here, of_action(index))
             };
             for to in 0..n {
-                let gain = last * in_regrets * (values[to] - obeyed);
+                let gain = of_action(to).over(obeyed).times(last * in_regrets);
                 row_weights[to] = matching.observe(&mut row[to], gain);
             }
             rows.chain.add(from, next, row_weights);
             if let Some(sums) = sums.next().filter(|_| last > 0.0) {
                 for to in 0..n {
-                    sums[to] += last * weights.sums * (values[to] - obeyed);
+                    sums[to] += last * weights.sums * (values[to] - obeyed.value);
                 }
             }
         }
@@ -222,7 +245,7 @@ impl<S: Simd> Mixed<S> {
                 rows,
                 sums,
                 above,
-                values: &side.values[run.slots.clone()],
+                values: &side.values,
                 earlier: &self.earlier[run.slots.clone()],
                 mixes: mixes
                     .split_off_mut(..run.slots.len())
@@ -291,20 +314,19 @@ impl<S: Simd> Rule<S> for Mixed<S> {
                     .zip(row.places)
                     .for_each(|(regret, at)| *regret = rows.regrets[at]);
                 let own = || table.sequences_at(row.infoset).map(slot);
-                let expected: f64 = own()
-                    .map(|at| side.values[at] * self.earlier_mixes[at])
-                    .sum();
-                let weight = self
-                    .weights
-                    .in_regrets(0.0, own().map(|at| side.values[at] - expected));
+                let (value, mut expected) = (|at| value_at(&side.values, at), Rounded::default());
+                own().for_each(|at| expected += value(at).times(self.earlier_mixes[at]));
+                let gains = own().map(|at| value(at).value - expected.value);
+                let weight = self.weights.in_regrets(0.0, gains);
                 let (trigger, obeyed) = if let Some(trigger) = own().nth(row.index) {
-                    (trigger, side.values[trigger])
+                    (trigger, value(trigger))
                 } else {
                     let blocking = table.blocking_sequences(row.infoset);
                     (slot(blocking[row.index - run.actions]), expected)
                 };
-                for (last, at) in last.iter_mut().zip(own()) {
-                    *last = self.earlier[trigger] * weight * (side.values[at] - obeyed);
+                for ((last, regret), at) in last.iter_mut().zip(regrets).zip(own()) {
+                    let gain = value(at).over(obeyed).times(self.earlier[trigger] * weight);
+                    *last = gain.against(*regret);
                 }
             });
         }

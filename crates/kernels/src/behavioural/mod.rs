@@ -97,10 +97,10 @@ impl Twin {
         let of_player = |player| {
             let blocks = Blocks::new(game.player(player), lanes);
             let cells: usize = blocks.runs.iter().map(blocks::Run::cells).sum();
-            (22 * cells + 80 * blocks.slots) as u64
+            (22 * cells + 112 * blocks.slots) as u64
         };
         let own = match self {
-            Self::Trigger => 40 * regrets as u64,
+            Self::Trigger => 48 * regrets as u64,
             Self::Precise => 24 * regrets as u64 + precise_pool_bytes(game),
             Self::Mixed | Self::Cfr => 0,
         };

@@ -16,6 +16,7 @@ use std::hash::Hash;
 
 use foldhash::fast::RandomState;
 use icfr_learn::real::Real;
+use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 use rayon::prelude::*;
 
@@ -54,7 +55,7 @@ pub(super) struct Payoffs {
     products: Vec<[Place; 2]>,
     /// All players' reach and then the products, if there are any.
     factors: Vec<Bundle>,
-    sums: Vec<Bundle>,
+    sums: Vec<Rounded<Bundle>>,
 }
 
 /// Distinct items, numbered as they come.
@@ -134,12 +135,16 @@ impl Payoffs {
                 |left, next| Place((bundles * WIDTH) as u32 + products.index([left, next]));
             let left = reach.reduce(product).unwrap_or(ONE);
             for together in paid.chunk_by(|a, b| a.0.bundle() == b.0.bundle()) {
-                let mut lanes = [0; WIDTH];
-                together
-                    .iter()
-                    .for_each(|(place, units)| lanes[usize::from(place.lane())] = units.to_bits());
-                by_bundle[together[0].0.bundle() as usize]
-                    .push(([left, right], amounts.index(lanes)));
+                // A sequence that is paid twice, a gain and a loss, makes a second term.
+                let mut terms = [[0; WIDTH]; 2];
+                for (place, units) in together {
+                    let lane = usize::from(place.lane());
+                    terms[usize::from(terms[0][lane] != 0)][lane] = units.to_bits();
+                }
+                for lanes in terms.into_iter().filter(|&lanes| lanes != [0; WIDTH]) {
+                    by_bundle[together[0].0.bundle() as usize]
+                        .push(([left, right], amounts.index(lanes)));
+                }
             }
         });
 
@@ -184,12 +189,12 @@ impl Payoffs {
                 .collect(),
             products: products.0,
             factors: vec![Bundle::default(); factors],
-            sums: vec![Bundle::default(); own.slots.len()],
+            sums: vec![Rounded::default(); own.slots.len()],
         }
     }
 
     /// u[I, a] by bundle, given all players' `reach`.
-    pub fn utilities(&mut self, simd: impl Simd, reach: &[Bundle]) -> &[Bundle] {
+    pub fn utilities(&mut self, simd: impl Simd, reach: &[Bundle]) -> &[Rounded<Bundle>] {
         let mut factors = reach;
         if !self.products.is_empty() {
             self.factors[..reach.len()].copy_from_slice(reach);
@@ -201,13 +206,13 @@ impl Payoffs {
             factors = &self.factors;
         }
         let (tiles, terms, amounts) = (&self.tiles[..], &self.terms[..], &self.amounts[..]);
-        let add_up = |starts: &[u32], sums: &mut [Bundle]| {
+        let add_up = |starts: &[u32], sums: &mut [Rounded<Bundle>]| {
             vectorize(
                 simd,
                 #[inline(always)]
                 move || {
                     for (bounds, total) in starts.windows(2).zip(sums) {
-                        let mut sum = [0.0; WIDTH];
+                        let (mut sum, mut size) = ([0.0; WIDTH], [0.0; WIDTH]);
                         for tile in &tiles[bounds[0] as usize..bounds[1] as usize] {
                             let (left, right) = (
                                 &factors[tile.factors[0] as usize].0,
@@ -221,11 +226,16 @@ impl Payoffs {
                                 let (probability, amounts) =
                                     (left[l] * right[r], amounts[term.amounts as usize].0);
                                 for lane in 0..WIDTH {
-                                    sum[lane] += probability * amounts[lane];
+                                    let paid = probability * amounts[lane];
+                                    sum[lane] += paid;
+                                    size[lane] += paid.abs();
                                 }
                             }
                         }
-                        total.0 = sum;
+                        total.value.0 = sum;
+                        for lane in 0..WIDTH {
+                            total.error.0[lane] = Rounded::sum(sum[lane], size[lane]).error;
+                        }
                     }
                 },
             );

@@ -4,10 +4,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use icfr_game::PlayerTable;
 use icfr_gap::PlayerSums;
 use icfr_learn::real::{self, Real};
+use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 
 use super::blocks::{Blocks, Slot, Table};
-use super::lanes::{dot, gather, scatter};
+use super::lanes::{dot, gather, scatter, zero_values};
 use crate::number::Doubles;
 use crate::vectors::vectorize;
 
@@ -57,7 +58,7 @@ pub(super) struct Side<S> {
     /// By slot: x in the next round.
     pub reach: Table,
     /// By slot: u[I, a] after the walk, and then û.
-    pub values: Table,
+    pub values: Rounded<Table>,
     /// By run. They are empty if the rounds are not what is evaluated.
     pub sums: Vec<Table>,
     pub utility: f64,
@@ -70,7 +71,7 @@ impl<S: Simd> Side<S> {
             simd,
             mixes: Table::zeros(blocks.slots),
             reach: Table::zeros(blocks.slots),
-            values: Table::zeros(blocks.slots),
+            values: zero_values(blocks.slots),
             sums: vec![Table::default(); blocks.runs.len()],
             utility: sums.map_or(0.0, |sums| sums.utility),
             blocks,
@@ -118,26 +119,30 @@ impl<S: Simd> Side<S> {
             #[inline(always)]
             || {
                 let levels = self.blocks.levels.iter().rev();
-                for run in levels.flat_map(|level| &self.blocks.runs[level.clone()]) {
-                    let (above, values) =
-                        self.values[..run.slots.end].split_at_mut(run.slots.start);
-                    let (n, mixes) = (run.actions, &self.mixes[run.slots.clone()]);
-                    if run.lanes == 1 {
-                        above[run.parents[0].index()] += real::dot(&values[..n], mixes);
-                        continue;
-                    }
-                    let blocks = cast_slice(values)
-                        .chunks_exact(n)
-                        .zip(cast_slice(mixes).chunks_exact(n));
-                    for ((values, mixes), parents) in
-                        blocks.zip(run.parents.chunks_exact(S::F64_LANES))
+                for table in [&mut self.values.value, &mut self.values.error] {
+                    for run in levels
+                        .clone()
+                        .flat_map(|level| &self.blocks.runs[level.clone()])
                     {
-                        scatter(dot(simd, values, mixes), above, parents);
+                        let (above, values) = table[..run.slots.end].split_at_mut(run.slots.start);
+                        let (n, mixes) = (run.actions, &self.mixes[run.slots.clone()]);
+                        if run.lanes == 1 {
+                            above[run.parents[0].index()] += real::dot(&values[..n], mixes);
+                            continue;
+                        }
+                        let blocks = cast_slice(values)
+                            .chunks_exact(n)
+                            .zip(cast_slice(mixes).chunks_exact(n));
+                        for ((values, mixes), parents) in
+                            blocks.zip(run.parents.chunks_exact(S::F64_LANES))
+                        {
+                            scatter(dot(simd, values, mixes), above, parents);
+                        }
                     }
                 }
             },
         );
-        self.utility += weight * self.values[Slot::EMPTY.index()];
+        self.utility += weight * self.values.value[Slot::EMPTY.index()];
     }
 
     /// Adds the round to the evaluator's sums, once the values are û. No infoset may be wide.
@@ -154,7 +159,7 @@ impl<S: Simd> Side<S> {
                 for (run, sums) in self.blocks.runs.iter().zip(&mut self.sums) {
                     let (n, mut triggers) = (run.actions, run.triggers.chunks_exact(S::F64_LANES));
                     let mut rows = cast_slice_mut::<_, S::f64s>(sums).chunks_exact_mut(n);
-                    let [values, mixes, reach] = [&self.values, &self.mixes, &self.reach]
+                    let [values, mixes, reach] = [&self.values.value, &self.mixes, &self.reach]
                         .map(|table| cast_slice::<_, S::f64s>(&table[run.slots.clone()]));
                     for (block, &blockers) in run.blockers.iter().enumerate() {
                         let values = &values[block * n..][..n];

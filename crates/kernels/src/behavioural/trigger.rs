@@ -13,11 +13,15 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
-use icfr_learn::real::{self, Real};
+use icfr_learn::real::Real;
+use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 
 use super::blocks::{Slot, Table};
-use super::lanes::{Matching, UNREACHED, balance, gather, scatter, scratch, to_strategy};
+use super::lanes::{
+    Matching, UNREACHED, Values, balance, gather, scatter, scratch, to_strategy, value_at,
+    zero_values,
+};
 use super::side::{Rule, Side, Weights};
 use crate::number::{Doubles, with_actions};
 use crate::vectors::vectorize;
@@ -41,11 +45,11 @@ pub(super) struct Trigger<S: Simd> {
     /// By cell: q.
     proposals: Table,
     /// By cell: `λ·x[σ]` times the reach under q on the way down, and the value after it on the way up.
-    flow: Table,
+    flow: Rounded<Table>,
     /// By slot: λ on the way down, and then each trigger's gain.
-    by_slot: Table,
+    by_slot: Rounded<Table>,
     /// By slot: u[I, a].
-    utilities: Table,
+    utilities: Rounded<Table>,
     /// The slot of each trigger, and its λ.
     triggers: Vec<Slot>,
     lambda: Vec<f64>,
@@ -135,10 +139,10 @@ impl<S: Simd> Trigger<S> {
             matching,
             rows,
             planes: [(); 2].map(|()| Table::zeros(proposals.len() + triggers.len())),
-            flow: proposals.clone(),
+            flow: zero_values(proposals.len()),
             proposals,
-            by_slot: Table::zeros(blocks.slots),
-            utilities: Table::zeros(blocks.slots),
+            by_slot: zero_values(blocks.slots),
+            utilities: zero_values(blocks.slots),
             lambda: vec![0.0; triggers.len()],
             triggers,
             saved_rows: choices()
@@ -174,7 +178,7 @@ impl<S: Simd> Trigger<S> {
         self.triggers
             .iter()
             .zip(&self.lambda)
-            .for_each(|(slot, &it)| self.by_slot[slot.index()] = it);
+            .for_each(|(slot, &it)| self.by_slot.value[slot.index()] = it);
 
         let [regrets, last] = self
             .planes
@@ -208,7 +212,7 @@ impl<S: Simd> Trigger<S> {
                             proposal[to] = mix[to].raw();
                         }
                     }
-                    let (earlier, flow) = self.flow.split_at_mut(cell * lanes);
+                    let (earlier, flow) = self.flow.value.split_at_mut(cell * lanes);
                     let (own_flow, flow) =
                         cast_slice_mut::<_, S::f64s>(flow)[..cells.len()].split_at_mut(n * n);
                     let (own_proposals, proposals) = proposals[cells.clone()].split_at(n * n);
@@ -225,7 +229,7 @@ impl<S: Simd> Trigger<S> {
                         }
                     }
                     let here = gather(simd, &side.reach, parents);
-                    let lambda = &cast_slice::<_, S::f64s>(&self.by_slot)[own..own + n];
+                    let lambda = &cast_slice::<_, S::f64s>(&self.by_slot.value)[own..own + n];
                     for at in 0..n * n {
                         let rate =
                             here * load(lambda[at / n]) * load(own_proposals[at]) + inflow[at % n];
@@ -258,10 +262,10 @@ impl<S: Simd> Trigger<S> {
             .planes
             .each_mut()
             .map(|it| cast_slice_mut::<_, S::f64s>(it));
-        let [proposals, utilities, values, reach] =
-            [&self.proposals, &self.utilities, &side.values, &side.reach]
-                .map(|it| cast_slice::<_, S::f64s>(it));
-        self.flow.fill(0.0);
+        let [proposals, reach] =
+            [&self.proposals, &side.reach].map(|it| cast_slice::<_, S::f64s>(it));
+        self.flow.value.fill(0.0);
+        self.flow.error.fill(0.0);
         for at in side.blocks.levels.iter().rev().flat_map(Clone::clone) {
             let (run, rows) = (&side.blocks.runs[at], &self.rows[at]);
             let (mut cell, mut own) = (rows.start, run.slots.start / lanes);
@@ -270,41 +274,44 @@ impl<S: Simd> Trigger<S> {
                 .chunks_exact(lanes)
                 .zip(rows.above.chunks_exact(lanes));
             with_actions!(run.actions, zero, self.scratch, |n, scratch| {
-                let continuing = &mut scratch[..n];
+                let (continuing, errors) = scratch[..2 * n].split_at_mut(n);
                 for &count in &rows.inherited {
+                    let now = Values::new(simd, &self.utilities, own, n);
+                    let values = Values::new(simd, &side.values, own, n);
                     for row in 0..n + count as usize {
-                        let (later, now) = (
-                            &cast_slice::<_, S::f64s>(&self.flow)[cell..cell + n],
-                            &utilities[own..own + n],
-                        );
+                        let later = Values::new(simd, &self.flow, cell, n);
                         let proposal = &proposals[cell..cell + n];
                         for to in 0..n {
-                            continuing[to] = load(later[to]) + load(now[to]);
+                            let sum = later.at(to) + now.at(to);
+                            (continuing[to], errors[to]) = (sum.value, sum.error);
                         }
-                        let mut continued = continuing[0] * load(proposal[0]);
+                        let of_action = |to: usize| Rounded {
+                            value: continuing[to],
+                            error: errors[to],
+                        };
+                        let mut continued = of_action(0).times(load(proposal[0]));
                         for to in 1..n {
-                            continued = continued + continuing[to] * load(proposal[to]);
+                            continued += of_action(to).times(load(proposal[to]));
                         }
                         let share = if row < n {
                             let share = load(reach[own + row]);
-                            let gain = share * (continued - load(values[own + row]));
-                            cast_slice_mut(&mut self.by_slot)[own + row] = gain.raw();
+                            let gain = continued.over(values.at(row)).times(share);
+                            cast_slice_mut(&mut self.by_slot.value)[own + row] = gain.value.raw();
+                            cast_slice_mut(&mut self.by_slot.error)[own + row] = gain.error.raw();
                             share
                         } else {
                             let (triggers, above) =
                                 inherited.next().expect("a trigger for each row");
-                            scatter(continued, &mut self.flow, above);
+                            scatter(continued.value, &mut self.flow.value, above);
+                            scatter(continued.error, &mut self.flow.error, above);
                             gather(simd, &side.reach, triggers)
                         };
                         let (regrets, last) =
                             (&mut regrets[cell..cell + n], &mut last[cell..cell + n]);
                         for to in 0..n {
-                            let (mut regret, gain) = (
-                                load(regrets[to]),
-                                zero.constant(weight) * share * (continuing[to] - continued),
-                            );
-                            matching.observe(&mut regret, gain);
-                            (regrets[to], last[to]) = (regret.raw(), gain.raw());
+                            let gain = of_action(to).over(continued);
+                            let gain = gain.times(zero.constant(weight) * share);
+                            matching.store(&mut regrets[to], &mut last[to], gain);
                         }
                         cell += n;
                     }
@@ -313,19 +320,24 @@ impl<S: Simd> Trigger<S> {
             });
         }
         // What the padding sent up must not flow down again.
-        self.flow[Slot::NOWHERE.index()] = 0.0;
+        self.flow.value[Slot::NOWHERE.index()] = 0.0;
 
         let [regrets, last] = self
             .planes
             .each_mut()
             .map(|it| &mut it[self.proposals.len()..][..self.lambda.len()]);
-        last.iter_mut()
-            .zip(&self.triggers)
-            .for_each(|(gain, slot)| *gain = self.by_slot[slot.index()]);
-        let expected = real::dot(last, &self.lambda);
-        for (regret, gain) in regrets.iter_mut().zip(last) {
-            *gain = weight * (*gain - expected);
-            matching.observe(regret, *gain);
+        let gains = self
+            .triggers
+            .iter()
+            .map(|it| value_at(&self.by_slot, it.index()));
+        let mut expected = Rounded::default();
+        for (gain, &lambda) in gains.clone().zip(&self.lambda) {
+            expected += gain.times(lambda);
+        }
+        for ((regret, last), gain) in regrets.iter_mut().zip(last).zip(gains) {
+            let gain = gain.over(expected).times(weight);
+            matching.observe(regret, gain);
+            *last = gain.against(*regret);
         }
     }
 
@@ -357,7 +369,8 @@ impl<S: Simd> Rule<S> for Trigger<S> {
     }
 
     fn learn(&mut self, side: &mut Side<S>, weights: Weights) {
-        self.utilities.copy_from_slice(&side.values);
+        self.utilities.value.copy_from_slice(&side.values.value);
+        self.utilities.error.copy_from_slice(&side.values.error);
         side.follow_strategy(weights.sums);
         side.record(weights.sums);
         self.step(side, Some(weights.regrets));

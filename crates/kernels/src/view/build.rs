@@ -52,6 +52,8 @@ pub(super) struct Builder<'a> {
     player: u32,
     settled: &'a Settled,
     slots: &'a [u32],
+    /// Whether a slot's gains and losses are listed apart.
+    splits: bool,
     moves: Vec<Move<'a>>,
     /// The leaves of the branch in hand, and the nodes that it has yet to visit, the next one last.
     leaves: Vec<(u32, f64)>,
@@ -65,7 +67,13 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(game: &'a Game, player: usize, settled: &'a Settled, slots: &'a [u32]) -> Self {
+    pub fn new(
+        game: &'a Game,
+        player: usize,
+        settled: &'a Settled,
+        slots: &'a [u32],
+        splits: bool,
+    ) -> Self {
         let mut view = View {
             branches: Vec::new(),
             forks: Vec::new(),
@@ -80,6 +88,7 @@ impl<'a> Builder<'a> {
             player: player as u32,
             settled,
             slots,
+            splits,
             moves: Vec::new(),
             leaves: Vec::new(),
             waiting: Vec::new(),
@@ -232,15 +241,16 @@ impl<'a> Builder<'a> {
         if self.leaves.is_empty() {
             return (0, 0);
         }
-        if !self.leaves.is_sorted_by_key(|leaf| leaf.0) {
-            self.leaves.sort_by_key(|leaf| leaf.0);
+        let key = |&(slot, units): &(u32, f64)| (slot, self.splits && units < 0.0);
+        if !self.leaves.is_sorted_by_key(key) {
+            self.leaves.sort_by_key(key);
         }
         let (slots, amounts) = &mut self.lists;
         slots.clear();
         amounts.clear();
         for (slot, units) in self.leaves.drain(..) {
-            match amounts.last_mut() {
-                Some(sum) if slots.last() == Some(&slot) => *sum += units,
+            match slots.last().zip(amounts.last_mut()) {
+                Some((&last, sum)) if key(&(last, *sum)) == key(&(slot, units)) => *sum += units,
                 _ => {
                     slots.push(slot);
                     amounts.push(units);

@@ -59,7 +59,8 @@ pub(crate) struct View {
     pub branches: Vec<Branch>,
     /// The last only marks the end.
     pub forks: Vec<Fork>,
-    /// Each list is increasing. List 0 is empty.
+    /// Each list is in order, and list 0 is empty. Against strategies, where sums round, a slot's gains
+    /// and its losses are listed apart, since their sum would not show how large its error can be.
     pub slots: Pool<u32>,
     /// The [`Payoff::units`] of those slots, of which up to a quarter may be 0. List 0 is empty.
     pub amounts: Pool<f64>,
@@ -85,7 +86,8 @@ impl View {
     ) -> Self {
         let exact = against == Against::Plans && units.whole_up_to.is_some();
         let settled = Settled::new(game.tree(), player, units, exact);
-        Builder::new(game, player, &settled, slots).build(strategy)
+        let splits = against == Against::Strategies && units.whole_up_to.is_none();
+        Builder::new(game, player, &settled, slots, splits).build(strategy)
     }
 
     /// The payoffs of the branch with this index that are not 0.

@@ -5,8 +5,8 @@ use icfr_game::PlayerTable;
 use icfr_gap::Concept;
 
 use crate::agent::{Agent, Seat, Spec, Tuning};
-use crate::real::dot;
 use crate::regrets::Regrets;
+use crate::rounded::{Rounded, mean};
 
 pub(super) const SPEC: Spec = Spec::of::<Cfr>("cfr", Concept::Nfcce, Tuning::PLAIN);
 
@@ -36,11 +36,11 @@ impl Agent for Cfr {
         seat: &Seat,
         regrets: &mut Regrets,
         strategy: &[f64],
-        values: &mut [f64],
+        values: &mut [Rounded],
     ) {
         for infoset in seat.table.infosets().rev() {
             let own = seat.table.sequences_at(infoset).indices();
-            let expected = dot(&values[own.clone()], &strategy[own.clone()]);
+            let expected = mean(&values[own.clone()], &strategy[own.clone()]);
             let weight = seat.weight_at(&values[own.clone()], expected);
             regrets.add(own.start, weight, &values[own], expected);
             values[seat.table.parent(infoset).index()] += expected;

@@ -11,8 +11,8 @@ use icfr_gap::Concept::{self, Efcce, Efce, Nfcce};
 
 use crate::agent::{Agent, Seat, Spec, Tuning};
 use crate::chain::Chain;
-use crate::real::dot;
 use crate::regrets::Regrets;
+use crate::rounded::{Rounded, mean};
 
 /// Causal, twice informed, counterfactual and blind partial sequences; informed and blind
 /// counterfactual deviations. The last is CFR.
@@ -125,13 +125,13 @@ impl Agent for Efr {
         seat: &Seat,
         regrets: &mut Regrets,
         strategy: &[f64],
-        values: &mut [f64],
+        values: &mut [Rounded],
     ) {
         let (table, mut cell) = (seat.table, regrets.cells());
         for (infoset, rows) in table.infosets().zip(&self.rows).rev() {
             let own = table.sequences_at(infoset).indices();
             let (mix, here) = (&strategy[own.clone()], &values[own]);
-            let expected = dot(here, mix);
+            let expected = mean(here, mix);
             let weight = seat.weight_at(here, expected);
             for &(from, memory) in rows.iter().rev() {
                 cell -= mix.len();

@@ -14,6 +14,7 @@ use icfr_gap::Concept;
 use crate::agent::{Agent, Seat, Spec, Tuning};
 use crate::draw::{Stream, salt};
 use crate::regrets::Regrets;
+use crate::rounded::Rounded;
 use crate::stationary::stationary;
 
 pub(super) const SPEC: Spec = Spec {
@@ -95,13 +96,19 @@ impl Agent for Icfr {
     }
 
     /// `UpdateInternal`. Bottom-up, `values` become û.
-    fn observe(&mut self, seat: &Seat, regrets: &mut Regrets<f32>, _: &[f64], values: &mut [f64]) {
+    fn observe(
+        &mut self,
+        seat: &Seat,
+        regrets: &mut Regrets<f32>,
+        _: &[f64],
+        values: &mut [Rounded],
+    ) {
         let table = seat.table;
         for infoset in table.infosets().rev() {
             let played = values[table.sequence(infoset, self.plan[infoset.index()]).index()];
             values[table.parent(infoset).index()] += played;
             // Regrets are blind to a shift of the utilities, and this one saves precision.
-            let gain = |value: &f64| seat.units.round(value - played) as f32;
+            let gain = |it: &Rounded| seat.units.round(it.value - played.value) as f32;
             let own = &values[table.sequences_at(infoset).indices()];
             let gains: Vec<_> = own.iter().map(gain).collect();
             if gains.iter().all(|&gain| gain == 0.0) {

@@ -9,8 +9,8 @@ use icfr_gap::Concept;
 
 use crate::agent::{Agent, Seat, Spec, Tuning};
 use crate::chain::Chain;
-use crate::real::dot;
 use crate::regrets::Regrets;
+use crate::rounded::{Rounded, mean};
 
 pub(super) const SPEC: Spec = Spec {
     compares_regrets: true,
@@ -71,12 +71,12 @@ impl Agent for IcfrMixed {
         seat: &Seat,
         regrets: &mut Regrets,
         strategy: &[f64],
-        values: &mut [f64],
+        values: &mut [Rounded],
     ) {
         let table = seat.table;
         for infoset in table.infosets().rev() {
             let own = table.sequences_at(infoset).indices();
-            let expected = dot(&values[own.clone()], &strategy[own.clone()]);
+            let expected = mean(&values[own.clone()], &strategy[own.clone()]);
             let weight = seat.weight_at(&values[own.clone()], expected);
             let internal = own.clone().map(|trigger| (trigger, values[trigger]));
             let blocking = table.blocking_sequences(infoset).iter();

@@ -12,6 +12,7 @@ use crate::agent::{Agent, Seat, Spec, Tuning};
 use crate::chain::Chain;
 use crate::continuations::Continuations;
 use crate::regrets::Regrets;
+use crate::rounded::Rounded;
 
 pub(super) const SPEC: Spec = Spec::of::<Trigger>("trigger", Concept::Efce, Tuning::PLAIN);
 
@@ -57,9 +58,9 @@ impl Agent for Trigger {
         seat: &Seat,
         regrets: &mut Regrets,
         strategy: &[f64],
-        values: &mut [f64],
+        values: &mut [Rounded],
     ) {
-        let recommended = |action: usize, values: &[f64], _| values[action];
+        let recommended = |action: usize, values: &[Rounded], _| values[action];
         self.continuations
             .learn(seat, regrets, (strategy, values), recommended);
     }

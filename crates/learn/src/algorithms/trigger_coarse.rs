@@ -13,6 +13,7 @@ use crate::agent::{Agent, Seat, Spec, Tuning};
 use crate::continuations::Continuations;
 use crate::real::{normalise, sum};
 use crate::regrets::Regrets;
+use crate::rounded::Rounded;
 
 pub(super) const SPEC: Spec =
     Spec::of::<TriggerCoarse>("trigger-coarse", Concept::Efcce, Tuning::PREDICTIVE);
@@ -51,7 +52,7 @@ impl Agent for TriggerCoarse {
         seat: &Seat,
         regrets: &mut Regrets,
         strategy: &[f64],
-        values: &mut [f64],
+        values: &mut [Rounded],
     ) {
         self.0
             .learn(seat, regrets, (strategy, values), |_, _, expected| expected);

@@ -3,6 +3,7 @@
 use crate::real::{Real, dot, sum};
 
 /// A minimizer over n actions. Its state is a *row* of `PLANES * n` numbers that start at zero.
+/// The first n are the cumulative regrets, and the next n, if any, predict the next round's.
 pub trait Minimizer: Send + Sync + 'static {
     /// How many numbers it keeps for each action; at most 3.
     const PLANES: usize;

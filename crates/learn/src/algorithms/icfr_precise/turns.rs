@@ -82,7 +82,7 @@ impl PlainTurns {
 
 impl Turns for PlainTurns {
     fn play_round(&mut self, game: &Game, largest_gains: &[f64]) {
-        let (mut feedback, mut reach) = (Evaluator::new(game), Vec::new());
+        let (mut feedback, mut reach) = (Evaluator::new(game).keeping_sizes(), Vec::new());
         let mut values = Vec::new();
         for (player, regrets) in self.regrets.iter_mut().enumerate() {
             feedback.observe(game, &self.profile, 1.0);
@@ -91,7 +91,7 @@ impl Turns for PlainTurns {
                 largest_gain: largest_gains[player],
                 ..seat(game, player)
             };
-            seat.count(&feedback, &mut values);
+            seat.count(&feedback, &feedback.sizes(game), &mut values);
             agent.observe(&seat, regrets, self.profile.strategy(player), &mut values);
             balance(game, player, regrets, &mut self.profile);
             self.profile.write_reach(game, player, &mut reach);

@@ -14,7 +14,7 @@ use crate::tree::{CHANCE, Tree};
 use crate::{Fault, Game, GameError, Limits, Place, cost};
 
 /// How far chance probabilities may sum from 1.
-const PROBABILITY_TOLERANCE: f64 = 1e-9;
+pub const PROBABILITY_TOLERANCE: f64 = 1e-9;
 
 /// A piece whose steps are still arriving.
 struct OpenPiece {

@@ -28,7 +28,7 @@ mod tree;
 mod units;
 mod watch;
 
-pub use builder::Builder;
+pub use builder::{Builder, PROBABILITY_TOLERANCE};
 pub use error::{Fault, GameError, Place};
 pub use game::{Game, Node};
 pub use ids::{IdRange, InfosetId, LeafId, NodeId, SequenceId};

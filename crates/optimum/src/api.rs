@@ -154,13 +154,11 @@ pub struct BestEquilibrium {
 }
 
 /// The figures of an approximate equilibrium. It may be that no equilibrium is nearly as good.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Approximation {
     /// The goal's value.
     pub objective: f64,
-    /// Each player's expected payoff.
-    pub utilities: Vec<f64>,
     /// Its gap, from the evaluator.
     pub gap: f64,
 }

@@ -23,18 +23,18 @@ const LOOK_SPACING: u32 = 6;
 const KEPT: usize = 4;
 
 /// A play, as the evaluator found it.
-#[derive(Clone)]
-struct Measured {
+struct Checked {
     standing: Standing,
     utilities: Vec<f64>,
+    play: Equilibrium,
 }
 
 struct State {
     bound: f64,
     /// The better answer first.
-    plays: Vec<(Measured, Equilibrium)>,
+    plays: Vec<Checked>,
     /// The figures of the plays that came nearest to ending the search, the nearest first.
-    nearest: Vec<Measured>,
+    nearest: Vec<Standing>,
     exact: Option<BestEquilibrium>,
     /// When the last play of pure profiles was measured, and how long making and measuring it took.
     last_look: (Instant, Duration),
@@ -74,8 +74,8 @@ impl<'a> Ends<'a> {
     fn state(&self) -> MutexGuard<'_, State> {
         let mut state = self.state.lock().expect("no worker panics");
         let bound = state.bound;
-        (state.plays).sort_by(|a, b| self.targets.prefer(a.0.standing, b.0.standing, bound));
-        (state.nearest).sort_by(|a, b| self.targets.compare(a.standing, b.standing, bound));
+        (state.plays).sort_by(|a, b| self.targets.prefer(a.standing, b.standing, bound));
+        (state.nearest).sort_by(|&a, &b| self.targets.compare(a, b, bound));
         state
     }
 
@@ -85,7 +85,7 @@ impl<'a> Ends<'a> {
 
     /// The answer so far.
     pub fn best(&self) -> Option<Standing> {
-        self.state().plays.first().map(|it| it.0.standing)
+        self.state().plays.first().map(|it| it.standing)
     }
 
     pub fn is_exact(&self) -> bool {
@@ -100,7 +100,7 @@ impl<'a> Ends<'a> {
     /// Whether a play would have ended the search, but that its small gap is more than rounding.
     pub fn have_nearly_met(&self) -> bool {
         let (state, targets) = (self.state(), self.targets);
-        state.nearest.iter().map(|it| it.standing).any(|play| {
+        state.nearest.iter().any(|play| {
             play.gap <= targets.precise && (state.bound - play.objective).abs() <= targets.tolerance
         })
     }
@@ -145,49 +145,45 @@ impl<'a> Ends<'a> {
             .is_some_and(|end| Instant::now() + 3 * took >= end);
         let due = looked.elapsed() >= LOOK_SPACING * took || closing;
         let (rank, answer) = (targets.rank(new, bound), state.plays.first());
-        let old = (state.nearest.first()).map(|it| targets.rank(it.standing, bound));
+        let old = (state.nearest.first()).map(|&it| targets.rank(it, bound));
         let ends_it = rank.0 == Class::Converged && old.is_none_or(|old| old.0 > rank.0);
         let is_nearer = rank.0 < Class::Far && old.is_none_or(|old| rank < old);
         let is_better = targets.accepts(new, bound)
-            && answer.is_none_or(|it| targets.prefer(new, it.0.standing, bound).is_lt());
+            && answer.is_none_or(|it| targets.prefer(new, it.standing, bound).is_lt());
         last || ends_it || due && (is_nearer || is_better)
     }
 
-    fn measure(&self, play: &Equilibrium, watch: &Watch) -> Result<Measured, Halt> {
+    fn check(&self, play: Equilibrium, watch: &Watch) -> Result<Checked, Halt> {
         let evaluator = play
             .evaluate_watched(self.game, &mut || watch.go_on())
             .ok_or(Halt::Stopped)?;
         let gaps = evaluator.gaps(self.game);
         let found = (evaluator.ledger(), &gaps[..]);
-        Ok(Measured {
-            standing: Standing {
-                within_rounding: rounding::explains_gap(
-                    self.game,
-                    self.concept,
-                    play,
-                    found,
-                    watch,
-                )?,
-                ..Standing::of(&gaps, self.concept, self.goal)
-            },
+        let standing = Standing {
+            within_rounding: rounding::explains_gap(self.game, self.concept, &play, found, watch)?,
+            ..Standing::of(&gaps, self.concept, self.goal)
+        };
+        Ok(Checked {
+            standing,
             utilities: gaps.iter().map(|it| it.utility).collect(),
+            play,
         })
     }
 
     /// Has the evaluator measure `play`, and keeps it if it is among the best.
     pub fn offer(&self, play: Equilibrium, watch: &Watch) -> Result<Standing, Halt> {
-        let measured = self.measure(&play, watch)?;
-        let (standing, mut state) = (measured.standing, self.state());
+        let checked = self.check(play, watch)?;
+        let (standing, mut state) = (checked.standing, self.state());
         // The play with the least gap stays: it is the least likely to pass a bound that falls.
         if state.plays.len() >= KEPT {
-            let gap = |at: &usize| state.plays[*at].0.standing.gap;
+            let gap = |at: &usize| state.plays[*at].standing.gap;
             let safest = (0..state.plays.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)));
             let last = state.plays.len() - 1;
             state.plays.remove(last - usize::from(safest == Some(last)));
         }
         state.nearest.truncate(KEPT);
-        state.nearest.push(measured.clone());
-        state.plays.push((measured, play));
+        state.nearest.push(standing);
+        state.plays.push(checked);
         Ok(standing)
     }
 
@@ -229,21 +225,20 @@ impl<'a> Ends<'a> {
         watch: &Watch,
     ) -> Result<(), Halt> {
         let profiles = solution.profiles.iter().map(|it| (&it.0[..], it.1));
-        let play = self.assemble(choices, profiles, watch)?;
-        let gap = self.measure(&play, watch)?.standing.gap;
+        let checked = self.check(self.assemble(choices, profiles, watch)?, watch)?;
         self.state().exact = Some(BestEquilibrium {
             objective: nearest(&solution.objective),
             welfare: nearest(&solution.utilities.iter().sum()),
             utilities: solution.utilities.iter().map(nearest).collect(),
             bound: at_least(&solution.objective),
-            gap,
+            gap: checked.standing.gap,
             exact: true,
             tolerance: self.targets.tolerance,
             met: true,
             is_equilibrium: true,
             within_rounding: true,
             approximation: None,
-            equilibrium: play,
+            equilibrium: checked.play,
         });
         Ok(())
     }
@@ -260,22 +255,24 @@ impl<'a> Ends<'a> {
                 .expect("nothing stops a new watch");
         }
         let (mut state, targets) = (self.state(), self.targets);
-        let (
-            Measured {
-                standing,
-                utilities,
-            },
+        let Checked {
+            standing,
+            utilities,
             play,
-        ) = state.plays.swap_remove(0);
+        } = state.plays.swap_remove(0);
         let bound = state.bound;
         let met = targets.rank(standing, bound).0 == Class::Converged;
-        let is_better = |it: &&Measured| {
-            let play = it.standing;
+        let is_better = |play: &Standing| {
             play.gap <= targets.admissible
                 && !targets.passes(play, bound)
                 && play.objective > standing.objective + targets.tolerance
         };
-        let better = state.nearest.iter().find(is_better).filter(|_| !met);
+        let better = state
+            .nearest
+            .iter()
+            .copied()
+            .find(is_better)
+            .filter(|_| !met);
         BestEquilibrium {
             objective: standing.objective,
             welfare: utilities.iter().sum(),
@@ -289,9 +286,8 @@ impl<'a> Ends<'a> {
                 && !targets.passes(standing, bound),
             within_rounding: standing.within_rounding && !targets.passes(standing, bound),
             approximation: better.map(|it| Approximation {
-                objective: it.standing.objective,
-                utilities: it.utilities.clone(),
-                gap: it.standing.gap,
+                objective: it.objective,
+                gap: it.gap,
             }),
             equilibrium: play,
         }

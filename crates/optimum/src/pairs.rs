@@ -6,8 +6,7 @@ use std::time::{Duration, Instant};
 use icfr_game::Game;
 use icfr_gap::Concept;
 
-use crate::search::{Model, SMALL_LEAVES};
-use crate::targets::Scale;
+use crate::search::Model;
 use crate::{Goal, OptimumError, Search};
 
 /// These functions cannot be stopped, and must not run for ever.
@@ -15,8 +14,6 @@ const OPTIMUM_TIME: Duration = Duration::from_secs(120);
 const REGION_TIME: Duration = Duration::from_secs(1_200);
 /// A search that ran out of time still gives a value if its ends are within so many tolerances.
 const LENIENCE: f64 = 100.0;
-/// The gap that is accepted in a large game is at most this share of any difference between payoffs.
-const FINEST_SHARE: f64 = 1e-3;
 /// The tolerance of a region, as a share of its size.
 const REGION_TOLERANCE: f64 = 1e-6;
 
@@ -39,21 +36,10 @@ fn search(game: &Game, concept: Concept, time_limit: Duration) -> Result<Search,
         2 => Ok(Search {
             concept,
             time_limit: Some(time_limit),
-            max_gap: (game.leaves().len() > SMALL_LEAVES).then(|| max_gap(game)),
             ..Search::default()
         }),
         players => Err(OptimumError::Players { players }),
     }
-}
-
-/// In a large game the gap may never fall to rounding, and these functions have only a number to give.
-/// So they take one that is too small to hide a preference between two payoffs.
-fn max_gap(game: &Game) -> f64 {
-    let finest = (0..game.players()).map(|player| game.payoff_sizes(player).finest_step);
-    finest.fold(
-        Scale::without_penalties(game).tolerance(1.0),
-        |most, step| most.min(FINEST_SHARE * step),
-    )
 }
 
 fn not_converged(status: String, start: Instant) -> OptimumError {
@@ -62,8 +48,7 @@ fn not_converged(status: String, start: Instant) -> OptimumError {
 }
 
 /// The largest weighted sum of two players' utilities in an equilibrium. A [`Search`] takes any game,
-/// and also gives the equilibrium and a bound. In a game of more than 2,000 leaves the value is the
-/// proven bound to within the tolerance, as a play with a gap of about 10⁻⁶ reaches it.
+/// and also gives the equilibrium and a bound.
 ///
 /// `weights` are finite and not both 0: `[1.0, 1.0]` gives the best welfare, and `[-1.0, -1.0]` the
 /// worst. Weights so large that the weighted sum overflows leave only `objective` not finite.
@@ -75,31 +60,24 @@ pub fn optimum(game: &Game, concept: Concept, weights: [f64; 2]) -> Result<Optim
     };
     search.check(game)?;
     let best = Model::new(game, &search).solve(&search, &mut |_| ControlFlow::Continue(()));
-    let (objective, utilities, gap) = match &best.approximation {
-        Some(near) => (near.objective, &near.utilities, near.gap),
-        None => (best.objective, &best.utilities, best.gap),
-    };
-    let distance = (best.bound - objective).abs();
-    let is_near = distance <= LENIENCE * best.tolerance
-        && (best.within_rounding && best.approximation.is_none()
-            || gap <= LENIENCE * search.max_gap.unwrap_or(0.0));
-    if !(best.met || is_near) {
+    let distance = (best.bound - best.objective).abs();
+    if !(best.met || best.within_rounding && distance <= LENIENCE * best.tolerance) {
         let status = format!(
-            "it reached {} and the bound is {}",
-            best.objective, best.bound
+            "it reached {} with a gap of {:.1e}, and the bound is {}",
+            best.objective, best.gap, best.bound
         );
         return Err(not_converged(status, start));
     }
-    let (resolution, welfare) = if best.exact {
-        (0.0, best.welfare)
+    let resolution = if best.exact {
+        0.0
     } else {
-        (distance.max(best.tolerance), utilities.iter().sum())
+        distance.max(best.tolerance)
     };
     let payoff = |value| rounded(value, resolution / weights[0].abs().max(weights[1].abs()));
     Ok(Optimum {
-        welfare: payoff(welfare),
-        utilities: [0, 1].map(|player| payoff(utilities[player])),
-        objective: rounded(objective, resolution),
+        welfare: payoff(best.welfare),
+        utilities: [0, 1].map(|player| payoff(best.utilities[player])),
+        objective: rounded(best.objective, resolution),
     })
 }
 

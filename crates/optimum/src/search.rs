@@ -32,7 +32,7 @@ const GRACES: [(usize, Duration); 2] = [
     (SMALL_LEAVES, Duration::from_secs(3)),
 ];
 pub(crate) const TINY_LEAVES: usize = 200;
-pub(crate) const SMALL_LEAVES: usize = 2_000;
+const SMALL_LEAVES: usize = 2_000;
 /// Unless a game is tiny, exact arithmetic takes too long on more profiles than this.
 const EXACT_PROFILES: usize = 128;
 /// Unless a game is small, column generation leaves more switches than this to the first-order method.

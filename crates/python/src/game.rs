@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use icfr::{Builder, GameError, Limits, NamedGame, Node, NodeId, SweepError};
+use icfr_game::numbers::Source;
 use icfr_report::Picture;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -10,6 +11,7 @@ use pyo3::types::PyBytes;
 
 use crate::arrays::{floats, indices};
 use crate::error::{self, invalid};
+use crate::sources::{Stated, keep};
 use crate::wait::{Caller, guarded, on_thread, watched};
 use crate::{pickle, rules};
 
@@ -59,22 +61,36 @@ pub fn picture(named: &NamedGame, tree: bool) -> PyResult<Picture<'_>> {
     picture(&named.game).map_err(|error| invalid(format!("{}: {error}", named.name)))
 }
 
-/// The players move in order and see nothing. `cells` has each cell's payoffs in turn, the last
-/// player's action changing fastest.
+/// The payoffs of a matrix game: each cell's in turn, the last player's action changing fastest.
+#[derive(FromPyObject)]
+pub struct Cells(PyBackedBytes, Vec<bool>, Vec<(usize, Stated)>);
+
+/// The players move in order and see nothing. `singles` says whose payoffs were `float32`, and
+/// `others` has the other sources, in the order of their places among all the payoffs.
 fn matrix(
     mut builder: Builder,
     (players, actions): (&[String], &[Vec<String>]),
-    cells: &[u8],
+    Cells(cells, singles, others): Cells,
     caller: &Caller,
 ) -> Result<icfr::Game, GameError> {
-    let mut payoffs = Vec::new();
+    let (mut payoffs, mut sources) = (Vec::new(), Vec::new());
+    let mut others = others.into_iter().peekable();
     for (at, cell) in cells.chunks_exact(8 * players.len()).enumerate() {
         for (player, own) in actions.iter().enumerate().skip(builder.depth()) {
             builder.decision(player, 1, &players[player], own.len(), |it| &own[it])?;
         }
         payoffs.clear();
         payoffs.extend(floats(cell));
-        builder.leaf(&payoffs, "")?;
+        sources.clear();
+        for (place, &is_single) in (at * players.len()..).zip(&singles) {
+            let other = others.next_if(|it| it.0 == place).map(|it| it.1);
+            sources.push(if is_single {
+                Source::Single
+            } else {
+                keep(other, builder.sources())
+            });
+        }
+        builder.leaf_from(&payoffs, &sources, "")?;
         #[allow(clippy::cast_precision_loss, reason = "it is only shown")]
         let share = (at * cell.len()) as f64 / cells.len() as f64;
         if caller.report(Some(share)).is_break() {
@@ -148,14 +164,14 @@ impl Game {
         name: String,
         players: Vec<String>,
         actions: Vec<Vec<String>>,
-        cells: PyBackedBytes,
+        cells: Cells,
         max_memory: Option<&str>,
         observe: Py<PyAny>,
     ) -> PyResult<Self> {
         let limits = limits(max_memory)?;
         watched(py, Some(observe), move |caller| {
             Builder::new(&name, players.clone(), limits)
-                .and_then(|builder| matrix(builder, (&players, &actions), &cells, caller))
+                .and_then(|builder| matrix(builder, (&players, &actions), cells, caller))
                 .map(|game| Self(NamedGame::new(&name, game)))
                 .map_err(|error| invalid(format!("{name}: {error}")))
         })

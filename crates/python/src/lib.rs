@@ -11,6 +11,7 @@ mod pickle;
 mod results;
 mod rules;
 mod search;
+mod sources;
 mod sweep;
 mod wait;
 

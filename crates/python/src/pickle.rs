@@ -3,6 +3,7 @@
 //! The bytes are a [`Header`] and then a [`Step`] for each node in preorder, all in JSON.
 
 use icfr::{Builder, Game, Limits, Node};
+use icfr_game::numbers::{Errors, Fractions, Given, Source, Sources};
 use pyo3::PyResult;
 use serde::{Deserialize, Serialize};
 use serde_json::Deserializer;
@@ -15,6 +16,9 @@ struct Header {
     title: String,
     players: Vec<String>,
     infosets: Vec<Vec<Infoset>>,
+    /// The fields of the game's [`Errors`].
+    #[serde(default)]
+    errors: (bool, f64),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -25,16 +29,51 @@ enum Step {
     Chance(Vec<(f64, String)>),
     /// The player, and the infoset's place in the header.
     Move(usize, usize),
+    /// No node, but the sources of the next one's numbers: nothing, [`SINGLE`] or a fraction.
+    Sources(Vec<String>),
+}
+
+const SINGLE: &str = "float32";
+
+/// The step for the sources of some `numbers`, unless their floats say all.
+fn sources(numbers: &[Given], fractions: &Fractions) -> Option<Step> {
+    let word = |&given: &Given| match given.source {
+        Source::Double => String::new(),
+        Source::Single => SINGLE.to_owned(),
+        Source::Kept(_) => fractions.number(given).to_string(),
+    };
+    let says_more = numbers.iter().any(|it| it.source != Source::Double);
+    says_more.then(|| Step::Sources(numbers.iter().map(word).collect()))
+}
+
+fn source(word: &str, sources: &mut Sources) -> PyResult<Source> {
+    Ok(match word {
+        "" => Source::Double,
+        SINGLE => Source::Single,
+        fraction => sources.fraction(fraction.parse().map_err(invalid)?),
+    })
 }
 
 pub fn write(game: &Game) -> serde_json::Result<Vec<u8>> {
     let players = || 0..game.players();
+    let (fractions, errors) = (Fractions::new(game), game.sources().errors);
     let mut bytes = serde_json::to_vec(&Header {
         title: game.title().to_owned(),
         players: players().map(|it| game.player_label(it).into()).collect(),
         infosets: players().map(|player| infosets(game, player)).collect(),
+        errors: (errors.has_singles, errors.of_sums),
     })?;
     for node in game.nodes() {
+        let numbers: Vec<_> = match game.node(node) {
+            Node::Leaf(leaf) => players()
+                .map(|it| game.given_payoff(it, leaf.index()))
+                .collect(),
+            Node::Chance(floats) => game.sources().draw(node.index(), floats).iter().collect(),
+            Node::Decision { .. } => Vec::new(),
+        };
+        if let Some(step) = sources(&numbers, &fractions) {
+            serde_json::to_writer(&mut bytes, &step)?;
+        }
         let step = match game.node(node) {
             Node::Leaf(leaf) => Step::Leaf(
                 players().map(|it| game.payoffs(it)[leaf.index()]).collect(),
@@ -57,12 +96,24 @@ pub fn read(bytes: &[u8]) -> PyResult<Game> {
     // The game has passed whatever limit its maker set.
     let limits = Limits::with_memory(u64::MAX);
     let mut builder = Builder::new(&header.title, header.players, limits).map_err(invalid)?;
+    let (has_singles, of_sums) = header.errors;
+    builder.sources().errors = Errors {
+        has_singles,
+        of_sums,
+    };
+    let mut stated = Vec::new();
     for step in json.into_iter() {
+        let sources = std::mem::take(&mut stated);
         match step.map_err(invalid)? {
-            Step::Leaf(payoffs, label) => builder.leaf(&payoffs, &label),
+            Step::Sources(words) => {
+                let kept = words.iter().map(|word| source(word, builder.sources()));
+                stated = kept.collect::<PyResult<_>>()?;
+                Ok(())
+            }
+            Step::Leaf(payoffs, label) => builder.leaf_from(&payoffs, &sources, &label),
             Step::Chance(outcomes) => {
                 let probabilities: Vec<_> = outcomes.iter().map(|outcome| outcome.0).collect();
-                builder.chance(&probabilities, |action| &outcomes[action].1)
+                builder.chance_from(&probabilities, &sources, |action| &outcomes[action].1)
             }
             Step::Move(player, at) => {
                 let (number, label, actions) = &header.infosets[player][at];

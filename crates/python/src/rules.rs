@@ -8,11 +8,13 @@ use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
 use icfr::{Game, Limits, Rules, Turn};
+use icfr_game::numbers::{Given, Source, Sources};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyNone};
 
 use crate::error::invalid;
+use crate::sources::{Stated, keep, sum_in_32_bits};
 
 /// [`Rules`] cannot fail, so after an exception every state has this turn, which ends the walk.
 const REFUSED: Turn = Turn::Decision {
@@ -54,14 +56,51 @@ pub fn compile<'py>(
         actions: RefCell::default(),
         raised: OnceCell::new(),
     };
-    let compiled = icfr_game::compile_watched(&foreign, limits, &mut |loading| {
+    let mut watch = |loading: icfr_game::Loading| {
         foreign.share.set(loading.share.unwrap_or(0.0));
         ControlFlow::Continue(())
+    };
+    let compiled = icfr_game::compile_from(&foreign, limits, &mut watch, |state, kept| {
+        foreign.attempt(|| sources(state, kept)).unwrap_or_default()
     });
     match foreign.raised.into_inner() {
         Some(raised) => Err(raised),
         None => compiled.map_err(|error| invalid(format!("{title}: {error}"))),
     }
+}
+
+fn stated(state: &Bound<'_, PyAny>) -> PyResult<Vec<Option<Stated>>> {
+    state.getattr(intern!(state.py(), "sources"))?.extract()
+}
+
+fn probabilities(state: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+    state
+        .getattr(intern!(state.py(), "probabilities"))?
+        .extract()
+}
+
+fn scaled_probabilities(state: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+    let given = probabilities(state)?;
+    let sum = sum_in_32_bits(&given, &stated(state)?).unwrap_or(1.0);
+    Ok(given.into_iter().map(|it| it / sum).collect())
+}
+
+/// Those of the payoffs or probabilities in `state`.
+fn sources(state: &Bound<'_, PyAny>, kept: &mut Sources) -> PyResult<Vec<Source>> {
+    let stated = stated(state)?;
+    if stated.iter().all(Option::is_none) {
+        return Ok(Vec::new());
+    }
+    let given = probabilities(state)?;
+    let is_scaled = sum_in_32_bits(&given, &stated).is_some();
+    let mut sources: Vec<_> = stated.into_iter().map(|it| keep(it, kept)).collect();
+    for (source, float) in sources.iter_mut().zip(given).filter(|_| is_scaled) {
+        *source = kept.before_scaling(Given {
+            float,
+            source: *source,
+        });
+    }
+    Ok(sources)
 }
 
 impl<'py> Foreign<'py> {
@@ -113,7 +152,7 @@ impl<'py> Rules for Foreign<'py> {
                 return Ok(Turn::Terminal(payoffs.extract()?));
             }
             Ok(match state.getattr(intern!(py, "player"))?.extract()? {
-                None => Turn::Chance(state.getattr(intern!(py, "probabilities"))?.extract()?),
+                None => Turn::Chance(scaled_probabilities(state)?),
                 Some(player) => Turn::Decision {
                     player,
                     actions: state.getattr(intern!(py, "actions"))?.len()?,

@@ -21,6 +21,7 @@ type Stopped<T> = PyResult<(T, Option<Py<PyAny>>)>;
 pub struct Keywords {
     concept: String,
     tolerance: Option<f64>,
+    max_gap: Option<f64>,
     time_limit: Option<Duration>,
     threads: Option<usize>,
     max_memory: Option<String>,
@@ -31,14 +32,26 @@ impl Keywords {
         let mut search = Search::default();
         search.concept = self.concept.parse().map_err(invalid)?;
         (search.tolerance, search.time_limit) = (self.tolerance, self.time_limit);
+        search.max_gap = self.max_gap;
         (search.threads, search.limits) = (self.threads, limits(self.max_memory.as_deref())?);
         Ok(search)
     }
 }
 
-/// The fields of the package's `Optimum`, in order.
+/// The fields of the package's `Optimum` in order, and then the objective and gap of an approximation.
 #[derive(IntoPyObject)]
-pub struct Best(f64, Vec<f64>, f64, f64, f64, bool, bool, Equilibrium);
+pub struct Best(
+    f64,
+    Vec<f64>,
+    f64,
+    f64,
+    f64,
+    bool,
+    bool,
+    Equilibrium,
+    bool,
+    Option<(f64, f64)>,
+);
 
 /// Calls `observe` with the objective, its gap and the bound.
 fn searching<T: Send>(
@@ -86,6 +99,8 @@ pub fn optimum(
             it.exact,
             it.met,
             play,
+            it.within_rounding,
+            it.approximation.map(|near| (near.objective, near.gap)),
         ))
     })
 }

@@ -72,7 +72,8 @@ pub enum SweepError {
     #[error(
         "the audit failed: {}: round {round}: player {}'s {what} is {recorded:e} in the results, and \
          {replayed:e} when the run is played again. Either the results are wrong, or the algorithm \
-         depends on more than its seed",
+         depends on more than its seed, or an earlier release made them and rounded differently. `icfr verify` \
+         checks a saved play whatever made it",
         whose(algorithm, game, *seed), player + 1
     )]
     #[non_exhaustive]

@@ -10,6 +10,9 @@ use super::sources::Kept;
 use super::{Draw, Given, Precision, Source};
 use crate::Game;
 
+/// No larger payoff is taken for a residue, even in a game that is mostly penalties.
+const LARGEST_RESIDUE: f64 = 1e-6;
+
 /// Gives the number that each payoff and probability of a game stands for.
 pub struct Fractions {
     kept: Vec<BigRational>,
@@ -68,7 +71,8 @@ impl Fractions {
 /// Whether a payoff is only what rounding left of a 0.
 fn is_residue(given: Given, typical: f64) -> bool {
     given.source.precision().is_some_and(|precision| {
-        given.float.abs() <= precision.error() * typical && may_be_residue(given.float, precision)
+        given.float.abs() < LARGEST_RESIDUE.min(precision.error() * typical)
+            && may_be_residue(given.float, precision)
     })
 }
 
@@ -80,33 +84,18 @@ pub struct PayoffSizes {
     pub least: f64,
     /// The median of those sizes.
     pub median: f64,
-    /// The least difference between two payoffs that is more than rounding; infinite if there is none.
-    pub finest_step: f64,
 }
 
 impl PayoffSizes {
     pub(crate) fn find(game: &Game, player: usize) -> Self {
-        let distinct = |mut values: Vec<f64>| {
-            values.sort_unstable_by(f64::total_cmp);
-            values.dedup();
-            values
-        };
-        let payoffs = distinct(game.tree().payoffs(player).items().to_vec());
-        let sizes = distinct(
-            payoffs
-                .iter()
-                .map(|it| it.abs())
-                .filter(|&it| it > 0.0)
-                .collect(),
-        );
-        let median = sizes.get(sizes.len() / 2).copied().unwrap_or(0.0);
-        let steps = payoffs.windows(2).map(|pair| pair[1] - pair[0]);
+        let payoffs = game.tree().payoffs(player).items().iter();
+        let mut sizes: Vec<_> = payoffs.map(|it| it.abs()).filter(|&it| it > 0.0).collect();
+        sizes.sort_unstable_by(f64::total_cmp);
+        sizes.dedup();
+        let at = |place: usize| sizes.get(place).copied().unwrap_or(0.0);
         Self {
-            least: sizes.first().copied().unwrap_or(0.0),
-            median,
-            finest_step: steps
-                .filter(|&step| step > game.float_error() * median)
-                .fold(f64::INFINITY, f64::min),
+            least: at(0),
+            median: at(sizes.len() / 2),
         }
     }
 }
@@ -123,7 +112,7 @@ impl Game {
     /// How far a float may be from its number, as a share of its size. A probability may also move as
     /// its draw is made to sum to 1, and a payoff may be off by [`Self::cancellation_error`] more.
     pub fn float_error(&self) -> f64 {
-        let precision = if self.sources().has_singles {
+        let precision = if self.sources().errors.has_singles {
             Precision::Single
         } else {
             Precision::Double
@@ -133,10 +122,7 @@ impl Game {
 
     /// How far a payoff of `player` may be from its number because larger ones cancelled in it.
     pub fn cancellation_error(&self, player: usize) -> f64 {
-        let sums = self.sources().kept.values().copied();
-        sums.fold(
-            self.float_error() * self.payoff_sizes(player).median,
-            f64::max,
-        )
+        let residue = LARGEST_RESIDUE.min(self.float_error() * self.payoff_sizes(player).median);
+        residue.max(self.sources().errors.of_sums)
     }
 }

@@ -15,4 +15,4 @@ mod sources;
 
 pub use fractions::{Fractions, PayoffSizes};
 pub use rule::{Precision, binary, distribution, meant, nearest};
-pub use sources::{Draw, Given, Source, Sources};
+pub use sources::{Draw, Errors, Given, Source, Sources};

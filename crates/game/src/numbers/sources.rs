@@ -109,6 +109,15 @@ pub(super) enum Kept {
     Sum([Given; 2]),
 }
 
+/// What widens the distance between a game's floats and its numbers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Errors {
+    /// Whether any float was widened from 32 bits.
+    pub has_singles: bool,
+    /// The largest error of a sum, in which large parts may have cancelled.
+    pub of_sums: f64,
+}
+
 /// The sources of a game's payoffs and probabilities.
 #[derive(Debug, Default)]
 pub struct Sources {
@@ -119,7 +128,8 @@ pub struct Sources {
     /// The chance nodes that have any source but [`Source::Double`], each with its list.
     draws: Vec<(u32, u32)>,
     lists: IndexSet<Box<[Source]>, RandomState>,
-    pub(super) has_singles: bool,
+    /// How far the floats may be from their numbers.
+    pub errors: Errors,
     bytes: u64,
 }
 
@@ -133,6 +143,7 @@ impl Sources {
 
     /// The source of a probability that was `given`, and whose float has since been scaled.
     pub fn before_scaling(&mut self, given: Given) -> Source {
+        self.errors.has_singles |= given.source == Source::Single;
         match given.source {
             Source::Kept(_) => given.source,
             _ => self.keep(Kept::Sum([given, 0.0.into()]), 0.0, 0),
@@ -153,6 +164,7 @@ impl Sources {
             Source::Double
         } else {
             let error = self.error(parts[0]) + self.error(parts[1]);
+            self.errors.of_sums = error.max(self.errors.of_sums);
             self.keep(Kept::Sum(parts), error, 0)
         };
         Given { float, source }
@@ -188,7 +200,7 @@ impl Sources {
             if source != changes.last().map_or(Source::Double, |last| last.1) {
                 changes.push((leaf, source));
                 self.bytes += size_of::<(u32, Source)>() as u64;
-                self.has_singles |= source == Source::Single;
+                self.errors.has_singles |= source == Source::Single;
             }
         }
     }
@@ -199,7 +211,7 @@ impl Sources {
             let (list, is_new) = self.lists.insert_full(sources.into());
             self.draws.push((node, list as u32));
             self.bytes += 8 + u64::from(is_new) * (32 + size_of_val(sources) as u64);
-            self.has_singles |= sources.contains(&Source::Single);
+            self.errors.has_singles |= sources.contains(&Source::Single);
         }
     }
 

@@ -400,7 +400,7 @@ fn json(named: &NamedGame, search: &Search, best: &BestEquilibrium, took: Durati
         "is_equilibrium": best.is_equilibrium,
         "within_rounding": best.within_rounding,
         "approximation": best.approximation.as_ref().map(|near| {
-            json!({ "objective": near.objective, "utilities": near.utilities, "gap": near.gap })
+            json!({ "objective": near.objective, "gap": near.gap })
         }),
         "seconds": took.as_secs_f64(),
     })

@@ -41,6 +41,8 @@ fn settings_that_do_not_suit_the_game_are_refused() {
     assert!(refusal(|it| it.goal = Goal::Weights(vec![1.0, f64::NAN, 0.0])).contains("finite"));
     assert!(refusal(|it| it.tolerance = Some(-1.0)).contains("tolerance"));
     assert!(refusal(|it| it.tolerance = Some(f64::NAN)).contains("tolerance"));
+    assert!(refusal(|it| it.max_gap = Some(-1.0)).contains("gap"));
+    assert!(refusal(|it| it.goal = Goal::Weights(vec![1e308; 3])).contains("overflows"));
     assert!(refusal(|it| it.threads = Some(0)).contains("thread"));
     for players in [[1, 1], [0, 3]] {
         assert!(

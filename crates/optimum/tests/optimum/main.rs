@@ -1,6 +1,7 @@
 //! Optima and payoff regions against their definitions and known values.
 
 mod brute_force;
+mod claims;
 mod definitions;
 mod games;
 mod ill_conditioned;

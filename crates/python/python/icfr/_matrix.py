@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy
 
-from . import _frames, _native
+from . import _frames, _native, _sources
 from ._arguments import listed, wrong
 from ._cells import cells_of, numbers
 from ._frames import PayoffTable
@@ -57,7 +57,8 @@ def compile_arrays(
         for own, count in zip(given or found, arrays[0].shape, strict=True)
     ]
     cells = numpy.stack(arrays, axis=-1, dtype=float, casting="unsafe").tobytes()
-    return _native.Game.matrix(name, labels, moves, cells, max_memory, observe)
+    sources = _sources.of_tables(tables)
+    return _native.Game.matrix(name, labels, moves, (cells, *sources), max_memory, observe)
 
 
 def _split(name: str, source: Any, table: PayoffTable) -> list[PayoffTable]:

@@ -4,6 +4,7 @@ from pathlib import Path
 from ._arguments import StrPath, Target
 from ._learner import Entry
 from ._openspiel import Rules
+from ._sources import Source
 from ._tree import Walk
 
 VERSION: str
@@ -11,6 +12,7 @@ VERSION: str
 _Plans = list[list[tuple[int, int]]]
 _Share = Callable[[float], object]
 _Ends = Callable[[float | None, float | None, float], object]
+_Near = tuple[float, float] | None
 _Polygon = Sequence[Sequence[float]]
 
 class Game:
@@ -25,7 +27,7 @@ class Game:
         name: str,
         players: list[str],
         actions: list[list[str]],
-        cells: bytes,
+        cells: tuple[bytes, list[bool], list[tuple[int, Source]]],
         max_memory: str | None,
         observe: _Share,
     ) -> Game: ...
@@ -116,7 +118,8 @@ def optimum(
     fair: bool,
     observe: _Ends,
 ) -> tuple[
-    tuple[float, list[float], float, float, float, bool, bool, Equilibrium], BaseException | None
+    tuple[float, list[float], float, float, float, bool, bool, Equilibrium, bool, _Near],
+    BaseException | None,
 ]: ...
 def region(
     game: Game, keywords: dict[str, object], players: list[int], observe: _Ends

@@ -36,6 +36,7 @@ class Node:
         "actions", "chose", "depth", "history", "payoffs", "player", "probabilities", "state",
     )  # fmt: skip
     outcome = ""
+    sources = ()
 
     def __init__(
         self, state: Any, depth: int, history: _History | None, chose: tuple[int, ...] = ()

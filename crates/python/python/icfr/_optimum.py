@@ -32,6 +32,10 @@ from ._progress import Progress, observer
 
 _Polygon = tuple[tuple[float, float], ...]
 _CONCEPTS = ("efce", "efcce", "nfcce")
+_APPROXIMATION = (
+    ". A play with the gap {1:.2g} has the objective {0:.7g}, though no equilibrium need come near "
+    "that; a larger max_gap accepts such a play"
+)
 _UNFINISHED = "A filled region is what was found, and its dotted outline all that the bounds allow."
 
 
@@ -51,10 +55,12 @@ class Optimum:
     gap: float = field(default=math.inf, compare=False)
     #: Whether rational arithmetic confirmed that `objective` is the optimum.
     exact: bool = field(default=False, compare=False)
-    #: Whether the bound came within the tolerance of the objective, and the gap too.
+    #: Whether the objective is within the tolerance of the bound, with a gap that `max_gap` allows.
     met: bool = field(default=False, compare=False)
     #: The play. Only a record that `optimum` did not make is without one.
     equilibrium: Equilibrium = field(default=cast(Any, None), compare=False, repr=False)
+    #: Whether rounding explains the gap. Only then is the objective known to be an equilibrium's.
+    within_rounding: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -100,6 +106,7 @@ def optimum(
     *,
     fair: bool = False,
     tolerance: float | None = None,
+    max_gap: float | None = None,
     time_limit: float | None = 30,
     threads: int | None = None,
     max_memory: Size = None,
@@ -111,6 +118,9 @@ def optimum(
     with `fair`, the least utility. It stops once the proven bound is within `tolerance` of the
     objective, or with a warning after `time_limit` seconds. After Ctrl-C, the exception's `best` is
     the best so far.
+
+    A play with a small gap can be far better than any equilibrium, so the answer is one whose gap
+    is only rounding, if any is found. `max_gap` accepts a play with a gap up to that instead.
     """
     if weights is not None:
         if fair:
@@ -118,18 +128,20 @@ def optimum(
         wanted = "a list with a number for each player"
         weights = [real("each of weights", it) for it in listed("weights", wanted, weights)]
     limit = duration("time_limit", time_limit)
-    keywords = _keywords(text("concept", concept), tolerance, limit, threads, max_memory)
+    keywords = _keywords(text("concept", concept), (tolerance, max_gap), limit, threads, max_memory)
     game = as_game(game, max_memory, progress)
     with _watching(progress, limit) as watch:
         found, stopped = _native.optimum(game._compiled, keywords, weights, bool(fair), watch)
-        welfare, utilities, objective, bound, gap, exact, met, held = found
+        welfare, utilities, objective, bound, gap, exact, met, held, is_true, near = found
         play = Equilibrium(game, held)
-        best = Optimum(welfare, tuple(utilities), objective, bound, gap, exact, met, play)
+        best = Optimum(welfare, tuple(utilities), objective, bound, gap, exact, met, play, is_true)
         _raise_if(stopped, best)
     if not met:
+        other = "" if near is None else _APPROXIMATION.format(*near)
         warnings.warn(
             f"{game.name}: the ends have not met: the play has the objective {objective:.7g} and "
-            f"the gap {gap:.2g}, and the bound is {bound:.7g}. Raise time_limit to go further",
+            f"the gap {gap:.2g}, and the bound is {bound:.7g}. Raise time_limit to go further"
+            + other,
             stacklevel=2,
         )
     return best
@@ -140,6 +152,7 @@ def payoff_region(
     players: Sequence[int] = (0, 1),
     *,
     tolerance: float | None = None,
+    max_gap: float | None = None,
     time_limit: float | None = 30,
     threads: int | None = None,
     max_memory: Size = None,
@@ -159,25 +172,29 @@ def payoff_region(
         for done, concept in enumerate(_CONCEPTS):
             spent = timedelta(seconds=time.monotonic() - start)
             share = limit and max(limit - spent, timedelta()) / (len(_CONCEPTS) - done)
-            keywords = _keywords(concept, tolerance, share, threads, max_memory)
+            keywords = _keywords(concept, (tolerance, max_gap), share, threads, max_memory)
             found, stopped = _native.region(game._compiled, keywords, pair, watch)
             corners, outline = (tuple((x, y) for x, y in polygon) for polygon in found[:2])
             regions.append(Region(corners, outline, *found[2:]))
             if stopped is not None:
                 raise stopped
     if not all(region.met for region in regions):
-        message = f"{game.name}: the regions are unfinished. Raise time_limit to go further"
+        message = (
+            f"{game.name}: the regions are unfinished. Raise time_limit to go further, or accept "
+            "approximate equilibria with max_gap"
+        )
         warnings.warn(message, stacklevel=2)
     names = distinct(game.players)
     return PayoffRegion(game.name, (names[pair[0]], names[pair[1]]), *regions)
 
 
 def _keywords(
-    concept: str, tolerance: object, limit: timedelta | None, threads: object, max_memory: Size
+    concept: str, accuracy: tuple[object, object], limit: timedelta | None, threads: object, max_memory: Size
 ) -> dict[str, object]:
     return {
         "concept": concept,
-        "tolerance": real_or_none("tolerance", tolerance),
+        "tolerance": real_or_none("tolerance", accuracy[0]),
+        "max_gap": real_or_none("max_gap", accuracy[1]),
         "time_limit": limit,
         "threads": whole_or_none("threads", threads),
         "max_memory": memory(max_memory),

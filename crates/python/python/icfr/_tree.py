@@ -10,6 +10,7 @@ from ._arguments import ArgumentError, listed, note, real, text, whole, wrong
 from ._infosets import InfosetLabels
 from ._labels import distinct, labels_of
 from ._snapshot import Snapshots
+from ._sources import Source, source
 
 _MOST_PLAYERS = 1000
 # A message can say where an infoset was first met if it is among so many.
@@ -179,6 +180,8 @@ class Node:
         self.payoffs: list[float] | None = None
         self.player: int | None = None
         self.probabilities: list[float] = []
+        #: Those of the payoffs or probabilities.
+        self.sources: list[Source] = []
         self.outcome = self._infoset = ""
         self._knows: object = None
         # In a tree, the nodes below; in rules, the user's actions.
@@ -203,7 +206,7 @@ class Node:
     def _read(self, turn: object, *, is_tree: bool) -> None:
         if isinstance(turn, Leaf):
             payoffs = _by_player(turn.payoffs, self._walk.players)
-            self.payoffs = [real("a payoff", payoff) for payoff in payoffs]
+            self.payoffs = [self._number("a payoff", payoff) for payoff in payoffs]
             self.outcome = text("a leaf's label", turn.label)
         elif isinstance(turn, Chance):
             self._read_chance(turn.outcomes, is_tree=is_tree)
@@ -229,9 +232,14 @@ class Node:
             if is_tree and not (isinstance(entry, tuple | list) and len(entry) == 2):
                 raise wrong(f"the entry of {outcome!r}", wanted, entry)
             probability, below = entry if is_tree else (entry, outcome)
-            self.probabilities.append(real(f"the probability of {outcome!r}", probability))
+            self.probabilities.append(self._number(f"the probability of {outcome!r}", probability))
             self._below.append(below)
         self._label(list(outcomes))
+
+    def _number(self, name: str, value: object) -> float:
+        rounded = real(name, value)
+        self.sources.append(source(name, value))
+        return rounded
 
     def _label(self, actions: list[object]) -> None:
         self.actions = self.labels = labels_of(actions)

@@ -1,0 +1,125 @@
+//! No result claims more than is proven, in games where a small gap buys much welfare.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use icfr_game::Game;
+use icfr_gap::Concept;
+use icfr_optimum::{BestEquilibrium, Goal, Search, welfare_range};
+
+use crate::brute_force::{best_objective, rational};
+use crate::{games, load};
+
+/// Both get the lower claim, from 2 up. Its maker gets 2 more, and the other 2 less.
+fn travellers_dilemma(claims: usize) -> Game {
+    games::matrix(claims, |row, column| {
+        [(row, column), (column, row)].map(|(own, other)| {
+            (2 + own.min(other)) as f64 + 2.0 * f64::from(other.cmp(&own) as i8)
+        })
+    })
+}
+
+/// Stops a search without exact arithmetic once it has had a play for some reports.
+fn hurried(game: &Game, change: impl Fn(&mut Search)) -> BestEquilibrium {
+    let (mut search, mut reports) = (Search::default(), 0);
+    (search.exact, search.time_limit) = (false, Some(Duration::from_secs(300)));
+    change(&mut search);
+    let observe = |bracket: icfr_optimum::Bracket| {
+        reports += usize::from(bracket.gap.is_some_and(|gap| gap < 1e-12));
+        if reports < 10 {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    };
+    search.run(game, observe).unwrap()
+}
+
+#[test]
+fn the_travellers_dilemma_gives_its_only_equilibrium_at_any_tolerance() {
+    for (claims, tolerance) in [(30, 0.2), (40, 0.1), (60, 100.0)] {
+        let game = travellers_dilemma(claims);
+        let best = hurried(&game, |search| search.tolerance = Some(tolerance));
+        assert!((best.welfare - 4.0).abs() < 1e-9, "{best:?}");
+        assert!(best.within_rounding && best.bound >= 4.0, "{best:?}");
+        assert_eq!(best.met, best.bound - 4.0 <= tolerance, "{best:?}");
+    }
+}
+
+#[test]
+fn a_gain_that_is_tiny_or_beside_a_penalty_is_still_a_gain() {
+    for (gain, penalty) in [(1e-7, 0.0), (1e-10, 0.0), (1e-4, -1e12), (1.0, -1e30)] {
+        // The second row would pay the other player 100, but the first is better by `gain`.
+        let game = games::matrix(3, |row, column| match (row, column) {
+            (0, _) => [1.0 + gain, 0.0],
+            (1, _) => [1.0, 100.0],
+            _ => [penalty, 0.0],
+        });
+        let best = hurried(&game, |_| {});
+        assert!((best.welfare - 1.0 - gain).abs() < 1e-9, "{best:?}");
+    }
+}
+
+#[test]
+fn a_chain_of_ever_rarer_moves_hides_no_gain() {
+    // Each mover gains 1 by stopping, unless the next goes on with a probability of 1e-4.
+    for moves in 2..9 {
+        let mut game = games::builder();
+        for turn in 0..=moves {
+            let mut payoffs = [1e4 * f64::from(turn); 2];
+            payoffs[turn as usize % 2] += 10_001.0;
+            if turn < moves {
+                game.decision(turn as usize % 2, turn as u64, "", 2, |_| "")
+                    .unwrap();
+            }
+            game.leaf(&payoffs, "").unwrap();
+        }
+        let best = hurried(&game.finish().unwrap(), |it| it.tolerance = Some(1.0));
+        assert!((best.welfare - 10_001.0).abs() < 1e-6, "{best:?}");
+    }
+}
+
+#[test]
+fn an_approximate_play_is_the_answer_only_on_request() {
+    let mut search = Search::default();
+    (search.tolerance, search.max_gap) = (Some(1e-2), Some(1e-2));
+    (search.exact, search.time_limit) = (false, None);
+    let best = search.run(&load("G2.4"), |_| ControlFlow::Continue(()));
+    let best = best.unwrap();
+    assert!(best.met && best.gap <= 1e-2, "{best:?}");
+    assert!((9.99..=best.bound).contains(&best.objective), "{best:?}");
+    assert_eq!(best.within_rounding, best.gap < 1e-11, "{best:?}");
+}
+
+#[test]
+fn a_range_contains_the_truth_whatever_the_penalties() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    for case in 0..60 {
+        let penalty = -2_f64.powi([10, 20, 30, 40][case % 4]);
+        let mut payoff = || match rng.u8(..5) {
+            0 => penalty,
+            _ => f64::from(rng.i8(0..8)),
+        };
+        let cells: Vec<_> = (0..9).map(|_| [payoff(), payoff()]).collect();
+        let game = games::matrix(3, |row, column| cells[3 * row + column]);
+        let [worst, best] = [-1.0, 1.0]
+            .map(|weight| best_objective(&game, Concept::Efce, &Goal::Weights(vec![weight; 2])));
+        let range = welfare_range(&game, || ControlFlow::Continue(())).unwrap();
+        assert!(
+            rational(range.worst) <= -worst && best <= rational(range.best),
+            "{cells:?}: {range:?}"
+        );
+    }
+}
+
+#[test]
+fn the_range_of_a_constant_sum_holds_that_sum() {
+    let range = |game: &Game| welfare_range(game, || ControlFlow::Continue(())).unwrap();
+    let kuhn = range(&load("K3.4"));
+    assert_eq!((kuhn.worst, kuhn.best, kuhn.narrow), (0.0, 0.0, true));
+    let tenths = range(&games::matrix(3, |row, column| {
+        let share = (row * column) as f64 / 10.0;
+        [share, 0.7 - share]
+    }));
+    assert_eq!((tenths.worst, tenths.best), (0.7, 0.7_f64.next_up()));
+}

@@ -13,6 +13,7 @@ mod inspect;
 mod labels;
 mod latex;
 mod limits;
+mod numbers;
 mod odd_games;
 mod on_screen;
 mod optimum;

@@ -154,3 +154,18 @@ fn bad_flags_are_refused_with_the_reason() {
     scratch.refuses("optimum K2.3 --players 1,2", &["--region"]);
     scratch.refuses("optimum K2.3 --save-play .", &["folder"]);
 }
+
+#[test]
+fn only_an_exact_result_is_called_the_best() {
+    let scratch = Scratch::new();
+    let line = "optimum G2.4 --tolerance 0.01 --max-gap 0.01 --time-limit 600";
+    let text = scratch.run(line).replace('\n', " ");
+    assert!(
+        text.contains("none is better by more than 0.01") && !text.contains("The best"),
+        "{text}"
+    );
+    let best = scratch.json(line);
+    assert!(best["met"] == true && best["approximation"].is_null());
+    assert!(best["objective"].as_f64() <= best["bound"].as_f64());
+    scratch.refuses("optimum K2.3 --max-gap -1", &["gap", "at least 0"]);
+}

@@ -262,7 +262,7 @@ impl<'a> Ends<'a> {
         } = state.plays.swap_remove(0);
         let bound = state.bound;
         let met = targets.rank(standing, bound).0 == Class::Converged;
-        let is_better = |play: &Standing| {
+        let is_better = |&play: &Standing| {
             play.gap <= targets.admissible
                 && !targets.passes(play, bound)
                 && play.objective > standing.objective + targets.tolerance

@@ -40,6 +40,12 @@ pub enum Cause {
         "expected a Gambit game, but this XML has no <efgfile> or <nfgfile>, as a .gbt file does"
     )]
     NoGameInXml,
+    #[error("this is {format}, not a Gambit game. {advice}")]
+    #[non_exhaustive]
+    Foreign {
+        format: &'static str,
+        advice: String,
+    },
     #[error("expected {expected}, found {found}")]
     Expected {
         expected: &'static str,

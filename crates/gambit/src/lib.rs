@@ -30,6 +30,7 @@ mod budget;
 mod chance;
 mod efg;
 mod error;
+mod foreign;
 mod gbt;
 mod infosets;
 mod lexer;

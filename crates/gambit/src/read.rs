@@ -10,12 +10,13 @@ use crate::budget::{self, Budget, too_large};
 use crate::error::Refusal;
 use crate::lexer::{Lexer, Token};
 use crate::watch::Watch;
-use crate::{Cause, GambitError, efg, gbt, nfg};
+use crate::{Cause, GambitError, efg, foreign, gbt, nfg};
 
 /// The largest file that [`read`] takes.
 pub const MAX_FILE_BYTES: u64 = 2_000_000_000;
 /// How much of a file is searched for the header of a table, before the rest is read.
 const HEADER_BYTES: u64 = 1 << 18;
+const GAMBIT_GAME: &str = "a Gambit game, which starts with `EFG 2 R` or `NFG 1 R`";
 
 /// A game from a file.
 #[derive(Debug)]
@@ -51,6 +52,9 @@ pub fn read_watched(path: &Path, limits: Limits, watcher: Watcher) -> Result<Loa
             .into(),
             TextFault::TooLarge { limit } if limit < MAX_FILE_BYTES => {
                 too_large(length.max(limit + 1), limit).into()
+            }
+            fault @ (TextFault::Binary | TextFault::Utf32 | TextFault::Malformed { .. }) => {
+                foreign::recognise(&source_name, None).unwrap_or(fault.into())
             }
             fault => fault.into(),
         });
@@ -88,6 +92,29 @@ pub fn parse(text: &str, source_name: &str, limits: Limits) -> Result<Loaded, Ga
 
 /// [`parse`], with a `watcher` that sees its progress and may stop it.
 pub fn parse_watched(
+    text: &str,
+    source_name: &str,
+    limits: Limits,
+    watcher: Watcher,
+) -> Result<Loaded, GambitError> {
+    parse_gambit(text, source_name, limits, watcher).map_err(|error| {
+        let is_other_format = matches!(
+            *error.cause,
+            Cause::NoGameInXml
+                | Cause::Expected {
+                    expected: GAMBIT_GAME,
+                    ..
+                }
+        );
+        let known = is_other_format.then(|| foreign::recognise(source_name, Some(text)));
+        known.flatten().map_or(error, |cause| {
+            let cause = Box::new(cause);
+            Refusal { line: None, cause }.of(source_name, None)
+        })
+    })
+}
+
+fn parse_gambit(
     text: &str,
     source_name: &str,
     limits: Limits,
@@ -191,8 +218,7 @@ fn read_format(lexer: &mut Lexer) -> Result<bool, Refusal> {
     let (version, expected) = if is_tree {
         (2, "version 2 after `EFG`")
     } else {
-        let header = "a Gambit game, which starts with `EFG 2 R` or `NFG 1 R`";
-        lexer.expect(Token::Word("NFG"), header)?;
+        lexer.expect(Token::Word("NFG"), GAMBIT_GAME)?;
         (1, "version 1 after `NFG`")
     };
     if !matches!(lexer.token(), Token::Word(word) if icfr_text::whole(word) == Some(version)) {

@@ -16,6 +16,8 @@ const LOG_EVERY: Duration = Duration::from_secs(30);
 /// Work that is done sooner shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(500);
 const STEPS: u64 = 10_000;
+/// More than this between backquotes is a whole command.
+const LONGEST_TERM: usize = 30;
 
 /// Prints results. A reader that has gone, as `head` does, is no failure.
 pub fn show(text: &str) -> Result<(), Failure> {
@@ -47,7 +49,10 @@ pub fn check_output(written: io::Result<()>) -> Result<(), Failure> {
 
 /// Prints a message. There is nowhere to report that this fails.
 pub fn tell(text: &str) {
-    let wrapped = terminal_width(&io::stderr()).map(|width| wrap(text, width));
+    // A line break would spoil a command that is there to be copied.
+    let has_command = (text.split('`').skip(1).step_by(2)).any(|code| code.len() > LONGEST_TERM);
+    let width = terminal_width(&io::stderr()).filter(|_| !has_command);
+    let wrapped = width.map(|width| wrap(text, width));
     drop(writeln!(
         io::stderr(),
         "{}",

@@ -47,11 +47,7 @@ struct Cut {
 
 impl Cut {
     fn gain(&self, weights: &[f64]) -> f64 {
-        self.gains
-            .iter()
-            .zip(weights)
-            .map(|(gain, weight)| gain * weight)
-            .sum()
+        mean(&self.gains, weights)
     }
 }
 
@@ -274,12 +270,23 @@ impl Blend {
     /// Improves the weights by at most this many `rounds` of cuts, and makes them sum to 1. Returns the
     /// blend's EFCE gap, which is no larger than before.
     pub fn reweigh(&mut self, game: &Game, rounds: usize) -> f64 {
+        self.reweigh_within(game, rounds, &[])
+    }
+
+    /// The same under `constraints`. Each has a number for each play, whose mean should be at most 0, and
+    /// counts towards the gap as a cut does.
+    pub fn reweigh_within(&mut self, game: &Game, rounds: usize, constraints: &[Vec<f64>]) -> f64 {
         let total: f64 = self.weights.iter().sum();
         self.weights.iter_mut().for_each(|weight| *weight /= total);
-        let (mut best, mut idle) = ((self.cut(game).0, self.weights.clone()), 0);
+        let cut = |blend: &mut Self| {
+            let (gap, surprised) = blend.cut(game);
+            let excesses = constraints.iter().map(|row| mean(row, &blend.weights));
+            (excesses.fold(gap, f64::max), surprised)
+        };
+        let (mut best, mut idle) = ((cut(self).0, self.weights.clone()), 0);
         for _ in 0..rounds {
-            self.descend();
-            let (gap, surprised) = self.cut(game);
+            self.descend(constraints);
+            let (gap, surprised) = cut(self);
             idle = if surprised || gap < 0.9 * best.0 {
                 0
             } else {
@@ -296,9 +303,10 @@ impl Blend {
         best.0
     }
 
-    /// Lowers the sum of the squares of the positive cuts.
-    fn descend(&mut self) {
-        let rows: Vec<_> = self.cuts.iter().map(|cut| &cut.gains[..]).collect();
+    /// Lowers the sum of the squares of the positive cuts and `constraints`.
+    fn descend(&mut self, constraints: &[Vec<f64>]) {
+        let rows = self.cuts.iter().map(|cut| &cut.gains).chain(constraints);
+        let rows: Vec<_> = rows.map(Vec::as_slice).collect();
         self.work += minimise(&rows, &mut self.weights, STEPS);
     }
 
@@ -308,7 +316,7 @@ impl Blend {
     /// A play whose ledger is orthogonal to those regrets lets the next round lower the sum of the
     /// squares of the cuts as Blackwell's approachability does, or by more.
     pub fn approach(&mut self, game: &Game) -> (f64, Vec<Vec<f64>>) {
-        self.descend();
+        self.descend(&[]);
         let (gap, _) = self.cut(game);
         let mut regrets = vec![0.0; self.starts[self.scales.len()]];
         for cut in &self.cuts {
@@ -323,6 +331,13 @@ impl Blend {
             .map(|it| regrets[it[0]..it[1]].to_vec());
         (gap, by_player.collect())
     }
+}
+
+fn mean(row: &[f64], weights: &[f64]) -> f64 {
+    row.iter()
+        .zip(weights)
+        .map(|(it, weight)| it * weight)
+        .sum()
 }
 
 fn total(sums: &[f64], cells: &[u32]) -> f64 {

@@ -238,9 +238,9 @@ impl Equilibrium {
         writer.finish().map(drop)
     }
 
-    /// Writes a play file at `path`, in place of any file there.
+    /// Writes a play file at `path`, in place of any file there. It appears whole or not at all.
     pub fn save(&self, game: &Game, path: &Path) -> io::Result<()> {
-        self.write(game, &mut io::BufWriter::new(std::fs::File::create(path)?))
+        icfr_text::output::write(path, |out| self.write(game, out))
     }
 }
 

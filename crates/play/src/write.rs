@@ -24,8 +24,12 @@ pub struct PlayWriter<'a, W> {
 
 impl<'a, W: Write> PlayWriter<'a, W> {
     /// Writes the header to `out`, which is best buffered.
-    pub fn new(game: &'a Game, mut out: W) -> io::Result<Self> {
-        out.write_all(HEADER.as_bytes())?;
+    pub fn new(game: &'a Game, out: W) -> io::Result<Self> {
+        Self::with_header(game, out, HEADER)
+    }
+
+    pub(crate) fn with_header(game: &'a Game, mut out: W, header: &str) -> io::Result<Self> {
+        out.write_all(header.as_bytes())?;
         Ok(Self {
             game,
             out,

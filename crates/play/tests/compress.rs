@@ -1,9 +1,9 @@
-//! Compressed play against gaps found by brute force.
+//! Compressed play against gaps and utilities found by brute force.
 
 use std::fmt::Write;
 use std::ops::ControlFlow;
 
-use icfr_game::{Game, Limits};
+use icfr_game::{Game, Limits, Profile};
 use icfr_play::{CompressError, Compression, Equilibrium, HEADER, compress};
 use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
 
@@ -12,6 +12,19 @@ fn true_gap(game: &Game, play: &Equilibrium) -> f64 {
     let profiles: Vec<_> = profiles.collect();
     let gaps = (0..game.players()).map(|player| brute_force_gaps(game, &profiles, player)[0]);
     gaps.fold(0.0, f64::max)
+}
+
+/// The most that a player's utility differs, as a sum over the leaves.
+fn true_shift(game: &Game, plays: [&Equilibrium; 2]) -> f64 {
+    let utility = |play: &Equilibrium, player| {
+        let digest = play.digest(game);
+        let leaves = game.leaves().zip(game.payoffs(player));
+        leaves
+            .map(|(leaf, payoff)| digest.probability(leaf) * payoff)
+            .sum::<f64>()
+    };
+    let shift = |player| (utility(plays[0], player) - utility(plays[1], player)).abs();
+    (0..game.players()).map(shift).fold(0.0, f64::max)
 }
 
 #[test]
@@ -26,17 +39,44 @@ fn a_compressed_play_meets_its_bound_and_a_pure_one_keeps_to_its_own_profiles() 
         }
         let own = true_gap(&game, &play);
         let small = play.compress(&game, wanted).unwrap();
-        assert!(true_gap(&game, &small) <= 1.5 * own + 1e-12, "seed {seed}");
+        let needed =
+            |small: &Equilibrium| true_gap(&game, small).max(true_shift(&game, [&play, small]));
+        assert!(needed(&small) <= 1.5 * own + 1e-12, "seed {seed}");
         let is_own = |at| (0..20).any(|it| play.profile(&game, it) == small.profile(&game, at));
         assert!(!wanted.pure || (0..small.len()).all(is_own), "seed {seed}");
 
         wanted.gap = Some(own / 10.0);
         match play.compress(&game, wanted) {
-            Ok(small) => assert!(true_gap(&game, &small) <= own / 10.0 + 1e-12),
+            Ok(small) => assert!(needed(&small) <= own / 10.0 + 1e-12),
             Err(CompressError::Unreachable { reached, .. }) => assert!(reached <= own + 1e-12),
             Err(other) => panic!("seed {seed}: {other}"),
         }
     }
+}
+
+/// Each of chicken's two pure equilibria has a gap of 0 alone, so only the utilities decide their weights.
+#[test]
+fn reweighing_keeps_the_utilities_that_a_sample_of_the_profiles_would_miss() {
+    let text = r#"NFG 1 R "" { "A" "B" } { 2 2 } 6 6 7 2 2 7 0 0"#;
+    let game = icfr_gambit::parse(text, "", Limits::default())
+        .unwrap()
+        .game;
+    let mut play = Equilibrium::new();
+    for (weight, actions) in [(5.0, [0, 0]), (8.0, [0, 1]), (13.0, [1, 0])] {
+        let mut profile = Profile::uniform(&game);
+        for (player, action) in actions.into_iter().enumerate() {
+            let infoset = game.player(player).infosets().next().unwrap();
+            let mix = profile.at_mut(&game, player, infoset);
+            (mix[action], mix[1 - action]) = (1.0, 0.0);
+        }
+        play.push(&game, &profile, weight);
+    }
+    // A sample of two has equal weights, which move a utility by 0.77.
+    let mut wanted = Compression::default();
+    (wanted.gap, wanted.pure) = (Some(0.3), true);
+    let small = play.compress(&game, wanted).unwrap();
+    assert_eq!(small.len(), 2);
+    assert!(true_shift(&game, [&play, &small]) <= 0.3);
 }
 
 /// An exact equilibrium of rock, paper, scissors in which a tie is worst: the six other outcomes in

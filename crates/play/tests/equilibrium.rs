@@ -36,3 +36,14 @@ fn an_equilibrium_keeps_its_gaps_and_survives_a_file() {
         assert_eq!(loaded.describe(&game), play.describe(&game));
     }
 }
+
+#[test]
+fn a_save_that_fails_leaves_the_earlier_file() {
+    let game = random_game(0, Shape::small(2));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("play.jsonl");
+    std::fs::write(&path, "earlier").unwrap();
+    assert!(Equilibrium::new().save(&game, &path).is_err());
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "earlier");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}

@@ -3,7 +3,7 @@
 //! In: [`read`], [`lines`] and [`decode`] take files as people save them, in any common encoding
 //! and with any line ending; [`unpasted`], [`plain`], [`whole`] and [`rounding_explains`] forgive how
 //! they were typed. Out: [`guard_cell`] and [`printable`] keep a label from acting on a
-//! spreadsheet or a terminal, and [`nearest`] suggests what a misspelt word meant.
+//! spreadsheet or a terminal, and [`nearest`] suggests what a misspelt word meant. [`output`] writes files.
 
 mod encoding;
 mod error;
@@ -11,6 +11,7 @@ mod escape;
 mod file;
 mod lines;
 mod numbers;
+pub mod output;
 mod paste;
 mod suggest;
 

@@ -1,15 +1,16 @@
 //! Compresses one play file into another.
 
 use std::cell::Cell;
-use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use icfr_game::Game;
+use icfr_text::output::{Draft, is_special, writable};
 
-use super::{CompressError, Compression, Outcome, Search, Stream, Visit, gap_of};
-use crate::{PlayWriter, evaluate, read};
+use super::{Bound, CompressError, Compression, Outcome, Search, Stream, Visit};
+use crate::format::COMPRESSED_TO;
+use crate::{HEADER, PlayWriter, evaluate, read};
 
 /// A play's size and gap.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,18 +22,12 @@ pub struct Extent {
     pub bytes: u64,
     /// The largest EFCE gap among the players, from the evaluator.
     pub gap: f64,
+    /// The most that a player's utility differs from that in the play that was compressed. It is 0 if
+    /// they differ only by rounding.
+    pub utility_shift: f64,
 }
 
-/// A file beside the output, which is removed unless it has taken the output's place.
-struct Draft(PathBuf);
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        drop(fs::remove_file(&self.0));
-    }
-}
-
-/// Writes to `out` a small play file whose gap is within the bound, and gives the extent of `play`
+/// Writes to `out` a small play file that is within the bound, and gives the extent of `play`
 /// and that of `out`. Memory depends on the game, not on the file, which is read more than once.
 ///
 /// `out` appears only once the evaluator has checked the very bytes, so it may be `play` itself.
@@ -45,8 +40,7 @@ pub fn compress(
     mut watcher: impl FnMut() -> ControlFlow<()>,
 ) -> Result<[Extent; 2], CompressError> {
     wanted.check()?;
-    let is_special = |path: &&Path| path.exists() && !path.is_file();
-    if let Some(path) = [play, out].into_iter().find(is_special) {
+    if let Some(path) = [play, out].into_iter().find(|path| is_special(path)) {
         return Err(CompressError::NotAFile(path.to_owned()));
     }
     let failed = |source: io::Error| CompressError::Write {
@@ -54,40 +48,38 @@ pub fn compress(
         source,
     };
     let length = |path: &Path| path.metadata().map_or(0, |it| it.len());
-    let own_gap = gap_of(game, &evaluate(game, play, 0, &mut |_| watcher())?)?;
-    let (bound, own_bytes) = (wanted.bound(own_gap), length(play));
-
-    let (target, kept) = (
-        out.canonicalize().unwrap_or(out.to_owned()),
-        Cell::new(None),
-    );
+    let target = writable(out).map_err(failed)?;
+    let bound = Bound::new(game, &evaluate(game, play, 0, &mut |_| watcher())?, wanted)?;
+    let (own_bytes, kept) = (length(play), Cell::new(None));
     let keep = |candidate: Stream, is_last: bool| {
-        let mut name = target.clone().into_os_string();
-        name.push(format!(".{}.partial", std::process::id()));
-        let draft = Draft(name.into());
-        let profiles = write(game, candidate, &draft.0, &failed)?;
-        let bytes = length(&draft.0);
+        let (draft, profiles) = (Draft::of_shared(&target), count(candidate)?);
+        let header = HEADER.replace('}', &format!(", \"{COMPRESSED_TO}\": {profiles}}}"));
+        write(game, &header, candidate, &draft, &failed)?;
+        let bytes = length(draft.path());
         // Merged pure plans can take more room than they did apart.
-        if bytes > own_bytes && own_gap <= bound && !is_last {
+        let has_grown = bytes > own_bytes + (header.len() - HEADER.len()) as u64;
+        if has_grown && bound.admits(bound.original) && !is_last {
             return Ok(false);
         }
         let go_on = &mut |_| ControlFlow::Continue(());
-        let gap = gap_of(game, &evaluate(game, &draft.0, 0, go_on)?)?;
-        if gap <= bound {
-            fs::rename(&draft.0, &target).map_err(failed)?;
+        let measure = bound.measure(game, &evaluate(game, draft.path(), 0, go_on)?)?;
+        if bound.admits(measure) {
+            draft.keep().map_err(failed)?;
             kept.set(Some(Extent {
                 profiles,
                 bytes,
-                gap,
+                gap: measure.gap,
+                utility_shift: measure.utility_shift,
             }));
         }
-        Ok(gap <= bound)
+        Ok(bound.admits(measure))
     };
-    let search = Search::new(game, wanted, own_gap, &keep, &mut watcher);
+    let search = Search::new(game, wanted, &bound, &keep, &mut watcher);
     let before = Extent {
         profiles: search.run(&|visit| stream(game, play, visit))?,
         bytes: own_bytes,
-        gap: own_gap,
+        gap: bound.original.gap,
+        utility_shift: 0.0,
     };
     Ok([before, kept.get().expect("the search kept a candidate")])
 }
@@ -104,24 +96,29 @@ fn stream(game: &Game, path: &Path, visit: Visit) -> Outcome {
     outcome
 }
 
-/// Puts `play` on disk, and counts its profiles.
+/// How many profiles the file of `play` will have.
+fn count(play: Stream) -> Outcome<u64> {
+    let mut profiles = 0;
+    play(&mut |_, weight| {
+        profiles += u64::from(weight > 0.0);
+        Ok(())
+    })?;
+    Ok(profiles)
+}
+
 fn write(
     game: &Game,
+    header: &str,
     play: Stream,
-    path: &Path,
+    draft: &Draft,
     failed: &dyn Fn(io::Error) -> CompressError,
-) -> Outcome<u64> {
-    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
-    let file = folder.and_then(|()| File::create(path)).map_err(failed)?;
-    let mut writer = PlayWriter::new(game, BufWriter::new(&file)).map_err(failed)?;
-    let mut profiles = 0;
-    play(&mut |profile, weight| {
-        profiles += 1;
-        writer.push(profile, weight).map_err(failed)
-    })?;
+) -> Outcome {
+    let file = draft.create().map_err(failed)?;
+    let mut writer =
+        PlayWriter::with_header(game, BufWriter::new(&file), header).map_err(failed)?;
+    play(&mut |profile, weight| writer.push(profile, weight).map_err(failed))?;
     writer
         .finish()
         .and_then(|_| file.sync_data())
-        .map_err(failed)?;
-    Ok(profiles)
+        .map_err(failed)
 }

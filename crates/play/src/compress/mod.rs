@@ -1,10 +1,11 @@
-//! Makes a play small, while its EFCE gap stays within a bound.
+//! Makes a play small, while its EFCE gap and the change in each player's utility stay within a bound.
 //!
 //! One pass boils the play down to pools that fit in memory. Candidates of more and more profiles
 //! are made from those, as they are and reweighed, and the first to meet the bound loses as many
 //! digits as it can spare. If none does, the play itself is streamed in shorter and shorter runs of
 //! merged neighbours. Nothing here is trusted: the evaluator measures each candidate.
 
+mod bound;
 mod file;
 mod merge;
 mod pure;
@@ -17,15 +18,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use icfr_game::{Game, Profile};
-use icfr_gap::{Concept, Evaluator, Gaps, InvalidPlay, Ledger, Routes, SparseWalk};
+use icfr_gap::{Evaluator, InvalidPlay, Ledger, Routes, SparseWalk};
 use icfr_text::printable;
 
+use bound::Bound;
 pub use file::{Extent, compress};
 
 use crate::{Equilibrium, PlayError, PlayFault};
 
-/// Without a bound, the gap may grow by this factor.
-const SLACK: f64 = 1.5;
 /// The decimal places that are tried, before all of them.
 const PLACES: [i32; 8] = [1, 2, 3, 4, 5, 7, 9, 12];
 /// A pool takes about this much memory at most.
@@ -35,10 +35,14 @@ const POOL_BYTES: usize = 64 << 20;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Compression {
-    /// The largest EFCE gap allowed; by default, 1.5 times that of the play.
+    /// The largest EFCE gap allowed, and the most that a player's utility may change; by default, 1.5
+    /// times the gap of the play.
     pub gap: Option<f64>,
     /// Whether a play of pure plans has to stay pure.
     pub pure: bool,
+    /// Whether the players' utilities may change by any amount. The result may then be quite another
+    /// equilibrium.
+    pub free_utilities: bool,
 }
 
 /// Why a play was not compressed.
@@ -55,8 +59,8 @@ pub enum CompressError {
     #[error("profile {profile} has a mixed choice, so the play cannot be kept pure")]
     NotPure { profile: u64 },
     #[error(
-        "no merging or reweighing that was tried has a gap of at most {}; ask for {:.2e} or \
-         more, which can be reached",
+        "no merging or reweighing that was tried stays within {}; ask for {:.2e} or more, \
+         which can be reached",
         crate::number(*asked),
         reached * 1.006
     )]
@@ -80,14 +84,6 @@ impl Compression {
         let invalid = self.gap.filter(|gap| !(0.0..f64::INFINITY).contains(gap));
         invalid.map_or(Ok(()), |gap| Err(CompressError::Gap(gap)))
     }
-
-    fn bound(&self, own_gap: f64) -> f64 {
-        self.gap.unwrap_or(SLACK * own_gap)
-    }
-}
-
-fn gap_of(game: &Game, evaluator: &Evaluator) -> Outcome<f64> {
-    Ok(Gaps::largest(&evaluator.try_gaps(game)?, Concept::Efce))
 }
 
 fn stream(game: &Game, play: &Equilibrium, visit: Visit) -> Outcome {
@@ -118,8 +114,8 @@ struct Search<'a> {
     game: &'a Game,
     routes: Routes,
     pure: bool,
-    bound: f64,
-    /// The least gap seen, the play's own included.
+    bound: &'a Bound,
+    /// The least limit that a candidate, or the play itself, has met.
     reached: Cell<f64>,
     keep: Keep<'a>,
     watcher: RefCell<Watcher<'a>>,
@@ -129,7 +125,7 @@ impl<'a> Search<'a> {
     fn new(
         game: &'a Game,
         wanted: Compression,
-        own_gap: f64,
+        bound: &'a Bound,
         keep: Keep<'a>,
         watcher: Watcher<'a>,
     ) -> Self {
@@ -137,8 +133,8 @@ impl<'a> Search<'a> {
             game,
             routes: Routes::new(game),
             pure: wanted.pure,
-            bound: wanted.bound(own_gap),
-            reached: own_gap.into(),
+            bound,
+            reached: bound.original.gap.into(),
             keep,
             watcher: RefCell::new(watcher),
         }
@@ -146,7 +142,7 @@ impl<'a> Search<'a> {
 
     /// Gives how many profiles `play` has, once a candidate is kept.
     fn run(&self, play: Stream) -> Outcome<u64> {
-        let (game, meets_bound) = (self.game, self.reached.get() <= self.bound);
+        let (game, meets_bound) = (self.game, self.bound.admits(self.bound.original));
         let mut tally = Some(pure::Tally::new(game));
         let mut neighbours = (!self.pure).then(|| merge::Neighbours::new(game));
         let mut profiles = 0;
@@ -183,15 +179,16 @@ impl<'a> Search<'a> {
             }
         }
         Err(CompressError::Unreachable {
-            asked: self.bound,
+            asked: self.bound.limit,
             reached: self.reached.get(),
         })
     }
 
     /// Whether `candidate` was kept, reweighed or as it is.
     fn offer_both(&self, candidate: &Equilibrium) -> Outcome<bool> {
-        let game = self.game;
-        let reweighed = reweigh::reweighed((game, &self.routes), candidate, &|| self.watch())?;
+        let (game, utilities) = (self.game, self.bound.kept_utilities());
+        let reweighed =
+            reweigh::reweighed((game, &self.routes), candidate, utilities, &|| self.watch())?;
         for play in reweighed.iter().chain([candidate]) {
             if self.offer(&|visit| stream(game, play, visit), false)? {
                 return Ok(true);
@@ -220,9 +217,11 @@ impl<'a> Search<'a> {
             walk.observe((self.game, &self.routes), profile, weight, &mut ledger);
             self.watch()
         })?;
-        let gap = gap_of(self.game, &Evaluator::resume(self.game, 1, ledger))?;
-        self.reached.set(self.reached.get().min(gap));
-        Ok(gap <= self.bound)
+        let evaluator = Evaluator::resume(self.game, 1, ledger);
+        let measure = self.bound.measure(self.game, &evaluator)?;
+        let needed = self.bound.needed(measure);
+        self.reached.set(self.reached.get().min(needed));
+        Ok(self.bound.admits(measure))
     }
 
     fn watch(&self) -> Outcome {
@@ -234,30 +233,34 @@ impl<'a> Search<'a> {
 }
 
 impl Equilibrium {
-    /// A play with few profiles and few digits, whose gap the evaluator has found to be within the
-    /// bound. `icfr compress` does the same for a file, without holding it.
+    /// A play with few profiles and few digits, whose gap and utilities the evaluator has found to be
+    /// within the bound. `icfr compress` does the same for a file, without holding it.
     pub fn compress(&self, game: &Game, wanted: Compression) -> Result<Self, CompressError> {
-        self.compress_watched(game, wanted, &mut || ControlFlow::Continue(()))
+        let compressed = self.compress_watched(game, wanted, &mut || ControlFlow::Continue(()))?;
+        Ok(compressed.0)
     }
 
-    /// [`Self::compress`], with a `watcher` that is called often and may stop it.
+    /// [`Self::compress`], with a `watcher` that is called often and may stop it. It also gives
+    /// [`Extent::utility_shift`].
     #[doc(hidden)]
     pub fn compress_watched(
         &self,
         game: &Game,
         wanted: Compression,
         watcher: &mut dyn FnMut() -> ControlFlow<()>,
-    ) -> Result<Self, CompressError> {
+    ) -> Result<(Self, f64), CompressError> {
         wanted.check()?;
-        let own_gap = gap_of(game, &self.evaluate(game))?;
-        let (bound, kept) = (wanted.bound(own_gap), Cell::default());
+        let (bound, kept) = (
+            Bound::new(game, &self.evaluate(game), wanted)?,
+            Cell::default(),
+        );
         let keep = |candidate: Stream, _| {
             let play = collect(game, candidate)?;
-            let meets_bound = gap_of(game, &play.evaluate(game))? <= bound;
-            kept.set(play);
-            Ok(meets_bound)
+            let measure = bound.measure(game, &play.evaluate(game))?;
+            kept.set((play, measure.utility_shift));
+            Ok(bound.admits(measure))
         };
-        let search = Search::new(game, wanted, own_gap, &keep, watcher);
+        let search = Search::new(game, wanted, &bound, &keep, watcher);
         search.run(&|visit| stream(game, self, visit))?;
         Ok(kept.take())
     }

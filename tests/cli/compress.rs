@@ -33,6 +33,26 @@ fn learned_play_gets_5_times_smaller_within_one_and_a_half_times_its_gap() {
 }
 
 #[test]
+fn the_best_equilibrium_of_chicken_keeps_its_utilities_unless_they_are_freed() {
+    let scratch = Scratch::new();
+    let chicken = r#"NFG 1 R "" { "A" "B" } { 2 2 } 6 6 7 2 2 7 0 0"#;
+    scratch.write("chicken.nfg", chicken);
+    scratch.run("optimum chicken.nfg --save-play best.jsonl");
+    for (flags, report, expected) in [
+        ("", "utility is as it was", [5.25, 5.25]),
+        ("--pure", "utility is as it was", [5.25, 5.25]),
+        ("--free-utilities", "utility is 3.25", [2.0, 7.0]),
+    ] {
+        let line = format!("compress chicken.nfg best.jsonl --out small.jsonl {flags}");
+        assert!(scratch.run(&line).contains(report), "{flags}");
+        let players = &scratch.json("verify chicken.nfg small.jsonl")["players"];
+        let mut found = [0, 1].map(|player| players[player]["utility"].as_f64().unwrap());
+        found.sort_by(f64::total_cmp);
+        assert_eq!(found, expected, "{flags}");
+    }
+}
+
+#[test]
 fn a_gap_out_of_reach_changes_no_file_and_the_one_advised_is_met_in_place() {
     let scratch = Scratch::new();
     scratch.run("solve K3.3 --algorithm cfr --iterations 5 --save-play --out out");

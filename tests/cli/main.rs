@@ -17,9 +17,12 @@ mod numbers;
 mod odd_games;
 mod on_screen;
 mod optimum;
+#[cfg(unix)]
+mod outputs;
 mod pasted;
 mod reproduce;
 mod samples;
+mod saved_play;
 mod shards;
 #[cfg(unix)]
 mod signals;

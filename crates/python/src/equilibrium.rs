@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use icfr::{Compression, Digest, NamedGame, Profile, Run};
+use icfr::{CompressError, Compression, Digest, NamedGame, Profile, Run};
 use icfr_report::Matrix;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
@@ -258,21 +258,34 @@ impl Equilibrium {
         })
     }
 
-    fn compress(&self, py: Python<'_>, gap: Option<f64>, pure: bool) -> PyResult<Self> {
+    /// Also gives the most that a player's utility has changed.
+    fn compress(
+        &self,
+        py: Python<'_>,
+        gap: Option<f64>,
+        pure: bool,
+        free_utilities: bool,
+    ) -> PyResult<(Self, f64)> {
         let (held, mut wanted) = (self.0.clone(), Compression::default());
-        (wanted.gap, wanted.pure) = (gap, pure);
+        (wanted.gap, wanted.pure, wanted.free_utilities) = (gap, pure, free_utilities);
         on_thread(py, move |caller| {
-            let play =
-                (held.play).compress_watched(&held.named.game, wanted, &mut || caller.waits());
-            Ok(Self::new(held.named.clone(), play.map_err(invalid)?))
+            let (play, shift) = (held.play)
+                .compress_watched(&held.named.game, wanted, &mut || caller.waits())
+                .map_err(|error| match error {
+                    CompressError::Unreachable { .. } if !free_utilities => invalid(format!(
+                        "{error}. Without free_utilities=True, the bound also limits the change in \
+                         each player's utility"
+                    )),
+                    _ => invalid(error),
+                })?;
+            Ok((Self::new(held.named.clone(), play), shift))
         })
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let held = self.0.clone();
         on_thread(py, move |_| {
-            icfr_sweep::write_whole(&path, |out| held.play.write(&held.named.game, out))
-                .map_err(error::sweep)
+            crate::output::write(&path, |out| held.play.write(&held.named.game, out))
         })
     }
 }

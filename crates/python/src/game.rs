@@ -287,8 +287,7 @@ impl Game {
     fn export(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let game = self.0.game.clone();
         on_thread(py, move |_| {
-            icfr_sweep::write_whole(&path, |out| icfr_gambit::write_efg(&game, out))
-                .map_err(error::sweep)
+            crate::output::write(&path, |out| icfr_gambit::write_efg(&game, out))
         })
     }
 }

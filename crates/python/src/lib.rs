@@ -7,6 +7,7 @@ mod equilibrium;
 mod error;
 mod game;
 mod learner;
+mod output;
 mod pickle;
 mod results;
 mod rules;
@@ -25,9 +26,10 @@ mod native {
         draw::{draw_from_file, draw_from_rounds, is_built_in, weight_power},
         equilibrium::Equilibrium,
         game::Game,
+        output::save_svg,
         results::{
-            convergence_svg, finals, made_from, merge, open_results, play_files, plot, rows,
-            summary_cells,
+            check_play_file, convergence_svg, finals, made_from, merge, open_results, play_files,
+            plot, rows, summary_cells,
         },
         search::{optimum, region, region_svg},
         sweep::{Config, Sweep, read_config},

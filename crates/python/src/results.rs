@@ -93,6 +93,14 @@ pub fn play_files(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<(String, String,
     read(py, dir, |results| results.play_files())
 }
 
+/// Refuses one of the folder's play files if it was cut short or changed.
+#[pyfunction]
+pub fn check_play_file(py: Python<'_>, dir: PathBuf, play: PathBuf) -> PyResult<()> {
+    read(py, dir, move |it| {
+        Ok(icfr_results::check_play_file(it.dir(), &play)?)
+    })
+}
+
 #[pyfunction]
 pub fn convergence_svg(py: Python<'_>, dir: PathBuf) -> PyResult<String> {
     on_thread(py, move |_| {

@@ -93,6 +93,12 @@ pub enum Fault {
     #[error("damaged checkpoint: {0}")]
     Damaged(String),
     #[doc(hidden)]
+    #[error(
+        "this play file was cut short or changed after its run wrote it. Move or delete it, and the \
+         run's command with --resume will write it again{others}"
+    )]
+    ChangedPlay { others: String },
+    #[doc(hidden)]
     #[error("cannot merge: {0}")]
     Merge(String),
     #[doc(hidden)]

@@ -20,7 +20,7 @@ mod table;
 mod write;
 
 pub use algorithm::AlgorithmEntry;
-pub use atomic::{write_shared, write_whole};
+pub use atomic::write_shared;
 pub use error::{Fault, FolderError};
 pub use manifest::{
     GameEntry, MANIFEST, MOST_ITERATIONS, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded,
@@ -34,7 +34,9 @@ pub use read::run::{CONCEPTS, EFCE, End, NFCCE, Run, Stage};
 pub use state::checkpoint::{Checkpoints, Saved, State};
 pub use state::play_file::{PlayFile, Written};
 pub use state::record::{Ending, Endings, Point, Record, Seconds, latency_histogram};
+pub use state::saved_play::check_play_file;
 pub use statistics::{Moments, Spread};
 pub use write::folder::{Existing, FolderWriter, is_done};
 pub use write::merge::merge;
 pub use write::numbered::{Reservation, numbered};
+pub use write::owned::{owner, owns};

@@ -1,7 +1,7 @@
 //! Checks a folder's gaps against the evaluator alone.
 //!
 //! A kernel fills the evaluator's ledger itself. An audit plays each seed again, takes nothing from it
-//! but profiles and weights, and compares every recorded round.
+//! but profiles and weights, and compares every recorded round. It evaluates each play file too.
 
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -43,15 +43,21 @@ pub(crate) fn audit(
     let (stop, done) = (AtomicBool::new(false), AtomicU64::new(0));
     let check = |&(of, seed): &(&Prepared, u64)| {
         let (record, mut round) = (folder.record(of.job, seed)?, 1);
-        let wanted = |next| {
-            round = next;
+        let goes_on = || {
             if stop.load(Relaxed) {
                 ControlFlow::Break(())
             } else {
-                ControlFlow::Continue(true)
+                ControlFlow::Continue(())
             }
         };
-        let outcome = catch_unwind(AssertUnwindSafe(|| compare(of, &record, wanted)));
+        let wanted = |next| {
+            round = next;
+            goes_on().map_continue(|()| true)
+        };
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            compare(of, &record, wanted)?;
+            crate::saved_play::evaluate(of, seed, folder, goes_on)
+        }));
         done.fetch_add(1, Relaxed);
         outcome.unwrap_or_else(|payload| Err(of.panicked(seed, round, &*payload)))
     };
@@ -88,12 +94,20 @@ fn underflow(game: &Game, profiles_per_weight: f64) -> f64 {
     products * SMALLEST
 }
 
+/// How far from the `evaluator` of some `profiles` another way of summing may leave a gap or a utility.
+/// The two may round apart at each profile and each leaf, though few leaves share a sum.
+pub(crate) fn tolerance(of: &Prepared, evaluator: &Evaluator, profiles: usize) -> f64 {
+    let game = &*of.named.game;
+    of.named.rounding() * (256 + 4 * profiles + game.leaves().len() / 16) as f64
+        + underflow(game, profiles as f64 / evaluator.ledger().weight)
+}
+
 fn compare(
     of: &Prepared,
     record: &Record,
     mut wanted: impl FnMut(u64) -> ControlFlow<(), bool>,
 ) -> Result<(), SweepError> {
-    let (game, seed, rounding) = (&*of.named.game, record.seed, of.named.rounding());
+    let (game, seed) = (&*of.named.game, record.seed);
     let mut run = Run::new(game, of.entrant.clone(), seed);
     let (mut evaluator, mut profiles) = (Evaluator::new(game), 0);
     for point in &record.points {
@@ -109,9 +123,7 @@ fn compare(
         }
         let found = evaluator.try_gaps(game);
         let found = found.map_err(|it| of.failed(seed, it.into()))?;
-        // Two ways of summing may round apart at each profile and each leaf, though few leaves share a sum.
-        let tolerance = rounding * (256 + 4 * profiles + game.leaves().len() / 16) as f64
-            + underflow(game, profiles as f64 / evaluator.ledger().weight);
+        let tolerance = tolerance(of, &evaluator, profiles);
         for (player, (recorded, replayed)) in point.gaps().iter().zip(&found).enumerate() {
             for (what, figure) in FIGURES {
                 let (recorded, replayed) = (figure(recorded), figure(replayed));

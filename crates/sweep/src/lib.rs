@@ -15,6 +15,7 @@ mod results;
 mod run;
 mod runner;
 mod running;
+mod saved_play;
 mod schedule;
 mod scheduler;
 mod settings;
@@ -33,11 +34,3 @@ pub use run::is_done;
 pub use settings::{Payoffs, Settings};
 pub use shard::Shard;
 pub use sweep::Sweep;
-
-/// Writes a file that appears whole or not at all.
-pub fn write_whole(
-    path: &std::path::Path,
-    write: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>,
-) -> Result<(), SweepError> {
-    Ok(icfr_results::write_whole(path, write)?)
-}

@@ -43,6 +43,7 @@ impl Sweep {
         let jobs = jobs(&manifest);
         let prepared = crate::scheduler::prepare(self, &jobs, vectors)?;
         let mut folder = FolderWriter::open(&options.out, manifest, options.existing)?;
+        crate::saved_play::check_all(&prepared, &folder)?;
         run_jobs(
             self,
             &prepared,

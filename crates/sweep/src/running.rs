@@ -244,7 +244,7 @@ impl<'a> Running<'a> {
     fn finish(&mut self, member: Member, ending: Ending) -> Result<Record, SweepError> {
         let (mut record, start) = (member.record, Instant::now());
         if self.task.of.job.play_dir.is_some() {
-            self.whole_play(record.seed, member.play)?.finish()?;
+            record.play_file = Some(self.whole_play(record.seed, member.play)?.finish()?);
         }
         record.seconds.write += start.elapsed().as_secs_f64();
         record.take_latency(&mut self.latency);

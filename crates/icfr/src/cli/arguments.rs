@@ -83,7 +83,7 @@ pub enum Command {
     },
     /// Find the best equilibrium of a game, with a proven bound
     Optimum(Optimum),
-    /// Make a play file small, while its EFCE gap stays within a bound
+    /// Make a play file small, while its EFCE gap and utilities stay within a bound
     Compress(Compress),
     /// Join the shards of a sweep
     Merge {
@@ -174,12 +174,15 @@ pub struct Compress {
     /// The play file to write; nothing is written unless it meets the bound
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
-    /// The largest EFCE gap allowed [default: 1.5 times that of the play]
+    /// The largest EFCE gap, and change in a player's utility [default: 1.5 times the play's gap]
     #[arg(long, value_name = "E")]
     pub gap: Option<f64>,
     /// Keep a file of pure plans pure
     #[arg(long)]
     pub pure: bool,
+    /// Let the players' utilities change by any amount
+    #[arg(long)]
+    pub free_utilities: bool,
 }
 
 /// Changes to a config's size.

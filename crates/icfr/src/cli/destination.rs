@@ -1,43 +1,102 @@
 //! A file that a flag names for a command to write.
 
-use std::fs::OpenOptions;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use icfr::NamedGame;
+use icfr::{NamedGame, SweepError};
+use icfr_text::output::{self, is_special, resolve};
 
 use crate::console::check_output;
 use crate::failure::Failure;
 
-pub struct Destination(PathBuf);
+/// A path that has passed every check that can be made before the work.
+pub struct Destination {
+    flag: &'static str,
+    path: PathBuf,
+}
+
+/// Whether two paths lead to one ordinary file, or will once it is written.
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    let are_files = a.is_file() && b.is_file();
+    are_files && same_file::is_same_file(a, b).unwrap_or(false)
+        || !is_special(a) && resolve(a) == resolve(b)
+}
 
 impl Destination {
-    /// Refuses a folder, and the file of the game named by `source`, before any work is done.
-    pub fn new(flag: &str, path: &Path, source: &Path) -> Result<Self, Failure> {
+    /// Refuses what [`Self::in_place`] does, and a result folder's own file.
+    pub fn new(flag: &'static str, path: &Path, game: &Path) -> Result<Self, Failure> {
+        let destination = Self::in_place(flag, path, game)?;
+        icfr_results::owner(path).map_or(Ok(()), |dir| destination.outside(&dir))?;
+        Ok(destination)
+    }
+
+    /// For a command that is meant to replace the file. Refuses a folder, the file of the `game`, and
+    /// a path that cannot be written.
+    pub fn in_place(flag: &'static str, path: &Path, game: &Path) -> Result<Self, Failure> {
+        let destination = Self {
+            flag,
+            path: path.to_owned(),
+        };
         let shown = path.display();
-        if path.is_dir() {
+        if resolve(path).is_dir() || shown.to_string().ends_with(std::path::is_separator) {
             return Err(Failure::input(format!(
                 "{shown} is a folder; {flag} names the file to write"
             )));
         }
-        let target = path.canonicalize().ok().filter(|_| path.is_file());
-        if target.is_some() && NamedGame::is_file(source) && source.canonicalize().ok() == target {
-            return Err(Failure::input(format!(
-                "{shown} is the game's own file; choose another {flag}"
-            )));
+        if NamedGame::is_file(game) && is_same_file(path, game) {
+            return Err(destination.refusal("is the game's own file"));
         }
-        Ok(Self(target.unwrap_or(path.to_owned())))
+        if !is_special(path) {
+            output::writable(path).map_err(|source| destination.failure(source))?;
+        }
+        Ok(destination)
+    }
+
+    /// As [`Self::new`], for a file of SVG.
+    pub fn svg(flag: &'static str, path: &Path, game: &Path) -> Result<Self, Failure> {
+        let destination = Self::new(flag, path, game)?;
+        output::check_svg_name(path).map_err(Failure::input)?;
+        Ok(destination)
+    }
+
+    /// Refuses a path that a result folder at `dir` needs, now or later.
+    pub fn outside(&self, dir: &Path) -> Result<(), Failure> {
+        if icfr_results::owns(dir, &self.path) {
+            let clash = format!("is needed by the result folder {}", dir.display());
+            return Err(self.refusal(&clash));
+        }
+        Ok(())
+    }
+
+    /// Refuses two outputs of which one would replace the other, or need it to be a folder.
+    pub fn apart_from(&self, other: &Self) -> Result<(), Failure> {
+        let (a, b) = (resolve(&self.path), resolve(&other.path));
+        let nest = a != b && (a.starts_with(&b) || b.starts_with(&a));
+        if nest || is_same_file(&self.path, &other.path) {
+            let clash = format!("clashes with {} {}", other.flag, other.path.display());
+            return Err(self.refusal(&clash));
+        }
+        Ok(())
     }
 
     pub fn write(
         &self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
-        // A pipe or a device is written in place: renaming a file onto it would replace it.
-        if self.0.exists() && !self.0.is_file() {
-            let opened = OpenOptions::new().write(true).open(&self.0);
-            return check_output(opened.and_then(|mut file| write(&mut file)));
+        let written = output::write(&self.path, write);
+        if is_special(&self.path) {
+            return check_output(written);
         }
-        Ok(icfr_sweep::write_whole(&self.0, write)?)
+        written.map_err(|source| self.failure(source))
+    }
+
+    fn refusal(&self, clash: &str) -> Failure {
+        let (shown, flag) = (self.path.display(), self.flag);
+        Failure::input(format!("{shown} {clash}; choose another {flag}"))
+    }
+
+    fn failure(&self, source: io::Error) -> Failure {
+        let path = self.path.clone();
+        SweepError::Write { path, source }.into()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use icfr::{Algorithm, Certificate, Evaluator, NamedGame, Profile};
+use icfr::{Algorithm, Certificate, Evaluator, Limits, NamedGame, Profile};
 use icfr_game::Bytes;
 use icfr_kernels::{Engine, Vectors};
 use icfr_text::printable;
@@ -72,12 +72,16 @@ pub fn info(NamedGame { name, game, .. }: &NamedGame, json: bool) -> Result<(), 
     ))
 }
 
-pub fn export(named: &NamedGame, source: &Path, out: Option<&Path>) -> Result<(), Failure> {
+pub fn export(game: &Path, out: Option<&Path>, limits: Limits) -> Result<(), Failure> {
+    let out = out
+        .map(|it| Destination::new("--out", it, game))
+        .transpose()?;
+    let named = console::load(game, limits, false)?;
     let write = |out: &mut dyn std::io::Write| icfr_gambit::write_efg(&named.game, out);
     let Some(out) = out else {
         return check_output(write(&mut std::io::stdout().lock()));
     };
-    Destination::new("--out", out, source)?.write(write)
+    out.write(write)
 }
 
 pub fn verify(

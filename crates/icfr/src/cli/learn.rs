@@ -11,6 +11,7 @@ use icfr_play::Digest;
 use crate::arguments::{Output, Size, Solve};
 use crate::console::{self, Meter, show};
 use crate::describe::FirstSeed;
+use crate::destination::Destination;
 use crate::failure::Failure;
 use crate::picture::PictureFile;
 use crate::{interrupt, summary};
@@ -47,11 +48,32 @@ fn show_folder(results: &Results) -> Result<(), Failure> {
     show(&format!("\nResults are in {}", results.dir().display()))
 }
 
-pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
-    let named = &sweep.games[0];
-    let picture = (solve.picture.as_ref()).map(|it| PictureFile::new(it, named, &solve.game));
+/// Refuses an input that lies where the result folder would replace or delete it.
+fn check_inputs(inputs: &[PathBuf], options: &Options) -> Result<(), Failure> {
+    let is_lost = |it: &&PathBuf| it.is_file() && icfr_results::owns(&options.out, it);
+    inputs.iter().find(is_lost).map_or(Ok(()), |input| {
+        Err(Failure::input(format!(
+            "{} would be lost to the result folder {}; move it, or choose another --out",
+            input.display(),
+            options.out.display()
+        )))
+    })
+}
+
+pub fn solve(solve: &Solve, limits: Limits) -> Result<(), Failure> {
+    let settings = solve.settings()?;
+    let file = (solve.picture.as_ref()).map(|it| Destination::svg("--picture", it, &solve.game));
+    let file = file.transpose()?;
+    let named = console::load(&solve.game, limits, solve.output.quiet)?;
+    let mut sweep = Sweep::new(vec![named], settings);
+    sweep.limits = limits;
+    let (sweep, named) = (&sweep, &sweep.games[0]);
+    let options = solve.output.options(&named.name);
+    check_inputs(std::slice::from_ref(&solve.game), &options)?;
+    file.iter().try_for_each(|it| it.outside(&options.out))?;
+    let picture = file.as_ref().map(|it| PictureFile::new(it, named));
     let picture = picture.transpose()?;
-    let results = execute(sweep, &solve.output.options(&named.name), &solve.output)?;
+    let results = execute(sweep, &options, &solve.output)?;
     let finals = results.finals()?;
     show(&format!(
         "{}\n\n{}",
@@ -71,6 +93,13 @@ pub fn solve(sweep: &Sweep, solve: &Solve) -> Result<(), Failure> {
         }
     }
     show_folder(&results)
+}
+
+/// The file of a config, if it has one, and those of its games.
+fn inputs(file: Option<&Path>, config: &Config) -> Vec<PathBuf> {
+    let payoffs = config.payoffs.iter().map(|payoffs| &payoffs.game);
+    let games = config.games.iter().chain(payoffs).cloned();
+    games.chain(file.map(Path::to_owned)).collect()
 }
 
 fn load(
@@ -94,7 +123,11 @@ pub fn run(
     output: &Output,
     limits: Option<Limits>,
 ) -> Result<(), Failure> {
-    let sweep = load(Config::read(config)?, size, output, limits)?;
+    let read = Config::read(config)?;
+    let (inputs, sweep) = (
+        inputs(Some(config), &read),
+        load(read, size, output, limits)?,
+    );
     let part = shard.map_or(String::new(), |shard| {
         format!("-{shard}").replace('/', "-of-")
     });
@@ -107,6 +140,7 @@ pub fn run(
         .collect();
     let mut options = output.options(&format!("{stem}{part}"));
     options.shard = shard;
+    check_inputs(&inputs, &options)?;
     let results = execute(&sweep, &options, output)?;
     show(&summary::finals(&results.finals()?, &sweep.games))?;
     show_folder(&results)
@@ -118,9 +152,11 @@ pub fn reproduce(
     output: &Output,
     limits: Option<Limits>,
 ) -> Result<(), Failure> {
-    let config = config.map_or_else(icfr::paper_config, Config::read)?;
-    let sweep = load(config, size, output, limits)?;
-    let results = execute(&sweep, &output.options("paper"), output)?;
+    let read = config.map_or_else(icfr::paper_config, Config::read)?;
+    let (inputs, sweep) = (inputs(config, &read), load(read, size, output, limits)?);
+    let options = output.options("paper");
+    check_inputs(&inputs, &options)?;
+    let results = execute(&sweep, &options, output)?;
     show(&format!(
         "{}\n\n{}",
         summary::sizes(&sweep.games),

@@ -40,19 +40,15 @@ fn execute(command: Command, limits: Option<icfr::Limits>) -> Result<(), Failure
     match command {
         Command::Games => inspect::games(),
         Command::Info { game, json } => inspect::info(&load(&game)?, json),
-        Command::Export { game, out } => inspect::export(&load(&game)?, &game, out.as_deref()),
+        Command::Export { game, out } => {
+            inspect::export(&game, out.as_deref(), limits.unwrap_or_default())
+        }
         Command::Verify {
             game, play, json, ..
         } => inspect::verify(&load(&game)?, play.as_deref(), json),
         Command::Optimum(optimum) => optimum.run(limits.unwrap_or_default()),
-        Command::Compress(flags) => compress::compress(&load(&flags.game)?, &flags),
-        Command::Solve(solve) => {
-            let settings = solve.settings()?;
-            let named = console::load(&solve.game, limits.unwrap_or_default(), solve.output.quiet)?;
-            let mut sweep = icfr::Sweep::new(vec![named], settings);
-            sweep.limits = limits.unwrap_or_default();
-            learn::solve(&sweep, &solve)
-        }
+        Command::Compress(flags) => compress::compress(&flags, limits.unwrap_or_default()),
+        Command::Solve(solve) => learn::solve(&solve, limits.unwrap_or_default()),
         Command::Run {
             config,
             shard,

@@ -86,17 +86,22 @@ fn pair(text: &str) -> Result<[usize; 2], &'static str> {
 
 impl Optimum {
     pub fn run(&self, limits: Limits) -> Result<(), Failure> {
-        let destination = |flag, path: &Path| Destination::new(flag, path, &self.game);
-        let play = self
-            .save_play
-            .as_ref()
-            .map(|it| destination("--save-play", it))
-            .transpose()?;
-        let figure = self
-            .region
-            .as_ref()
-            .map(|it| destination("--region", it))
-            .transpose()?;
+        let play =
+            (self.save_play.as_ref()).map(|it| Destination::new("--save-play", it, &self.game));
+        let play = play.transpose()?;
+        let svg = |flag, path: &Option<PathBuf>| {
+            let file = path
+                .as_ref()
+                .map(|it| Destination::svg(flag, it, &self.game));
+            file.transpose()
+        };
+        let (picture, figure) = (
+            svg("--picture", &self.picture)?,
+            svg("--region", &self.region)?,
+        );
+        if let (Some(picture), Some(play)) = (&picture, &play) {
+            picture.apart_from(play)?;
+        }
         let named = console::load(&self.game, limits, self.quiet)?;
         let mut search = Search::default();
         search.concept = self.concept;
@@ -110,7 +115,7 @@ impl Optimum {
         (search.limits, search.threads) = (limits, self.threads);
         interrupt::deferred(|| match &figure {
             Some(figure) => self.draw(&named, search, figure),
-            None => self.find(&named, &search, play.as_ref()),
+            None => self.find(&named, &search, play.as_ref(), picture.as_ref()),
         })?;
         if interrupt::requested() {
             return Err(Failure::interrupted(
@@ -146,9 +151,10 @@ impl Optimum {
         named: &NamedGame,
         search: &Search,
         play: Option<&Destination>,
+        picture: Option<&Destination>,
     ) -> Result<(), Failure> {
         let (game, start) = (&*named.game, Instant::now());
-        let picture = (self.picture.as_ref()).map(|it| PictureFile::new(it, named, &self.game));
+        let picture = picture.map(|it| PictureFile::new(it, named));
         let picture = picture.transpose()?;
         let best = search
             .run(game, self.observer(start, ends))

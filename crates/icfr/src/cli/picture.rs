@@ -1,7 +1,5 @@
 //! `--picture`: an equilibrium drawn on its game.
 
-use std::path::Path;
-
 use icfr::{Concept, Digest, NamedGame};
 use icfr_play::number;
 use icfr_report::Picture;
@@ -13,18 +11,18 @@ use crate::failure::Failure;
 pub struct PictureFile<'a> {
     name: &'a str,
     picture: Picture<'a>,
-    file: Destination,
+    file: &'a Destination,
 }
 
 impl<'a> PictureFile<'a> {
-    /// Refuses a game that is too large to draw before any work is done. `source` is its argument.
-    pub fn new(path: &Path, named: &'a NamedGame, source: &Path) -> Result<Self, Failure> {
+    /// Refuses a game that is too large to draw before any work is done.
+    pub fn new(file: &'a Destination, named: &'a NamedGame) -> Result<Self, Failure> {
         let name = &named.name;
         let refusal = |error| Failure::input(format!("--picture: {}: {error}", printable(name)));
         Ok(Self {
             name,
             picture: Picture::new(&named.game).map_err(refusal)?,
-            file: Destination::new("--picture", path, source)?,
+            file,
         })
     }
 

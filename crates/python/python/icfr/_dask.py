@@ -1,5 +1,6 @@
 """Spreads a sweep over Dask workers that share no disk with the client."""
 
+import os
 import re
 import shutil
 import tempfile
@@ -36,6 +37,9 @@ def spread(
     if sweep.is_done(target):
         return
     out = target.out.resolve()
+    # Only the last step writes there, after all the work.
+    if out.exists() and not os.access(out, os.W_OK):
+        raise PermissionError(f"cannot write {target.out}; choose another out")
     store = out.with_name(f"{out.name}.shards")
     count = _shards_to_resume(store, target) or shards
     if count is None:

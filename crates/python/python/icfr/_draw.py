@@ -31,7 +31,9 @@ class Run:
 
     def play_file(self) -> Path | None:
         files = {entry[:3]: entry[3] for entry in _native.play_files(self.folder)}
-        return files.get((self.name, self.algorithm, self.seed))
+        if play := files.get((self.name, self.algorithm, self.seed)):
+            _native.check_play_file(self.folder, play)
+        return play
 
     def check_version(self) -> None:
         if (version := _native.made_from(self.folder)[0]) != _native.VERSION:

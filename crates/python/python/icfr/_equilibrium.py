@@ -41,6 +41,9 @@ class Equilibrium:
     of them, not sampled.
     """
 
+    #: If `compress` returned it, the most that a player's utility changed.
+    utility_shift: float | None = None
+
     def __init__(self, game: Game, held: _native.Equilibrium) -> None:
         if not (isinstance(game, Game) and isinstance(held, _native.Equilibrium)):
             raise ArgumentError(
@@ -148,12 +151,20 @@ class Equilibrium:
         profiles = source.choices(range(len(self)), cum_weights=self._totals, k=count)
         return self._held.draw([(profile, source.getrandbits(64)) for profile in profiles])
 
-    def compress(self, gap: float | None = None, *, pure: bool = False) -> "Equilibrium":
+    def compress(
+        self, gap: float | None = None, *, pure: bool = False, free_utilities: bool = False
+    ) -> "Equilibrium":
         """One with few profiles and an EFCE gap of at most `gap`, by default 1.5 times its own.
 
-        With `pure`, pure plans stay pure. If the gap is out of reach, the error says what is not.
+        No player's utility changes by more than `gap` either, unless `free_utilities`; the result's
+        `utility_shift` is the largest change. With `pure`, pure plans stay pure. If the bound is
+        out of reach, the error says what is not.
         """
-        return Equilibrium(self._game, self._held.compress(real_or_none("gap", gap), bool(pure)))
+        gap = real_or_none("gap", gap)
+        held, shift = self._held.compress(gap, bool(pure), bool(free_utilities))
+        small = Equilibrium(self._game, held)
+        small.utility_shift = shift
+        return small
 
     def picture(self, *, tree: bool = False) -> Picture:
         """The probabilities on a small game's tree; of a matrix game, a heat map unless `tree`."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from . import _native
 from ._arguments import StrPath, as_path
 
 # Before Python 3.12, only the platform's own class of path can be subclassed.
@@ -22,8 +23,8 @@ class Picture:
     svg: str = field(repr=False)
 
     def save(self, path: StrPath) -> None:
-        """Writes an SVG file, in place of any file at `path`."""
-        as_path("path", path).write_text(self.svg, encoding="utf-8")
+        """Writes an SVG file, in place of any file at `path`. Another suffix is refused."""
+        _native.save_svg(as_path("path", path), self.svg)
 
     def _repr_svg_(self) -> str:
         return self.svg

@@ -80,14 +80,30 @@ impl Checkpoints {
         path(&self.dir, job.index, seed)
     }
 
-    /// How many rounds of the seed are saved. This checks the whole file, so that damage is reported
-    /// before any work starts.
+    /// How many rounds of the seed are saved. This checks the whole file and its play file, so that
+    /// damage is reported before any work starts.
     pub fn rounds(&self, job: &Job, seed: u64) -> Result<u64, FolderError> {
-        Ok(if self.path(job, seed).exists() {
-            self.load(job, seed)?.1.rounds
-        } else {
-            0
-        })
+        if !self.path(job, seed).exists() {
+            return Ok(0);
+        }
+        let (saved, state) = self.load(job, seed)?;
+        if let Some((written, [partial, target])) = saved.play.zip(self.play_paths(job, seed))
+            && !written.is_on_disk(&partial, &target)
+        {
+            return Err(self.lost_play(job, seed));
+        }
+        Ok(state.rounds)
+    }
+
+    /// Where the seed's play file is while it is written, and where when it is whole.
+    fn play_paths(&self, job: &Job, seed: u64) -> Option<[PathBuf; 2]> {
+        let partial = Path::new(STATE).join(format!("play-{}-{seed}", job.index + 1));
+        Some([partial, job.play_file(seed)?].map(|path| self.dir.join(path)))
+    }
+
+    fn lost_play(&self, job: &Job, seed: u64) -> FolderError {
+        let cause = "the play file that it goes with is missing or has changed";
+        FolderError::damaged(&self.path(job, seed), cause)
     }
 
     /// Opens the seed's play file, if it has one, after what is `written` of it.
@@ -97,17 +113,11 @@ impl Checkpoints {
         seed: u64,
         written: Option<Written>,
     ) -> Result<Option<PlayFile>, FolderError> {
-        let Some(target) = job.play_file(seed) else {
+        let Some([partial, target]) = self.play_paths(job, seed) else {
             return Ok(None);
         };
-        let partial = self
-            .dir
-            .join(STATE)
-            .join(format!("play-{}-{seed}", job.index + 1));
-        let file = PlayFile::open(partial, self.dir.join(target), written)?;
-        let cause = "the play file that it goes with is missing or has changed";
-        file.map(Some)
-            .ok_or_else(|| FolderError::damaged(&self.path(job, seed), cause))
+        let file = PlayFile::open(partial, target, written)?;
+        file.map(Some).ok_or_else(|| self.lost_play(job, seed))
     }
 
     /// Replaces the seed's checkpoint.

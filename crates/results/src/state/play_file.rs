@@ -2,9 +2,10 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use icfr_game::{Game, Profile};
+use icfr_text::output::replace;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -13,11 +14,35 @@ use crate::error::{FolderError, Writing};
 
 const BUFFER: usize = 1 << 18;
 
-/// The start of a play file that a checkpoint vouches for.
+/// The part of a play file that is vouched for: by a checkpoint its start, and by the journal all of it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Written {
     bytes: u64,
     checksum: u64,
+}
+
+impl Written {
+    /// Of all that `source` holds.
+    pub(crate) fn of(source: impl Read) -> io::Result<Self> {
+        Self::hashing(source, &mut Xxh3::new())
+    }
+
+    fn hashing(mut source: impl Read, hasher: &mut Xxh3) -> io::Result<Self> {
+        let (mut bytes, mut chunk) = (0, vec![0; BUFFER]);
+        while let read @ 1.. = source.read(&mut chunk)? {
+            hasher.update(&chunk[..read]);
+            bytes += read as u64;
+        }
+        let checksum = hasher.digest();
+        Ok(Self { bytes, checksum })
+    }
+
+    /// Whether [`PlayFile::open`] can go on after this.
+    pub(crate) fn is_on_disk(self, partial: &Path, target: &Path) -> bool {
+        let file = File::open(if partial.exists() { partial } else { target });
+        let found = file.and_then(|file| Self::of(file.take(self.bytes)));
+        found.is_ok_and(|found| found == self)
+    }
 }
 
 /// A seed's play file in progress.
@@ -56,27 +81,17 @@ impl PlayFile {
             bytes: 0,
             hasher: Box::default(),
         };
-        match written {
-            Some(written) if play.skip(written.bytes).writing(&play.partial)? != written => {
+        if let Some(written) = written {
+            let found = Written::hashing((&play.file).take(written.bytes), &mut play.hasher);
+            if found.writing(&play.partial)? != written {
                 return Ok(None);
             }
-            Some(_) => {}
-            None => play.buffer.extend(icfr_play::HEADER.as_bytes()),
+            play.bytes = written.bytes;
+        } else {
+            play.buffer.extend(icfr_play::HEADER.as_bytes());
         }
         play.file.set_len(play.bytes).writing(&play.partial)?;
         Ok(Some(play))
-    }
-
-    fn skip(&mut self, bytes: u64) -> io::Result<Written> {
-        let (mut start, mut chunk) = ((&self.file).take(bytes), vec![0; BUFFER]);
-        while let read @ 1.. = start.read(&mut chunk)? {
-            self.hasher.update(&chunk[..read]);
-            self.bytes += read as u64;
-        }
-        Ok(Written {
-            bytes: self.bytes,
-            checksum: self.hasher.digest(),
-        })
     }
 
     /// Adds a round.
@@ -118,11 +133,12 @@ impl PlayFile {
     }
 
     /// Moves the whole file to its place.
-    pub fn finish(mut self) -> Result<(), FolderError> {
-        self.sync()?;
+    pub fn finish(mut self) -> Result<Written, FolderError> {
+        let written = self.sync()?;
         drop(self.file);
         create_parent(&self.target)
-            .and_then(|()| fs::rename(&self.partial, &self.target))
-            .writing(&self.target)
+            .and_then(|()| replace(&self.partial, &self.target))
+            .writing(&self.target)?;
+        Ok(written)
     }
 }

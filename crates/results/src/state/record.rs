@@ -4,6 +4,8 @@ use hdrhistogram::Histogram;
 use icfr_gap::Gaps;
 use serde::{Deserialize, Serialize};
 
+use super::play_file::Written;
+
 /// One seed's run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
@@ -22,6 +24,9 @@ pub struct Record {
     /// Why it ended. Without one it met its target, or else played all of its rounds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ending: Option<Ending>,
+    /// Its whole play file. Older journals lack this even where there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub play_file: Option<Written>,
 }
 
 /// Why a seed ended.
@@ -121,6 +126,7 @@ impl Record {
             lanes: 1,
             latency: Vec::new(),
             ending: None,
+            play_file: None,
         }
     }
 

@@ -4,9 +4,11 @@ use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
+use icfr_text::output::PARTIAL;
+
 use super::plots::remove_plots;
 use super::tables;
-use crate::atomic::{PARTIAL, remove};
+use crate::atomic::remove;
 use crate::columns::FILES;
 use crate::error::{Fault, FolderError, Writing};
 use crate::manifest::{MANIFEST, Manifest};
@@ -16,6 +18,7 @@ use crate::state::STATE;
 use crate::state::checkpoint::{self, Checkpoints};
 use crate::state::journal::Journal;
 use crate::state::record::Record;
+use crate::state::saved_play;
 
 const LOCK: &str = "lock";
 
@@ -99,6 +102,13 @@ impl FolderWriter {
                 .is_none_or(|play| self.dir.join(play).exists())
     }
 
+    /// Refuses the play files of finished seeds that were cut short or changed. Gives the jobs, by
+    /// index, and the seeds of those that cannot be judged without their game.
+    pub fn check_play_files(&self) -> Result<Vec<(usize, u64)>, FolderError> {
+        let is_finished = |job: &Job, seed| self.holds(job, seed);
+        saved_play::check(&self.dir, &self.manifest, &self.journal, is_finished)
+    }
+
     /// Adds a finished seed to the journal.
     pub fn add(&mut self, record: &Record) -> Result<(), FolderError> {
         self.journal.append(record)?;
@@ -160,10 +170,23 @@ pub fn is_done(dir: &Path, wanted: &Manifest, existing: Existing) -> Result<bool
     };
     check(dir, &made, wanted, existing)?;
     let timed_out = made.endings.iter().any(|it| it.time_limit > 0);
-    Ok(existing == Existing::Resume
+    let is_finished = existing == Existing::Resume
         && made.complete
         && made.difference(wanted, false).is_none()
-        && !(timed_out && time_limit(&made) < time_limit(wanted)))
+        && !(timed_out && time_limit(&made) < time_limit(wanted));
+    if is_finished && made.settings.save_play {
+        saved_play::check(dir, &made, &Journal::open(dir, &made)?, |_, _| true)?;
+    }
+    Ok(is_finished && missing_play(dir, &made).is_none())
+}
+
+/// The first play file that the folder should have, and lacks.
+pub(super) fn missing_play(dir: &Path, manifest: &Manifest) -> Option<PathBuf> {
+    let jobs = jobs(manifest);
+    jobs.iter()
+        .flat_map(|job| job.seeds.iter().filter_map(|&seed| job.play_file(seed)))
+        .map(|play| dir.join(play))
+        .find(|play| !play.exists())
 }
 
 fn time_limit(manifest: &Manifest) -> f64 {

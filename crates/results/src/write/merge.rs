@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::folder::{Existing, FolderWriter};
+use super::folder::{Existing, FolderWriter, missing_play};
 use crate::atomic::write_whole;
 use crate::error::{Fault, FolderError, unreadable};
 use crate::manifest::{MANIFEST, Manifest};
 use crate::optima::OPTIMA;
 use crate::plan::jobs;
 use crate::state::journal::Journal;
+use crate::state::saved_play;
 
 /// Joins the finished shards in `dirs` into the result folder that one process would have written.
 /// Missing, repeated and mismatched shards are refused by name.
@@ -41,17 +42,13 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), Fol
         }) {
             return Err(Fault::Incomplete.at(&dir.join(MANIFEST), None));
         }
-        let lost = jobs
-            .iter()
-            .flat_map(|job| job.seeds.iter().filter_map(|&seed| job.play_file(seed)))
-            .map(|play| dir.join(play))
-            .find(|play| !play.exists());
-        if let Some(play) = lost {
+        if let Some(play) = missing_play(dir, manifest) {
             return Err(refuse(format!(
                 "{} is missing; run its shard again with --resume",
                 play.display()
             )));
         }
+        saved_play::check(dir, manifest, &journal, |_, _| true)?;
         shards.push((dir, journal, jobs));
     }
 

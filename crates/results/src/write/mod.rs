@@ -3,5 +3,6 @@
 pub(crate) mod folder;
 pub(crate) mod merge;
 pub(crate) mod numbered;
+pub(crate) mod owned;
 mod plots;
 mod tables;

@@ -18,26 +18,43 @@ const TABLES: &[&str] = &[
     "timing",
 ];
 
-/// Deletes the report, figures and tables by name, since users keep their own beside them.
-pub(crate) fn remove_plots(dir: &Path) -> Result<(), FolderError> {
-    remove(&dir.join("report.html"))?;
-    remove_where(&dir.join("figures"), |stem, extension| {
-        extension == "svg" && (FIGURES.contains(&stem) || stem.starts_with("incentives-"))
-    })?;
-    remove_where(&dir.join("tables"), |stem, extension| {
-        ["csv", "md", "tex"].contains(&extension) && TABLES.contains(&stem)
-    })
+const REPORT: &str = "report.html";
+const FOLDERS: [&str; 2] = ["figures", "tables"];
+
+/// Whether `icfr plot` writes this path, which starts from the result folder.
+pub(crate) fn is_plot(path: &Path) -> bool {
+    let parts: Vec<_> = path
+        .iter()
+        .map(|part| part.to_str().unwrap_or(""))
+        .collect();
+    match parts[..] {
+        [name] => name == REPORT || FOLDERS.contains(&name),
+        [folder, name] => match (folder, name.rsplit_once('.')) {
+            ("figures", Some((stem, "svg"))) => {
+                FIGURES.contains(&stem) || stem.starts_with("incentives-")
+            }
+            ("tables", Some((stem, "csv" | "md" | "tex"))) => TABLES.contains(&stem),
+            _ => false,
+        },
+        _ => false,
+    }
 }
 
-fn remove_where(dir: &Path, is_ours: impl Fn(&str, &str) -> bool) -> Result<(), FolderError> {
-    for entry in fs::read_dir(dir).into_iter().flatten().flatten() {
-        let name = entry.file_name();
-        let parts = name.to_str().and_then(|name| name.rsplit_once('.'));
-        if parts.is_some_and(|(stem, extension)| is_ours(stem, extension)) {
-            remove(&entry.path())?;
+/// Deletes the report, figures and tables by name, since users keep their own beside them.
+pub(crate) fn remove_plots(dir: &Path) -> Result<(), FolderError> {
+    remove(&dir.join(REPORT))?;
+    for folder in FOLDERS.map(Path::new) {
+        for entry in fs::read_dir(dir.join(folder))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            if is_plot(&folder.join(entry.file_name())) {
+                remove(&entry.path())?;
+            }
         }
+        // This fails, as it should, if the folder still holds something.
+        drop(fs::remove_dir(dir.join(folder)));
     }
-    // This fails, as it should, if the folder still holds something.
-    drop(fs::remove_dir(dir));
     Ok(())
 }

@@ -21,6 +21,7 @@ class Case(NamedTuple):
     goal: str = ""
     concept: str = "efce"
     seconds: int = 60
+    max_gap: float | None = None
 
 
 CASES = [
@@ -38,11 +39,11 @@ CASES = [
     Case("K3.4", 1e-4, "--weights=0,1,0"),
     Case("K3.4", 1e-4, "--weights=0,0,1"),
     Case("L3.3", 1e-5),
-    Case("BS", 1e-4),
-    Case("G2.4", 2e-3),
+    Case("BS", 1e-4, max_gap=1e-4),
+    Case("G2.4", 2e-3, max_gap=1e-4),
     Case(SHERIFF.format(2), 2e-3),
     Case(SHERIFF.format(3), 2e-3),
-    Case(BATTLESHIP.format(2), 2e-3),
+    Case(BATTLESHIP.format(2), 2e-3, max_gap=1e-4),
     Case(BATTLESHIP.format(3), 1e-2),
     Case(BATTLESHIP.format(4), 3e-2, seconds=120),
 ]
@@ -50,6 +51,7 @@ CASES = [
 
 def row(case: Case) -> str:
     limits = [f"--tolerance={case.tolerance}", f"--time-limit={case.seconds}"]
+    limits += [] if case.max_gap is None else [f"--max-gap={case.max_gap}"]
     flags = [f"--concept={case.concept}", *case.goal.split(), *limits, "--quiet", "--json"]
     best = json.loads(program.icfr("optimum", case.game, *flags))
     cells = [
@@ -57,6 +59,7 @@ def row(case: Case) -> str:
         case.concept.upper(),
         case.goal.lstrip("-").replace("=", " ") or "welfare",
         f"{case.tolerance:.0e}",
+        "" if case.max_gap is None else f"{case.max_gap:.0e}",
         "exact" if best["exact"] else "met" if best["met"] else "not met",
         f"{round(best['objective'], 6) + 0:.6f}",
         f"{round(best['bound'], 6) + 0:.6f}",
@@ -68,9 +71,9 @@ def row(case: Case) -> str:
 
 
 def main() -> None:
-    columns = "game concept goal tolerance ends objective bound gap profiles seconds"
+    columns = "game concept goal tolerance max-gap ends objective bound gap profiles seconds"
     print(f"| {columns.replace(' ', ' | ')} |")
-    print("|---|---|---|--:|---|--:|--:|--:|--:|--:|")
+    print("|---|---|---|--:|--:|---|--:|--:|--:|--:|--:|")
     for case in CASES:
         if any(part in case.game for part in sys.argv[1:] or [""]):
             print(row(case), flush=True)

@@ -80,7 +80,7 @@ def forms(table: Table, unit: Fraction, rng: random.Random) -> Iterator[tuple[st
     noise = numpy.array([rng.randrange(1, 9) for _ in range(whole.size)]).reshape(whole.shape)
     step = float(unit)
     yield "products", Game.from_arrays(*(whole * step))
-    yield "differences", Game.from_arrays(*((whole + noise) * step - noise / unit.denominator))
+    yield "differences", Game.from_arrays(*((whole + noise) * step - noise * step))
     yield "float32", Game.from_arrays(*(whole.astype("f4") * numpy.float32(step)))
     yield "fractions", Game.from_arrays(*(whole.astype(object) * unit))
     labels = list("abc")

@@ -1,5 +1,8 @@
 """Rounding changes neither the rounds of an algorithm nor the gaps of a profile."""
 
+import warnings
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -35,3 +38,16 @@ def test_cfr_on_battleship_ends_where_cfr_in_python_does() -> None:
     ours, theirs = (icfr.solve("BS", algorithm=it, iterations=100) for it in ("cfr", Cfr))
     assert ours.finals[0].efce == pytest.approx(0.00104, abs=1e-5)
     assert ours.finals[0].efce == pytest.approx(theirs.finals[0].efce, abs=1e-5)
+
+
+def test_a_replay_that_differs_from_the_record_gives_a_warning(tmp_path: Path) -> None:
+    folder = icfr.solve("K3.3", algorithm="cfr", iterations=10, out=tmp_path / "out").path
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        icfr.load(folder).recommend()
+    rows = (folder / "convergence.csv").read_text().splitlines()
+    rows[-1] = rows[-1].rpartition(",")[0] + ",0.5"
+    (folder / "convergence.csv").write_text("\n".join(rows) + "\n")
+    for replay in (icfr.Result.equilibrium, icfr.Result.recommend):
+        with pytest.warns(UserWarning, match="another play"):
+            replay(icfr.load(folder))

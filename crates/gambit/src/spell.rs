@@ -1,6 +1,6 @@
 //! Spells a game's numbers so that Gambit computes with them, and so that they read back as themselves.
 
-use icfr_game::numbers::{Precision, meant};
+use icfr_game::numbers::{Fractions, Given, Precision, meant, nearest};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -24,6 +24,16 @@ pub(crate) fn spell(number: &BigRational) -> String {
         (words.into_iter().flatten()).find(|word| read(word).as_ref() == Some(number))
     });
     as_decimal.unwrap_or_else(|| number.to_string())
+}
+
+/// The same for a payoff of `player`, whose decimal must not be taken for a residue.
+pub(crate) fn spell_payoff(fractions: &Fractions, player: usize, given: Given) -> String {
+    let number = fractions.payoff(player, given);
+    if fractions.is_residue(player, nearest(&number).into()) {
+        number.to_string()
+    } else {
+        spell(&number)
+    }
 }
 
 fn read(word: &str) -> Option<BigRational> {

@@ -9,7 +9,7 @@ use icfr_game::numbers::{Draw, Fractions, Given};
 use icfr_game::{Game, InfosetId};
 
 use crate::names::{Names, quote_title};
-use crate::spell::spell;
+use crate::spell::{spell, spell_payoff};
 
 /// Writes `game` as `.efg`, for Gambit or `OpenSpiel`. Output is buffered here.
 ///
@@ -118,7 +118,7 @@ impl<'a> Outcomes<'a> {
         let entry = self.descriptions.entry((label, payoffs));
         entry.or_insert_with_key(|(_, payoffs)| {
             let name = self.names.give(label, || format!("outcome {number}"));
-            let word = |(player, &given)| spell(&fractions.payoff(player, given));
+            let word = |(player, &given)| spell_payoff(fractions, player, given);
             format!(
                 "{number} {name} {}",
                 list(payoffs.iter().enumerate().map(word))

@@ -68,10 +68,10 @@ impl<'a> Columns<'a> {
         self.master.basis()
     }
 
-    /// Goes on until floats see nothing to improve.
-    pub fn run(&mut self, memory: u64, watch: &Watch) -> Result<(), Halt> {
+    /// Goes on until floats see nothing to improve, or for `most_rounds`.
+    pub fn run(&mut self, most_rounds: usize, memory: u64, watch: &Watch) -> Result<(), Halt> {
         let mut failures = 0;
-        loop {
+        while self.rounds < most_rounds {
             self.rounds += 1;
             match self.round(watch) {
                 Ok(true) => {}
@@ -90,6 +90,7 @@ impl<'a> Columns<'a> {
                 self.master.tidy(2 * TIDY_EVERY, watch)?;
             }
         }
+        Err(Halt::Unstable)
     }
 
     /// Whether there was anything to add.

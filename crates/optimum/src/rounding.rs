@@ -16,7 +16,7 @@ const SPREAD_SHARE: f64 = 1e-12;
 /// What the evaluator leaves, as a share of the payoffs' size.
 const SIZE_SHARE: f64 = 16.0 * f64::EPSILON;
 /// A trigger that is rarer than this may gain only in proportion to its probability.
-const RARE: f64 = 1e-6;
+const RARE: f64 = 1e-3;
 
 /// The most that rounding may add to a gain, where payoffs have this `size` and `spread` around it.
 pub(crate) fn allowance(game: &Game, size: f64, spread: f64) -> f64 {
@@ -51,9 +51,9 @@ pub(crate) fn explains_gap(
     });
     visited.continue_value().ok_or(Halt::Stopped)?;
     Ok(players().all(|player| {
-        // A play that always pays the same still has deviations whose payoffs cancel.
-        let spread = reached.spreads[player].max(game.payoff_sizes(player).least);
-        let most = allowance(game, gaps[player].utility.abs(), spread);
+        // A play that always pays 0 still has deviations whose payoffs cancel.
+        let size = (gaps[player].utility.abs()).max(game.payoff_sizes(player).modest);
+        let most = allowance(game, size, reached.spreads[player]);
         ledger
             .gains(game, player, concept)
             .into_iter()

@@ -32,6 +32,9 @@ const GRACES: [(usize, Duration); 2] = [
     (SMALL_LEAVES, Duration::from_secs(3)),
 ];
 pub(crate) const TINY_LEAVES: usize = 200;
+/// Beside a penalty, floats can go round in circles. In a tiny game, exact arithmetic takes over after so
+/// many rounds.
+const TINY_ROUNDS: usize = 2_000;
 const SMALL_LEAVES: usize = 2_000;
 /// Unless a game is tiny, exact arithmetic takes too long on more profiles than this.
 const EXACT_PROFILES: usize = 128;
@@ -139,13 +142,15 @@ impl<'a> Model<'a> {
         let last = self.basis.lock().expect("no worker panics").clone();
         let start = last.unwrap_or_else(|| Basis::first(floats.program));
         let mut columns = Columns::new(&floats, dag, ends, start, watch)?;
-        let outcome = columns.run(self.share(10), watch);
+        let is_tiny = exactly && leaves <= TINY_LEAVES && dag.is_some();
+        let most_rounds = if is_tiny { TINY_ROUNDS } else { usize::MAX };
+        let outcome = columns.run(most_rounds, self.share(10), watch);
         let basis = columns.basis();
         *self.basis.lock().expect("no worker panics") = Some(basis.clone());
         drop(columns);
         match (outcome, dag) {
             (Ok(()) | Err(Halt::Unstable), Some(dag))
-                if exactly && (leaves <= TINY_LEAVES || basis.len() <= EXACT_PROFILES) =>
+                if is_tiny || exactly && basis.len() <= EXACT_PROFILES =>
             {
                 let (program, fractions, _) = self.program(watch)?;
                 let (numbers, parts) = ((self.game, fractions), (program, dag));

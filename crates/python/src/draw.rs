@@ -47,20 +47,30 @@ pub fn draw_from_file(
     })
 }
 
-/// One draw for each round, counted from 1, and key. The run of `seed` is played again, once.
+/// Each player's three gaps and utility so far, in the order of a row of results.
+pub fn figures(run: &mut Run) -> PyResult<Vec<f64>> {
+    let players = run.gaps().map_err(invalid)?.into_iter();
+    Ok(players
+        .flat_map(|it| [it.efce, it.efcce, it.nfcce, it.utility])
+        .collect())
+}
+
+/// One draw for each round, counted from 1, and key. The run of `seed` is played again, once, and its
+/// [`figures`] after all its `rounds` come with the draws.
 #[pyfunction]
 pub fn draw_from_rounds(
     py: Python<'_>,
     game: &Game,
     algorithm: &str,
-    seed: u64,
+    seed_and_rounds: (u64, u64),
     draws: Vec<(u64, u64)>,
-) -> PyResult<Vec<Plans>> {
+) -> PyResult<(Vec<Plans>, Vec<f64>)> {
     let (game, algorithm) = (
         game.0.game.clone(),
         algorithm.parse::<Algorithm>().map_err(invalid)?,
     );
     on_thread(py, move |caller| {
+        let (seed, rounds) = seed_and_rounds;
         let mut run = Run::new(&game, algorithm, seed);
         let mut order: Vec<_> = draws.into_iter().zip(0..).collect();
         order.sort_unstable();
@@ -77,7 +87,10 @@ pub fn draw_from_rounds(
                 drawn[place] = plans(&game, &icfr_play::draw_from(&game, profile, key));
             }
         }
-        Ok(drawn)
+        while run.rounds() < rounds && caller.waits().is_continue() {
+            run.step().map_err(invalid)?;
+        }
+        Ok((drawn, figures(&mut run)?))
     })
 }
 

@@ -150,7 +150,7 @@ impl Equilibrium {
         seed: u64,
         rounds: u64,
         max_memory: Option<&str>,
-    ) -> PyResult<Self> {
+    ) -> PyResult<(Self, Vec<f64>)> {
         let (named, limit, raised) = (
             game.0.clone(),
             limits(max_memory)?.memory,
@@ -161,9 +161,12 @@ impl Equilibrium {
             let all = std::cell::RefCell::new(Collector::new(&named.game, limit));
             let wanted = |_| all.borrow().goes_on(caller).map_continue(|()| true);
             let visit = |profile: &_, weight| all.borrow_mut().push(profile, weight);
-            let replayed = Run::new(&named.game, entrant, seed).replay(rounds, wanted, visit);
-            replayed.map(drop).map_err(invalid)?;
-            all.into_inner().finish(&named)
+            let mut run = Run::new(&named.game, entrant, seed);
+            run.replay(rounds, wanted, visit)
+                .map(drop)
+                .map_err(invalid)?;
+            let play = all.into_inner().finish(&named)?;
+            Ok((play, crate::draw::figures(&mut run)?))
         }))
     }
 

@@ -55,11 +55,19 @@ impl Fractions {
 
     /// What a payoff of `player` stands for.
     pub fn payoff(&self, player: usize, given: Given) -> BigRational {
-        if is_residue(given, self.typical[player]) {
+        if self.is_residue(player, given) {
             BigRational::zero()
         } else {
             self.number(given)
         }
+    }
+
+    /// Whether a payoff of `player` is only what rounding left of a 0.
+    pub fn is_residue(&self, player: usize, given: Given) -> bool {
+        given.source.precision().is_some_and(|precision| {
+            let largest = LARGEST_RESIDUE.min(precision.error() * self.typical[player]);
+            given.float.abs() < largest && may_be_residue(given.float, precision)
+        })
     }
 
     /// What the probabilities of a chance move stand for. They sum to exactly 1.
@@ -68,22 +76,14 @@ impl Fractions {
     }
 }
 
-/// Whether a payoff is only what rounding left of a 0.
-fn is_residue(given: Given, typical: f64) -> bool {
-    given.source.precision().is_some_and(|precision| {
-        given.float.abs() < LARGEST_RESIDUE.min(precision.error() * typical)
-            && may_be_residue(given.float, precision)
-    })
-}
-
 /// The sizes of one player's payoffs. Each value counts once, so that neither a penalty nor a residue
 /// sets the scale by being common.
 #[derive(Clone, Copy, Debug)]
 pub struct PayoffSizes {
-    /// The least size but 0, or 0 if there is no other.
-    pub least: f64,
-    /// The median of those sizes.
+    /// The median of those that are not 0, or 0 if there is no other.
     pub median: f64,
+    /// The same, but at most a hundred times the least. It is no penalty, however many there are.
+    pub modest: f64,
 }
 
 impl PayoffSizes {
@@ -93,9 +93,10 @@ impl PayoffSizes {
         sizes.sort_unstable_by(f64::total_cmp);
         sizes.dedup();
         let at = |place: usize| sizes.get(place).copied().unwrap_or(0.0);
+        let median = at(sizes.len() / 2);
         Self {
-            least: at(0),
-            median: at(sizes.len() / 2),
+            median,
+            modest: median.min(100.0 * at(0)),
         }
     }
 }

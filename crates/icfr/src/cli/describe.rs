@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use icfr::{Final, Results, Run, Sweep};
+use icfr::{Concept, Final, Gaps, Results, Run, Sweep};
 use icfr_play::Digest;
 
+use crate::console;
 use crate::failure::Failure;
 
 /// A replay visits every leaf in each round. This many visits take some seconds.
@@ -14,6 +15,8 @@ const MOST_VISITS: u64 = 1_000_000_000;
 const MOST_BYTES: u64 = 1 << 20;
 /// Under a time limit, a replay may take this long, or a tenth of the limit if that is more.
 const GRACE: Duration = Duration::from_millis(500);
+/// A replay whose gap differs by more than this share of the recorded one is another play.
+const SAME_GAP: f64 = 1e-6;
 
 /// Where the first seed ended.
 pub struct FirstSeed {
@@ -45,8 +48,18 @@ impl FirstSeed {
             });
             read.map_err(Failure::input)?;
             true
+        } else if let Some(again) = replay(sweep, rounds, is_needed, &mut digest)? {
+            if (again - gap).abs() > SAME_GAP * gap + sweep.games[0].rounding() {
+                console::tell(&format!(
+                    "note: played again, this run has an EFCE gap of {}, so what is shown is another play \
+                     than the one recorded. An earlier release may have rounded differently",
+                    icfr_play::number(again)
+                ));
+                gap = again;
+            }
+            true
         } else {
-            replay(sweep, rounds, is_needed, &mut digest)?.is_continue()
+            false
         };
         let digest = is_whole.then_some(digest);
         Ok(Self { digest, gap })
@@ -71,16 +84,16 @@ impl FirstSeed {
     }
 }
 
-/// Breaks if the run is too long to play again, unless it `is_needed`.
+/// Gives the run's EFCE gap, or nothing if it is too long to play again and is not needed.
 fn replay(
     sweep: &Sweep,
     rounds: u64,
     is_needed: bool,
     digest: &mut Digest,
-) -> Result<ControlFlow<()>, Failure> {
+) -> Result<Option<f64>, Failure> {
     let (game, settings) = (&*sweep.games[0].game, &sweep.settings);
     if !is_needed && rounds.saturating_mul(100 + game.leaves().len() as u64) > MOST_VISITS {
-        return Ok(ControlFlow::Break(()));
+        return Ok(None);
     }
     let allowed = settings.time_limit.map(|limit| GRACE.max(limit / 10));
     let start = Instant::now();
@@ -90,5 +103,8 @@ fn replay(
     };
     let mut run = Run::new(game, settings.algorithms[0], settings.first_seed);
     let observe = |profile: &_, weight| digest.observe(game, profile, weight);
-    run.replay(rounds, wanted, observe).map_err(Failure::system)
+    let replayed = run.replay(rounds, wanted, observe);
+    let is_whole = replayed.map_err(Failure::system)?.is_continue();
+    let gaps = run.gaps().map_err(Failure::system)?;
+    Ok(is_whole.then(|| Gaps::largest(&gaps, Concept::Efce)))
 }

@@ -106,8 +106,9 @@ fn gains(game: &Game, concept: Concept, player: usize, profiles: &[Vec<&Plan>]) 
 ///
 /// With the goal shifted to be positive, the weights may sum to less than 1, so all 0 is a start.
 pub fn best_objective(game: &Game, concept: Concept, goal: &Goal) -> BigRational {
-    const SHIFT: f64 = 1024.0;
     let players = 0..game.players();
+    let largest = players.clone().map(|it| game.largest_payoff(it).ceil());
+    let shift = 64.0 * largest.fold(1.0, f64::max);
     let plans: Vec<_> = players
         .clone()
         .map(|player| whole_plans(game, player))
@@ -149,7 +150,7 @@ pub fn best_objective(game: &Game, concept: Concept, goal: &Goal) -> BigRational
             [0.0, 1.0],
             &profiles
                 .iter()
-                .map(|it| -SHIFT - value(it))
+                .map(|it| -shift - value(it))
                 .collect::<Vec<_>>(),
         );
     }
@@ -158,7 +159,7 @@ pub fn best_objective(game: &Game, concept: Concept, goal: &Goal) -> BigRational
             add([0.0, 0.0], &row);
         }
     }
-    maximize_first(rows.into_iter().collect()) - rational(SHIFT)
+    maximize_first(rows.into_iter().collect()) - rational(shift)
 }
 
 /// The textbook simplex method with Bland's rule.

@@ -104,10 +104,11 @@ fn a_range_contains_the_truth_whatever_the_penalties() {
         let game = games::matrix(3, |row, column| cells[3 * row + column]);
         let [worst, best] = [-1.0, 1.0]
             .map(|weight| best_objective(&game, Concept::Efce, &Goal::Weights(vec![weight; 2])));
-        let range = welfare_range(&game, || ControlFlow::Continue(())).unwrap();
+        let range = welfare_range(&game, || ControlFlow::Continue(()));
+        let range = range.unwrap_or_else(|| panic!("{cells:?} has no range"));
         assert!(
             rational(range.worst) <= -worst && best <= rational(range.best),
-            "{cells:?}: {range:?}"
+            "{cells:?}: {range:?} for {worst} and {best}"
         );
     }
 }

@@ -7,7 +7,7 @@ use super::{Compression, Outcome};
 
 /// Without a bound, the gap may grow by this factor.
 const SLACK: f64 = 1.5;
-/// A utility that moves by this share of the player's largest payoff has only been summed in
+/// A utility that moves by this share of its size, or of the player's usual payoff, has only been summed in
 /// another order. An exact equilibrium has a bound of 0, which would otherwise forbid even that.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
@@ -56,7 +56,8 @@ impl Bound {
         let players = candidate.try_gaps(game)?;
         let shifts = (0..game.players()).filter_map(|player| {
             let shift = (players[player].utility - self.utilities[player]).abs();
-            (shift > ROUNDING * game.largest_payoff(player)).then_some(shift)
+            let size = (self.utilities[player].abs()).max(game.payoff_sizes(player).median);
+            (shift > ROUNDING * size).then_some(shift)
         });
         Ok(Measure {
             gap: Gaps::largest(&players, Concept::Efce),

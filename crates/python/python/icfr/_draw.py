@@ -2,8 +2,9 @@
 
 import math
 import random
+import warnings
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from . import _native
@@ -102,25 +103,30 @@ def equilibrium(run: Run, max_memory: Size = None) -> Equilibrium:
     if run.learner is None and not _native.is_built_in(run.algorithm):
         raise ValueError(f"a result folder does not hold {run.algorithm}; pass it as algorithm")
     algorithm = run.algorithm if run.learner is None else Entry(run.learner, [run.game])
-    held = _native.Equilibrium.replay(
+    held, figures = _native.Equilibrium.replay(
         run.game._compiled, algorithm, run.seed, run.rounds, memory(max_memory)
     )
-    replayed = Equilibrium(run.game, held)
-    if run.learner is not None:
-        _check_replay(run, replayed)
-    return replayed
+    _check_replay(run, figures)
+    return Equilibrium(run.game, held)
 
 
-def _check_replay(run: Run, replayed: Equilibrium) -> None:
+def _check_replay(run: Run, found: list[float]) -> None:
     key = (run.name, run.algorithm, run.seed, run.rounds)
     recorded = [it for row in _native.rows(run.folder) if row[:4] == key for it in row[5:]]
-    found = [it for gaps in replayed.certificate.players for it in astuple(gaps)]
     room = _ROUNDING * max(map(abs, recorded))
-    if not all(math.isclose(a, b, abs_tol=room) for a, b in zip(recorded, found, strict=True)):
+    if all(math.isclose(a, b, abs_tol=room) for a, b in zip(recorded, found, strict=True)):
+        return
+    if run.learner is not None:
         raise ValueError(
             f"{run.algorithm} played differently when its seed was run again. Make it depend on "
             "its seed alone, or solve with save_play=True to keep the equilibrium itself"
         )
+    warnings.warn(
+        f"{run.folder} has other gaps or utilities than {run.algorithm} now gives, so this is "
+        "another play than the one recorded. An earlier release may have rounded differently; "
+        "solve again, with save_play=True to keep the equilibrium itself",
+        stacklevel=4,
+    )
 
 
 def draw(run: Run, count: int, random_seed: int | None) -> list[Recommendation]:
@@ -133,7 +139,9 @@ def draw(run: Run, count: int, random_seed: int | None) -> list[Recommendation]:
         return equilibrium(run).sample(count, random_seed)
     run.check_version()
     draws = [(_draw_round(source, run.rounds, power), key) for key in keys]
-    return labelled(run.game, _native.draw_from_rounds(compiled, run.algorithm, run.seed, draws))
+    plans, found = _native.draw_from_rounds(compiled, run.algorithm, (run.seed, run.rounds), draws)
+    _check_replay(run, found)
+    return labelled(run.game, plans)
 
 
 def _draw_round(source: random.Random, rounds: int, power: int) -> int:

@@ -107,7 +107,7 @@ fn a_range_contains_the_truth_whatever_the_penalties() {
         let range = welfare_range(&game, || ControlFlow::Continue(()));
         let range = range.unwrap_or_else(|| panic!("{cells:?} has no range"));
         assert!(
-            rational(range.worst) <= -worst && best <= rational(range.best),
+            rational(range.worst) <= -&worst && best <= rational(range.best),
             "{cells:?}: {range:?} for {worst} and {best}"
         );
     }

@@ -123,6 +123,10 @@ pub struct Bracket {
 /// The best equilibrium that a search found, and how much better any could be.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[allow(
+    clippy::struct_excessive_bools,
+    reason = "each is a claim that users ask about"
+)]
 pub struct BestEquilibrium {
     /// The goal's value in `equilibrium`. Unless `is_equilibrium` is false, it passes the bound by
     /// rounding at most.

@@ -47,6 +47,29 @@ fn the_travellers_dilemma_gives_its_only_equilibrium_at_any_tolerance() {
 }
 
 #[test]
+fn a_first_price_auction_gives_an_equilibrium_and_not_a_better_play() {
+    let (values, bids, mut game) = (10, 11, games::builder());
+    game.chance(&vec![0.01; values * values], |_| "").unwrap();
+    for deal in (0..values * values).map(|it| [it / values, it % values]) {
+        game.decision(0, deal[0] as u64, "", bids, |_| "").unwrap();
+        for first in 0..bids {
+            game.decision(1, deal[1] as u64, "", bids, |_| "").unwrap();
+            for bid in (0..bids).map(|second| [first, second]) {
+                let payoff = |own: usize| {
+                    let share = f64::from(bid[own].cmp(&bid[1 - own]) as i8 + 1) / 2.0;
+                    share * (1.1 * (deal[own] + 1) as f64 - bid[own] as f64)
+                };
+                game.leaf(&[payoff(0), payoff(1)], "").unwrap();
+            }
+        }
+    }
+    let best = hurried(&game.finish().unwrap(), |_| {});
+    // HiGHS gives this bound from the relaxation of von Stengel and Forges.
+    assert!(best.welfare <= 3.976_574 && best.gap < 1e-14, "{best:?}");
+    assert!(best.within_rounding && best.is_equilibrium, "{best:?}");
+}
+
+#[test]
 fn a_gain_that_is_tiny_or_beside_a_penalty_is_still_a_gain() {
     for (gain, penalty) in [(1e-7, 0.0), (1e-10, 0.0), (1e-4, -1e12), (1.0, -1e30)] {
         // The second row would pay the other player 100, but the first is better by `gain`.

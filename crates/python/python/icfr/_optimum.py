@@ -189,7 +189,11 @@ def payoff_region(
 
 
 def _keywords(
-    concept: str, accuracy: tuple[object, object], limit: timedelta | None, threads: object, max_memory: Size
+    concept: str,
+    accuracy: tuple[object, object],
+    limit: timedelta | None,
+    threads: object,
+    max_memory: Size,
 ) -> dict[str, object]:
     return {
         "concept": concept,

@@ -76,7 +76,7 @@ def _worth_a_look(cells: Any) -> Any:
 
 
 def _check_whole_numbers(table: PayoffTable) -> None:
-    """Refuses two that learning and every result would take for one, unless they are `Fraction`s."""
+    """Refuses two that learning and every result would take for one. A `Fraction` passes."""
     first: dict[float, int] = {}
     for at in _worth_a_look(table.cells):
         value = table.cells.flat[at]

@@ -39,7 +39,7 @@ def test_weights_and_fairness_choose_among_equilibria() -> None:
 
 
 def test_a_search_that_runs_out_of_time_warns_and_keeps_its_bound() -> None:
-    with pytest.warns(UserWarning, match="the ends have not met"):
+    with pytest.warns(UserWarning, match="has not converged"):
         best = icfr.optimum("G2.4", time_limit=1e-3, tolerance=0)
     assert (best.met, best.exact) == (False, False)
     assert best.gap == best.equilibrium.certificate.efce

@@ -143,6 +143,24 @@ def test_a_finer_difference_is_kept(first: Any, second: Any, tmp_path: Path) -> 
         assert icfr.optimum(copy).utilities[1] == 0
 
 
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [(20.01 - 20, 0.01), (100.01 - 100, 0.01), (0.99**6, numpy.cumprod([0.99] * 6)[-1])],
+)
+def test_one_number_computed_in_two_ways_is_a_tie(first: float, second: float) -> None:
+    assert first != second
+    for pair in (first, second), (second, first):
+        assert icfr.optimum(choice(*pair)).utilities[1] == 100
+
+
+def test_float32_with_a_large_constant_hides_no_gain() -> None:
+    own, other = numpy.indices((50, 50))
+    rows = ((numpy.minimum(own, other) + 2 + 2 * numpy.sign(other - own)) / 100 + 300).astype("f4")
+    with pytest.warns(UserWarning, match="has not converged"):
+        best = icfr.optimum(Game.from_arrays(rows, rows.T), tolerance=0, time_limit=2)
+    assert not best.within_rounding or best.welfare == pytest.approx(600.04, abs=1e-9)
+
+
 def test_what_rounding_leaves_of_zero_is_zero() -> None:
     assert welfare(choice(0.1 + 0.2 - 0.3, 0)) == 100
 
@@ -172,6 +190,11 @@ def test_ten_float32_tenths_are_a_distribution(tmp_path: Path) -> None:
 def test_numbers_that_floats_cannot_hold_are_refused(rows: Any, cause: str) -> None:
     with pytest.raises(ValueError, match=cause):
         Game.from_arrays(rows, [[0], [100]])
+
+
+def test_float32_weights_are_taken_as_they_print() -> None:
+    chicken = Game.from_arrays([[6, 2], [7, 0]], [[6, 7], [2, 0]])
+    assert icfr.optimum(chicken, weights=numpy.array([0.1, 0.2], "f4")).objective == 1.6
 
 
 def test_weights_that_overflow_are_refused() -> None:

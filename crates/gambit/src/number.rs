@@ -1,6 +1,6 @@
 //! Reads integers, decimals, exponents and fractions: as the nearest `f64`, and exactly if they say more.
 
-use icfr_game::numbers::{Given, Source};
+use icfr_game::numbers::{Given, Source, moves_far};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -9,6 +9,8 @@ use num_traits::ToPrimitive;
 pub(crate) const MOST_DIGITS: usize = 2_000;
 /// A fraction whose terms have no more digits together is the one that its float stands for.
 const SHORT_FRACTION: usize = 6;
+/// Likewise for a decimal of so many digits.
+const SHORT_DECIMAL: usize = 10;
 /// Integers of this many digits are exact in an `f64`.
 const EXACT_DIGITS: usize = 15;
 /// Later digits of a fraction's terms are dropped, which keeps time linear. They are far below the
@@ -111,7 +113,9 @@ fn decimal(word: &str, float: f64) -> Written {
     let (before, after) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = || (before.bytes().chain(after.bytes())).skip_while(|&digit| digit == b'0');
     let count = digits().count();
-    if count == 0 || count <= EXACT_DIGITS && float.is_normal() {
+    // Every float that is so short was printed so, but a person may have typed it to tell two apart.
+    let is_typed = count <= EXACT_DIGITS && float.is_normal();
+    if count == 0 || is_typed && (count <= SHORT_DECIMAL || !moves_far(float)) {
         return Written::AsFloat;
     }
     let power = exponent.parse::<i32>().map(i64::from);
@@ -125,6 +129,7 @@ fn decimal(word: &str, float: f64) -> Written {
     };
     let is_integer = before.len() == word.len();
     if !is_integer
+        && !is_typed
         && (is_printed_as(format!("{float:e}")) || is_printed_as(format!("{float:.*e}", count - 1)))
     {
         return Written::AsFloat;
@@ -226,6 +231,7 @@ mod tests {
         for (word, fraction) in [
             ("-1000001/1000000", "-1000001/1000000"),
             ("9007199254740993", "9007199254740993"),
+            ("1000000000000.01", "100000000000001/100"),
             (
                 "-1.0000000000000001",
                 "-10000000000000001/10000000000000000",

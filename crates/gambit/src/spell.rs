@@ -1,6 +1,6 @@
 //! Spells a game's numbers so that Gambit computes with them, and so that they read back as themselves.
 
-use icfr_game::numbers::{Fractions, Given, Precision, meant, nearest};
+use icfr_game::numbers::{Fractions, Given, Precision, meant};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -12,36 +12,34 @@ const TERM_BITS: u64 = 31;
 /// No float is printed with more digits, unless its program was asked for them.
 const FLOAT_DIGITS: usize = 17;
 
-/// `number` as a fraction, or as a decimal if that fraction is large and a decimal can say it.
+/// A probability as a fraction, or as a decimal if that fraction is large and a decimal can say it.
 pub(crate) fn spell(number: &BigRational) -> String {
+    spell_for(number, |float| meant(float, Precision::Double))
+}
+
+/// The same for a payoff of `player`, whose float is read beside their other payoffs.
+pub(crate) fn spell_payoff(fractions: &Fractions, player: usize, given: Given) -> String {
+    let number = fractions.payoff(player, given);
+    spell_for(&number, |float| fractions.payoff(player, float.into()))
+}
+
+/// `meaning` gives what a reader takes a float for.
+fn spell_for(number: &BigRational, meaning: impl Fn(f64) -> BigRational) -> String {
     if number.numer().bits().max(number.denom().bits()) <= TERM_BITS {
         return number.to_string();
     }
+    let reads_back = |word: &String| match number::read(word) {
+        Ok((_, Written::Exactly(read))) => read == *number,
+        Ok((float, _)) => meaning(float) == *number,
+        Err(_) => false,
+    };
     let as_decimal = decimal(number).and_then(|word| {
         // Zeros at the end tell the reader that a long decimal is no printed float.
         let padded = format!("{word}{}", "0".repeat(FLOAT_DIGITS));
         let words = [Some(word), (!number.is_integer()).then_some(padded)];
-        (words.into_iter().flatten()).find(|word| read(word).as_ref() == Some(number))
+        words.into_iter().flatten().find(reads_back)
     });
     as_decimal.unwrap_or_else(|| number.to_string())
-}
-
-/// The same for a payoff of `player`, whose decimal must not be taken for a residue.
-pub(crate) fn spell_payoff(fractions: &Fractions, player: usize, given: Given) -> String {
-    let number = fractions.payoff(player, given);
-    if fractions.is_residue(player, nearest(&number).into()) {
-        number.to_string()
-    } else {
-        spell(&number)
-    }
-}
-
-fn read(word: &str) -> Option<BigRational> {
-    let (float, written) = number::read(word).ok()?;
-    Some(match written {
-        Written::Exactly(number) => number.reduced(),
-        Written::AsFloat | Written::TooFinely => meant(float, Precision::Double),
-    })
 }
 
 /// All the digits of `number`, if they end.
@@ -78,9 +76,7 @@ mod tests {
                 "0.3000000000000000400000000000000000",
             ),
         ] {
-            let number = fraction.parse().unwrap();
-            assert_eq!(spell(&number), word);
-            assert_eq!(read(word), Some(number));
+            assert_eq!(spell(&fraction.parse().unwrap()), word);
         }
     }
 }

@@ -21,6 +21,11 @@ const PENALTIES: [f64; 2] = [64.0, 1e8];
 const MOST_PROFILES: usize = 1_500;
 /// How many deviations join the program in a round.
 const CUTS: usize = 20;
+/// What a deviation may gain once the perturbation is gone. An optimum can rest on a chain of ever rarer
+/// profiles, whose end floats still resolve.
+const TOLERANCES: [f64; 3] = [1e-15, 1e-20, 1e-26];
+/// Without the perturbation the simplex method may wander among ties, so it gets only so many rounds more.
+const UNPERTURBED_ROUNDS: usize = 2_000;
 /// After so many rounds the table is computed afresh, without what twice as many did not use.
 const TIDY_EVERY: usize = 50;
 /// A profile must promise this much for each unit of the multipliers.
@@ -69,13 +74,22 @@ impl<'a> Columns<'a> {
     }
 
     /// Goes on until floats see nothing to improve, or for `most_rounds`.
-    pub fn run(&mut self, most_rounds: usize, memory: u64, watch: &Watch) -> Result<(), Halt> {
-        let mut failures = 0;
+    pub fn run(&mut self, mut most_rounds: usize, memory: u64, watch: &Watch) -> Result<(), Halt> {
+        let (mut failures, mut tolerances) = (0, TOLERANCES.into_iter());
         while self.rounds < most_rounds {
             self.rounds += 1;
             match self.round(watch) {
                 Ok(true) => {}
-                Ok(false) => return Ok(()),
+                Ok(false) if self.ends.have_met() => return Ok(()),
+                // The perturbation has left a gap, and closing it can take more profiles.
+                Ok(false) => {
+                    let Some(tolerance) = tolerances.next() else {
+                        return Ok(());
+                    };
+                    self.master.unperturb(tolerance, watch)?;
+                    most_rounds = most_rounds.min(self.rounds + UNPERTURBED_ROUNDS);
+                    self.centre = None;
+                }
                 Err(Halt::Unstable) if failures < 3 + self.rounds / 100 => {
                     failures += 1;
                     self.master.tidy(0, watch)?;
@@ -109,6 +123,9 @@ impl<'a> Columns<'a> {
             self.centre = None;
             return Ok(true);
         }
+        if !self.master.is_perturbed {
+            self.master.tidy(2 * TIDY_EVERY, watch)?;
+        }
         self.separate(true, watch)?;
         Ok(false)
     }
@@ -129,10 +146,14 @@ impl<'a> Columns<'a> {
         if self.ends.wants(estimate, last) {
             // Without the perturbation the gap is 0, as long as the same profiles still serve.
             let plain = || master.tableau.homogeneous_solution();
-            if added == 0 && plain().all(|it| it.0 == Variable::Value || *it.1 > -1e-13) {
+            if master.is_perturbed
+                && added == 0
+                && plain().all(|it| it.0 == Variable::Value || *it.1 > -1e-13)
+            {
                 weights = Master::weights(plain());
             }
-            let kept = weights.iter().filter(|it| it.1 > 1e-14);
+            let least = master.tableau.tolerance.min(1e-14);
+            let kept = weights.iter().filter(|it| it.1 > least);
             let profiles =
                 kept.map(|&(column, weight)| (&master.columns[column].plans[..], weight));
             self.ends

@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use icfr_game::numbers::nearest;
 use icfr_game::{Game, Profile};
-use icfr_gap::Concept;
+use icfr_gap::{Concept, Gaps};
 use icfr_play::Equilibrium;
 
 use crate::bound::without_incentives;
+use crate::centred::Centring;
 use crate::choices::Choices;
 use crate::exact::Solution;
 use crate::fraction::at_least;
@@ -45,18 +46,20 @@ pub(crate) struct Ends<'a> {
     pub concept: Concept,
     pub goal: &'a Goal,
     pub targets: Targets,
+    centring: &'a Centring,
     deadline: Option<Instant>,
     state: Mutex<State>,
 }
 
 impl<'a> Ends<'a> {
-    pub fn new(game: &'a Game, search: &'a Search) -> Self {
+    pub fn new(game: &'a Game, search: &'a Search, centring: &'a Centring) -> Self {
         let bound = without_incentives(game, &search.goal);
         Self {
             game,
             concept: search.concept,
             goal: &search.goal,
             targets: Targets::new(game, search, bound),
+            centring,
             deadline: search
                 .time_limit
                 .and_then(|limit| Instant::now().checked_add(limit)),
@@ -153,18 +156,36 @@ impl<'a> Ends<'a> {
         last || ends_it || due && (is_nearer || is_better)
     }
 
+    /// The gap is the evaluator's for the game as it is. Where that may be rounding, the game as it was
+    /// meant decides, and gives the utilities.
     fn check(&self, play: Equilibrium, watch: &Watch) -> Result<Checked, Halt> {
-        let evaluator = play
-            .evaluate_watched(self.game, &mut || watch.go_on())
-            .ok_or(Halt::Stopped)?;
-        let gaps = evaluator.gaps(self.game);
-        let found = (evaluator.ledger(), &gaps[..]);
-        let standing = Standing {
-            within_rounding: rounding::explains_gap(self.game, self.concept, &play, found, watch)?,
-            ..Standing::of(&gaps, self.concept, self.goal)
+        let evaluate = |game| {
+            let evaluator = play.evaluate_watched(game, &mut || watch.go_on());
+            evaluator.map(|it| (it.gaps(game), it)).ok_or(Halt::Stopped)
         };
+        let (mut gaps, mut evaluator) = evaluate(self.game)?;
+        let (gap, mut within_rounding) = (Gaps::largest(&gaps, self.concept), false);
+        if rounding::may_explain(self.game, self.concept, &gaps) {
+            let centred = self.centring.of(self.game, watch)?;
+            let game = centred.map_or(self.game, |it| &it.game);
+            if centred.is_some() {
+                (gaps, evaluator) = evaluate(game)?;
+            }
+            let found = (evaluator.ledger(), &gaps[..]);
+            within_rounding = rounding::explains_gap(game, self.concept, &play, found, watch)?;
+            for (own, origin) in gaps
+                .iter_mut()
+                .zip(centred.iter().flat_map(|it| &it.origins))
+            {
+                own.utility += origin;
+            }
+        }
         Ok(Checked {
-            standing,
+            standing: Standing {
+                gap,
+                within_rounding,
+                ..Standing::of(&gaps, self.concept, self.goal)
+            },
             utilities: gaps.iter().map(|it| it.utility).collect(),
             play,
         })
@@ -264,7 +285,7 @@ impl<'a> Ends<'a> {
         let met = targets.rank(standing, bound).0 == Class::Converged;
         let is_better = |&play: &Standing| {
             play.gap <= targets.admissible
-                && !targets.passes(play, bound)
+                && play.objective <= bound + targets.tolerance
                 && play.objective > standing.objective + targets.tolerance
         };
         let better = state

@@ -33,6 +33,7 @@
 
 mod api;
 mod bound;
+mod centred;
 mod choices;
 mod columns;
 mod dag;

@@ -6,7 +6,7 @@ use crate::bound::Lagrangian;
 use crate::choices::Plans;
 use crate::number::Number;
 use crate::payoffs::Objective;
-use crate::program::{Play, Program, sum};
+use crate::program::{Play, Program, Switch, sum};
 use crate::tableau::{Tableau, Variable, order};
 use crate::watch::{Halt, Watch};
 
@@ -114,6 +114,7 @@ pub(crate) struct Master<'a, N> {
     /// For each column and for each cut, the last solve in which it had weight or was binding.
     used: [Vec<usize>; 2],
     solves: usize,
+    pub is_perturbed: bool,
     rng: Rng,
 }
 
@@ -134,6 +135,7 @@ impl<'a, N: Number> Master<'a, N> {
             cuts: basis.cuts,
             matrix: Vec::new(),
             solves: 0,
+            is_perturbed: true,
             rng: Rng::with_seed(0),
         };
         for column in &master.columns {
@@ -209,7 +211,7 @@ impl<'a, N: Number> Master<'a, N> {
             (Variable::Column(column), _) => self.matrix[column][row].clone(),
             (Variable::Constant, None) if row == 0 => N::one(),
             (Variable::Value, None) if row > 0 => N::one(),
-            (Variable::Constant, Some(cut)) => noise(cut.perturbation),
+            (Variable::Constant, Some(cut)) if self.is_perturbed => noise(cut.perturbation),
             (Variable::Excess, Some(_)) => -N::one(),
             _ => N::zero(),
         });
@@ -221,7 +223,9 @@ impl<'a, N: Number> Master<'a, N> {
         binding: &[usize],
         watch: &Watch,
     ) -> Result<(), Halt> {
+        let tolerance = self.tableau.tolerance.clone();
         self.tableau = Tableau::new(self.columns.len(), self.tableau.penalty.clone());
+        self.tableau.tolerance = tolerance;
         (0..self.rows()).for_each(|row| self.write_row(row));
         self.tableau.start_from(entering, binding, watch)
     }
@@ -302,6 +306,12 @@ impl<'a, N: Number> Master<'a, N> {
         self.rebuild(&entering, &binding, watch)
     }
 
+    /// From now on, no deviation may gain more than about `tolerance`.
+    pub fn unperturb(&mut self, tolerance: N, watch: &Watch) -> Result<(), Halt> {
+        (self.is_perturbed, self.tableau.tolerance) = (false, tolerance);
+        self.tidy(self.solves, watch)
+    }
+
     /// The columns of positive weight in a solution of the tableau.
     pub fn weights<'b>(solution: impl Iterator<Item = (Variable, &'b N)>) -> Vec<(usize, N)>
     where
@@ -332,10 +342,20 @@ impl<'a, N: Number> Master<'a, N> {
         xi
     }
 
+    /// What `switch` may gain under `play` without getting a cut.
+    fn allowance(&self, switch: &Switch, play: &Play<'_, N>) -> N {
+        if self.is_perturbed {
+            return noise(3 * PERTURBATION);
+        }
+        let obeyed = sum(&play.obedience[switch.obeyed.range()]).abs();
+        let rounding = obeyed * N::noise() / N::from_u8(100).expect("a small number");
+        rounding + &self.tableau.tolerance + &self.tableau.tolerance
+    }
+
     /// Adds the best deviation of up to `most` switches that gain more than the excess under `play`.
     /// Returns how many it added, and each player's largest gain.
     pub fn separate(&mut self, play: &Play<'_, N>, most: usize) -> (usize, Vec<N>) {
-        let (program, allowed) = (self.program, self.excess() + noise::<N>(3 * PERTURBATION));
+        let (program, excess) = (self.program, self.excess());
         let mut values = vec![N::zero(); program.choices.sequences()];
         let (mut gaining, mut largest) = (Vec::new(), vec![N::zero(); program.players()]);
         for (index, switch) in program.switches.iter().enumerate() {
@@ -345,6 +365,7 @@ impl<'a, N: Number> Master<'a, N> {
                 if gain > *largest {
                     largest.clone_from(&gain);
                 }
+                let allowed = self.allowance(switch, play) + &excess;
                 gaining.extend((gain > allowed).then_some((index, gain)));
             }
         }

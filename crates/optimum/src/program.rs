@@ -388,7 +388,7 @@ pub(crate) fn sum<N: Number>(values: &[N]) -> N {
     values.iter().fold(N::zero(), |sum, value| sum + value)
 }
 
-fn median(game: &Game, player: usize) -> Given {
+pub(crate) fn median(game: &Game, player: usize) -> Given {
     let mut payoffs = game.payoffs(player).to_vec();
     let middle = payoffs.len() / 2;
     let median = *payoffs.select_nth_unstable_by(middle, f64::total_cmp).1;

@@ -11,19 +11,45 @@ use icfr_play::Equilibrium;
 
 use crate::watch::{Halt, Watch};
 
-/// What solving for a play's weights in floats leaves of a gain, as a share of the payoffs' spread.
-const SPREAD_SHARE: f64 = 1e-12;
-/// What the evaluator leaves, as a share of the payoffs' size.
-const SIZE_SHARE: f64 = 16.0 * f64::EPSILON;
-/// A trigger that is rarer than this may gain only in proportion to its probability.
-const RARE: f64 = 1e-3;
+/// What a method in floats leaves of a gain, as a share of how far the payoffs spread around the utility.
+const OF_SPREAD: Share = Share {
+    most: 1e-12,
+    of_probability: 1e-9,
+};
+/// What errors in the last bits of the weights leave, as a share of the widest distance from it.
+const OF_WIDEST: Share = Share {
+    most: 64.0 * f64::EPSILON,
+    of_probability: 1e-4,
+};
+/// What the evaluator leaves, as a share of the utility.
+const OF_UTILITY: Share = Share {
+    most: 64.0 * f64::EPSILON,
+    of_probability: 64.0 * f64::EPSILON,
+};
 
-/// The most that rounding may add to a gain, where payoffs have this `size` and `spread` around it.
-pub(crate) fn allowance(game: &Game, size: f64, spread: f64) -> f64 {
-    let error = game.float_error();
-    // The evaluator has the floats of the tables, which may have been widened from 32 bits.
-    let widened = if error > SPREAD_SHARE { error } else { 0.0 };
-    (SPREAD_SHARE + widened) * spread + (SIZE_SHARE + widened) * size
+/// The less of a number and a multiple of a trigger's probability.
+struct Share {
+    most: f64,
+    of_probability: f64,
+}
+
+impl Share {
+    fn at(&self, probability: f64) -> f64 {
+        self.most.min(self.of_probability * probability)
+    }
+}
+
+/// About the largest gap that rounding explains, where payoffs have this `spread`.
+pub(crate) fn allowance(spread: f64) -> f64 {
+    OF_SPREAD.most * spread
+}
+
+/// Whether the `gaps` that the evaluator finds in `game` are small enough to be worth a closer look.
+pub(crate) fn may_explain(game: &Game, concept: Concept, gaps: &[Gaps]) -> bool {
+    gaps.iter().enumerate().all(|(player, gaps)| {
+        let largest = game.largest_payoff(player);
+        gaps.of(concept) <= (2.0 * OF_SPREAD.most + game.float_error()) * largest
+    })
 }
 
 /// Whether no trigger of `concept` gains more than rounding explains. `ledger` and `gaps` are the
@@ -35,13 +61,8 @@ pub(crate) fn explains_gap(
     (ledger, gaps): (&Ledger, &[Gaps]),
     watch: &Watch,
 ) -> Result<bool, Halt> {
-    let players = || 0..game.players();
-    let may_be = |player: usize| {
-        let largest = game.largest_payoff(player);
-        gaps[player].of(concept) <= allowance(game, largest, 2.0 * largest)
-    };
-    if Gaps::largest(gaps, concept) == 0.0 || !players().all(may_be) {
-        return Ok(Gaps::largest(gaps, concept) == 0.0);
+    if Gaps::largest(gaps, concept) == 0.0 {
+        return Ok(true);
     }
     let mut reached = Reached::new(game);
     let total: f64 = play.weights().iter().sum();
@@ -50,16 +71,18 @@ pub(crate) fn explains_gap(
         watch.go_on()
     });
     visited.continue_value().ok_or(Halt::Stopped)?;
-    Ok(players().all(|player| {
-        // A play that always pays 0 still has deviations whose payoffs cancel.
-        let size = (gaps[player].utility.abs()).max(game.payoff_sizes(player).modest);
-        let most = allowance(game, size, reached.spreads[player]);
-        ledger
-            .gains(game, player, concept)
-            .into_iter()
-            .all(|(trigger, gain)| {
-                gain <= most * (reached.probability(game, player, trigger) / RARE).min(1.0)
-            })
+    Ok((0..game.players()).all(|player| {
+        // A play that always pays the same still has deviations whose payoffs cancel.
+        let sizes = game.payoff_sizes(player);
+        let spread = reached.spreads[player].max(sizes.modest / 100.0);
+        let widest = reached.widest[player].min(4.0 * sizes.median);
+        let mut gains = ledger.gains(game, player, concept).into_iter();
+        gains.all(|(trigger, gain)| {
+            let probability = reached.probability(game, player, trigger);
+            gain <= OF_SPREAD.at(probability) * spread
+                + OF_WIDEST.at(probability) * widest
+                + OF_UTILITY.at(probability) * gaps[player].utility.abs()
+        })
     }))
 }
 
@@ -69,6 +92,8 @@ struct Reached {
     sequences: Vec<Vec<f64>>,
     /// For each player, the mean distance of their payoff from their utility.
     spreads: Vec<f64>,
+    /// The largest such distance.
+    widest: Vec<f64>,
 }
 
 impl Reached {
@@ -77,6 +102,7 @@ impl Reached {
         Self {
             sequences: (0..game.players()).map(zeros).collect(),
             spreads: vec![0.0; game.players()],
+            widest: vec![0.0; game.players()],
         }
     }
 
@@ -87,7 +113,9 @@ impl Reached {
                 Node::Leaf(leaf) => {
                     for (player, spread) in self.spreads.iter_mut().enumerate() {
                         let payoff = game.payoffs(player)[leaf.index()];
-                        *spread += reach * (payoff - gaps[player].utility).abs();
+                        let distance = (payoff - gaps[player].utility).abs();
+                        *spread += reach * distance;
+                        self.widest[player] = distance.max(self.widest[player]);
                     }
                     continue;
                 }

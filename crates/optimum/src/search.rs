@@ -10,6 +10,7 @@ use icfr_game::numbers::Fractions;
 use icfr_gap::Concept;
 
 use crate::bound::Floats;
+use crate::centred::Centring;
 use crate::columns::Columns;
 use crate::dag::Dag;
 use crate::ends::Ends;
@@ -17,7 +18,7 @@ use crate::master::Basis;
 use crate::payoffs::{Objective, Payoffs};
 use crate::program::Program;
 use crate::saddle::Saddle;
-use crate::watch::{Halt, Watch};
+use crate::watch::{Halt, Watch, once};
 use crate::{BestEquilibrium, Bracket, Goal, Search, exact, first};
 
 /// How often the ends are compared, and the workers' turns change.
@@ -56,28 +57,19 @@ pub(crate) struct Model<'a> {
     memory: u64,
     program: OnceLock<Option<(Program, Fractions, Payoffs<f64>)>>,
     dag: OnceLock<Option<Dag>>,
+    centring: Centring,
     /// Where column generation last ended.
     basis: Mutex<Option<Basis>>,
 }
 
-/// What `cell` holds, made now if need be. A worker that is stopped leaves it for a later search.
-fn once<T>(cell: &OnceLock<Option<T>>, make: impl FnOnce() -> Result<T, Halt>) -> Result<&T, Halt> {
-    if cell.get().is_none() {
-        let made = make();
-        if made.as_ref().is_err_and(|halt| *halt == Halt::Stopped) {
-            return Err(Halt::Stopped);
-        }
-        cell.get_or_init(|| made.ok());
-    }
-    cell.get().and_then(Option::as_ref).ok_or(Halt::TooLarge)
-}
-
 impl<'a> Model<'a> {
     pub fn new(game: &'a Game, search: &Search) -> Self {
+        let memory = search.limits.memory.saturating_sub(game.table_bytes());
         Self {
             game,
             concept: search.concept,
-            memory: search.limits.memory.saturating_sub(game.table_bytes()),
+            memory,
+            centring: Centring::new(memory / 10),
             program: OnceLock::new(),
             dag: OnceLock::new(),
             basis: Mutex::new(None),
@@ -176,7 +168,7 @@ impl<'a> Model<'a> {
         observe: &mut dyn FnMut(Bracket) -> ControlFlow<()>,
     ) -> BestEquilibrium {
         let (start, game) = (Instant::now(), self.game);
-        let ends = Ends::new(game, search);
+        let ends = Ends::new(game, search, &self.centring);
         let mut graces = GRACES
             .iter()
             .filter(|it| search.exact && game.leaves().len() <= it.0);

@@ -33,6 +33,8 @@ pub(crate) struct Tableau<N> {
     nonbasic: Vec<Variable>,
     pub denominator: N,
     pub penalty: N,
+    /// How far below 0 a variable may be.
+    pub tolerance: N,
     rows: usize,
     pub pivots: usize,
 }
@@ -50,6 +52,7 @@ impl<N: Number> Tableau<N> {
                 .collect(),
             denominator: N::one(),
             penalty,
+            tolerance: N::noise(),
             rows: 0,
             pivots: 0,
         }
@@ -223,7 +226,7 @@ impl<N: Number> Tableau<N> {
     fn infeasible_line(&self, bland: bool) -> Option<usize> {
         let lines = self
             .may_leave()
-            .filter(|&line| self.lines[line][0] < -N::noise());
+            .filter(|&line| self.lines[line][0] < -self.tolerance.clone());
         if bland {
             return lines.min_by_key(|&line| self.basic[line]);
         }

@@ -14,6 +14,8 @@ const ADMISSIBLE_GAP: f64 = 1e-4;
 const TOLERANCE: f64 = 1e-6;
 /// When plays are ranked, a gap counts this many times as much as a distance from the bound.
 const GAP_WEIGHT: f64 = 10.0;
+/// How far rounding may take a utility, as a share of the payoffs' span.
+const OBJECTIVE_ERROR: f64 = 1e-13;
 /// Payoffs that span more than so many times their median size are taken to include a penalty.
 const WIDEST_SPAN: f64 = 100.0;
 
@@ -64,8 +66,8 @@ pub(crate) struct Targets {
     pub constant: bool,
     /// The largest size of a weight, which turns payoffs into the objective's unit.
     weight: f64,
-    /// The error of the evaluator's objective, apart from a share of its size, and that share.
-    objective_error: [f64; 2],
+    /// How far rounding may take a play's objective, apart from the last bits of its size.
+    objective_error: f64,
 }
 
 /// The least and the most that `player` is paid.
@@ -144,16 +146,15 @@ impl Targets {
         let accepted = search
             .max_gap
             .unwrap_or(if constant { precise } else { 0.0 });
-        let error = game.float_error();
         Self {
             tolerance,
             accepted,
             admissible: admissible.max(accepted),
             precise,
-            rounding: rounding::allowance(game, scale.size, scale.size.min(scale.span) / 10.0),
+            rounding: rounding::allowance(scale.size.min(scale.span) / 10.0),
             constant,
             weight,
-            objective_error: [error * weight * scale.size * game.players() as f64, error],
+            objective_error: OBJECTIVE_ERROR * weight * scale.span * game.players() as f64,
         }
     }
 
@@ -167,7 +168,7 @@ impl Targets {
 
     /// Whether `bound` proves that `play` is better than any equilibrium.
     pub fn passes(&self, play: Standing, bound: f64) -> bool {
-        play.objective - bound > self.objective_error[0] + self.objective_error[1] * bound.abs()
+        play.objective - bound > self.objective_error + 8.0 * f64::EPSILON * bound.abs()
     }
 
     /// Whether `play` may be the answer.

@@ -1,9 +1,9 @@
 //! How the workers of a search are stopped, and how they share fewer threads than they are.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 const NAP: Duration = Duration::from_millis(1);
@@ -100,4 +100,19 @@ impl Watch {
         let waiting = (threads..bits.len()).map(|at| bits[(at + turn) % bits.len()]);
         self.signals.paused.store(waiting.sum(), Relaxed);
     }
+}
+
+/// What `cell` holds, made now if need be. A worker that is stopped leaves it for a later search.
+pub(crate) fn once<T>(
+    cell: &OnceLock<Option<T>>,
+    make: impl FnOnce() -> Result<T, Halt>,
+) -> Result<&T, Halt> {
+    if cell.get().is_none() {
+        let made = make();
+        if made.as_ref().is_err_and(|halt| *halt == Halt::Stopped) {
+            return Err(Halt::Stopped);
+        }
+        cell.get_or_init(|| made.ok());
+    }
+    cell.get().and_then(Option::as_ref).ok_or(Halt::TooLarge)
 }

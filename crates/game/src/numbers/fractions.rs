@@ -1,11 +1,12 @@
 //! A game's payoffs and probabilities as fractions.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::rule::{distribution, may_be_residue, meant};
+use super::rule::{digits, distribution, may_be_residue, meant};
 use super::sources::Kept;
 use super::{Draw, Given, Precision, Source};
 use crate::Game;
@@ -13,11 +14,16 @@ use crate::Game;
 /// No larger payoff is taken for a residue, even in a game that is mostly penalties.
 const LARGEST_RESIDUE: f64 = 1e-6;
 
+/// Two payoffs that are within this share of each other are one number, computed in two ways.
+const SAME: f64 = 16.0 * f64::EPSILON;
+
 /// Gives the number that each payoff and probability of a game stands for.
 pub struct Fractions {
     kept: Vec<BigRational>,
     /// For each player, the median size of their payoffs.
     typical: Vec<f64>,
+    /// For each player, the payoffs that are read as another, a few last bits away.
+    read_as: Vec<HashMap<Given, f64>>,
 }
 
 impl Fractions {
@@ -33,6 +39,7 @@ impl Fractions {
             typical: (0..game.players())
                 .map(|it| game.payoff_sizes(it).median)
                 .collect(),
+            read_as: (0..game.players()).map(|it| twins(game, it)).collect(),
         };
         for kept in game.sources().kept.keys() {
             go_on().continue_value()?;
@@ -58,12 +65,13 @@ impl Fractions {
         if self.is_residue(player, given) {
             BigRational::zero()
         } else {
-            self.number(given)
+            let twin = self.read_as[player].get(&given);
+            self.number(twin.map_or(given, |&float| float.into()))
         }
     }
 
     /// Whether a payoff of `player` is only what rounding left of a 0.
-    pub fn is_residue(&self, player: usize, given: Given) -> bool {
+    fn is_residue(&self, player: usize, given: Given) -> bool {
         given.source.precision().is_some_and(|precision| {
             let largest = LARGEST_RESIDUE.min(precision.error() * self.typical[player]);
             given.float.abs() < largest && may_be_residue(given.float, precision)
@@ -74,6 +82,28 @@ impl Fractions {
     pub fn distribution(&self, draw: Draw<'_>) -> Vec<BigRational> {
         distribution(draw.iter().map(|given| self.number(given)).collect())
     }
+}
+
+/// Of payoffs that differ only in their last bits, such as 0.99⁶ as a power and as a product, each but the
+/// one with the fewest digits, with that one. No simple fraction need be near them.
+fn twins(game: &Game, player: usize) -> HashMap<Given, f64> {
+    let mut payoffs = game.tree().payoffs(player).items().to_vec();
+    payoffs.sort_unstable_by(f64::total_cmp);
+    payoffs.dedup();
+    let (mut rest, mut twins) = (&payoffs[..], HashMap::new());
+    while let Some(&first) = rest.first() {
+        let near = rest
+            .iter()
+            .take_while(|&it| it - first <= SAME * first.abs());
+        let group;
+        (group, rest) = rest.split_at(near.count());
+        // Larger ones could be apart by a cent, and typed so.
+        if group.len() > 1 && first.abs() < 1e9 {
+            let shortest = group.iter().copied().min_by_key(|&it| digits(it));
+            twins.extend(group.iter().map(|&it| (it.into(), shortest.unwrap_or(it))));
+        }
+    }
+    twins
 }
 
 /// The sizes of one player's payoffs. Each value counts once, so that neither a penalty nor a residue

@@ -8,8 +8,11 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Float, One, Signed, ToPrimitive, Zero};
 
-/// A number must be this many times simpler than a float's shortest decimal to take its place.
-const MUCH_SIMPLER: f64 = 100.0;
+/// A number must be so many times simpler than a float's shortest decimal to take its place: the first
+/// if it rounds to that float, and otherwise the second.
+const MUCH_SIMPLER: [f64; 2] = [100.0, 1_000.0];
+/// A float of fewer digits was more likely typed than computed.
+const MANY_DIGITS: u64 = 10_u64.pow(14);
 
 /// The kind of float that a number was computed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,16 +25,17 @@ pub enum Precision {
 
 impl Precision {
     /// The most that a float is taken to be off, as a share of its size. In 64 bits that allows for a
-    /// difference of numbers a hundred times its size. In 32 bits it still keeps six digits apart.
+    /// difference of numbers thousands of times its size, such as a margin of a cent on a price of 100.
     pub fn error(self) -> f64 {
         self.epsilon()
             * match self {
-                Self::Double => 128.0,
+                Self::Double => 4096.0,
                 Self::Single => 8.0,
             }
     }
 
-    fn epsilon(self) -> f64 {
+    /// The spacing of floats just above 1.
+    pub fn epsilon(self) -> f64 {
         match self {
             Self::Double => f64::EPSILON,
             Self::Single => f32::EPSILON.into(),
@@ -61,6 +65,8 @@ struct Candidate {
     denominator: u64,
     base: u8,
     exponent: i32,
+    /// From the float, as a share of its size.
+    distance: f64,
 }
 
 impl Candidate {
@@ -70,6 +76,7 @@ impl Candidate {
             denominator: 1,
             base,
             exponent,
+            distance: 0.0,
         }
     }
 
@@ -93,7 +100,18 @@ pub fn meant(value: f64, precision: Precision) -> BigRational {
     if precision.is_whole(value) {
         return BigRational::from_integer((value as i64).into());
     }
-    let (size, own) = (value.abs(), shortest_decimal(value.abs(), precision));
+    let size = simplest(value.abs(), precision).fraction();
+    if value < 0.0 { -size } else { size }
+}
+
+/// Whether `value` stands for a number that is more than its last bits away.
+pub fn moves_far(value: f64) -> bool {
+    !Precision::Double.is_whole(value)
+        && simplest(value.abs(), Precision::Double).distance > 4.0 * f64::EPSILON
+}
+
+fn simplest(size: f64, precision: Precision) -> Candidate {
+    let own = shortest_decimal(size, precision);
     let places = own.numerator.ilog10() as i32;
     let leading = own.numerator as f64 / 10_f64.powi(places);
     let candidates = [
@@ -105,13 +123,19 @@ pub fn meant(value: f64, precision: Precision) -> BigRational {
         }),
         Some(in_binary(size)).filter(|it| precision.admits(it.complexity(), 0.0)),
     ];
+    let farthest = match precision {
+        Precision::Double if own.numerator < MANY_DIGITS => precision.error() / 32.0,
+        _ => precision.error(),
+    };
     let simplest = candidates
         .into_iter()
         .flatten()
-        .filter(|it| MUCH_SIMPLER * it.complexity() <= own.complexity())
+        .filter(|it| {
+            let factor = MUCH_SIMPLER[usize::from(it.distance > precision.epsilon() / 2.0)];
+            factor * it.complexity() <= own.complexity() && it.distance <= farthest
+        })
         .min_by(|a, b| a.complexity().total_cmp(&b.complexity()));
-    let size = simplest.unwrap_or(own).fraction();
-    if value < 0.0 { -size } else { size }
+    simplest.unwrap_or(own)
 }
 
 /// Whether `value` has the form of what is left when floats should cancel, as in 0.1 + 0.2 − 0.3: a
@@ -126,6 +150,14 @@ pub(super) fn may_be_residue(value: f64, precision: Precision) -> bool {
     value != 0.0
         && convergent(mantissa as f64 / (1_u64 << 52) as f64, precision).is_some()
         && is_long()
+}
+
+/// The number of significant digits that `value` is printed with.
+pub(super) fn digits(value: f64) -> u32 {
+    shortest_decimal(value.abs(), Precision::Double)
+        .numerator
+        .checked_ilog10()
+        .map_or(0, |it| it + 1)
 }
 
 fn shortest_decimal(size: f64, precision: Precision) -> Candidate {
@@ -144,7 +176,10 @@ fn shorter_decimal(own: Candidate, precision: Precision) -> Option<Candidate> {
         let unit = 10_u64.pow(dropped);
         let kept = (own.numerator + unit / 2) / unit;
         let distance = (kept * unit).abs_diff(own.numerator) as f64 / own.numerator as f64;
-        let shorter = Candidate::scaled(kept, 10, own.exponent + dropped as i32);
+        let shorter = Candidate {
+            distance,
+            ..Candidate::scaled(kept, 10, own.exponent + dropped as i32)
+        };
         precision.admits(kept as f64, distance).then_some(shorter)
     })
 }
@@ -160,8 +195,10 @@ fn convergent(size: f64, precision: Precision) -> Option<Candidate> {
         if !precision.admits(complexity, 0.0) {
             return None;
         }
-        if precision.admits(complexity, (numerator / denominator - size).abs() / size) {
+        let distance = (numerator / denominator - size).abs() / size;
+        if precision.admits(complexity, distance) {
             return Some(Candidate {
+                distance,
                 denominator: denominator as u64,
                 ..Candidate::scaled(numerator as u64, 10, 0)
             });
@@ -257,6 +294,17 @@ mod tests {
     }
 
     #[test]
+    fn a_margin_of_cents_on_a_large_price_is_recovered() {
+        for (cost, cents) in [20, 50, 100]
+            .into_iter()
+            .flat_map(|it| (1..20).map(move |at| (it, at)))
+        {
+            let margin = (cost * 100 + cents) as f64 / 100.0 - cost as f64;
+            assert_eq!(meant(margin / 2.0, Double), ratio(cents, 200));
+        }
+    }
+
+    #[test]
     fn a_unit_of_a_power_of_two_or_ten_changes_nothing() {
         for (base, exponent) in [(2, -60), (2, 70), (10, -20), (10, 30)] {
             let unit = ratio(base, 1).pow(exponent);
@@ -280,6 +328,7 @@ mod tests {
             assert_eq!(meant(value, Double), ratio(numerator, denominator));
         }
         assert_eq!(meant(1.000_01_f32.into(), Single), ratio(100_001, 100_000));
+        assert_eq!(meant(3_129.03_f32.into(), Single), ratio(312_903, 100));
         assert_eq!(meant(9_999_999.0, Single), ratio(9_999_999, 1));
         assert!(!may_be_residue(1e-20, Double));
     }

@@ -339,7 +339,7 @@ impl Optimum {
             let state = match (region.exact, region.met) {
                 (true, _) => "exact",
                 (_, true) => "within the tolerance",
-                _ => "the ends have not met",
+                _ => "unfinished",
             };
             vec![
                 concept.to_string(),

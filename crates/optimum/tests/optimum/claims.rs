@@ -11,10 +11,10 @@ use crate::brute_force::{best_objective, rational};
 use crate::{games, load};
 
 /// Both get the lower claim, from 2 up. Its maker gets 2 more, and the other 2 less.
-fn travellers_dilemma(claims: usize) -> Game {
+fn travellers_dilemma(claims: usize, fee: f64) -> Game {
     games::matrix(claims, |row, column| {
         [(row, column), (column, row)].map(|(own, other)| {
-            (2 + own.min(other)) as f64 + 2.0 * f64::from(other.cmp(&own) as i8)
+            fee + (2 + own.min(other)) as f64 + 2.0 * f64::from(other.cmp(&own) as i8)
         })
     })
 }
@@ -38,11 +38,33 @@ fn hurried(game: &Game, change: impl Fn(&mut Search)) -> BestEquilibrium {
 #[test]
 fn the_travellers_dilemma_gives_its_only_equilibrium_at_any_tolerance() {
     for (claims, tolerance) in [(30, 0.2), (40, 0.1), (60, 100.0)] {
-        let game = travellers_dilemma(claims);
+        let game = travellers_dilemma(claims, 0.0);
         let best = hurried(&game, |search| search.tolerance = Some(tolerance));
         assert!((best.welfare - 4.0).abs() < 1e-9, "{best:?}");
         assert!(best.within_rounding && best.bound >= 4.0, "{best:?}");
         assert_eq!(best.met, best.bound - 4.0 <= tolerance, "{best:?}");
+    }
+}
+
+#[test]
+fn a_large_fee_for_taking_part_hides_no_gain() {
+    let best = hurried(&travellers_dilemma(50, 1e13), |it| {
+        it.tolerance = Some(10.0)
+    });
+    assert_eq!(best.welfare - 2e13, 4.0, "{best:?}");
+}
+
+#[test]
+fn a_random_table_gets_an_equilibrium_at_its_bound() {
+    // Such an optimum often rests on a chain of profiles with ever smaller weights.
+    for seed in 0..4 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let cells: Vec<_> = (0..32 * 32).map(|_| [rng.f64(), rng.f64()]).collect();
+        let game = games::matrix(32, |row, column| cells[32 * row + column]);
+        let mut search = Search::default();
+        (search.exact, search.time_limit) = (false, Some(Duration::from_secs(300)));
+        let best = search.run(&game, |_| ControlFlow::Continue(())).unwrap();
+        assert!(best.met && best.within_rounding, "{best:?}");
     }
 }
 

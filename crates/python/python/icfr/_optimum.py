@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any, cast
 
+import numpy
+
 from . import _native
 from ._arguments import (
     Size,
@@ -126,7 +128,7 @@ def optimum(
         if fair:
             raise ValueError("give weights or fair=True, not both")
         wanted = "a list with a number for each player"
-        weights = [real("each of weights", it) for it in listed("weights", wanted, weights)]
+        weights = list(map(_weight, listed("weights", wanted, weights)))
     limit = duration("time_limit", time_limit)
     keywords = _keywords(text("concept", concept), (tolerance, max_gap), limit, threads, max_memory)
     game = as_game(game, max_memory, progress)
@@ -139,8 +141,9 @@ def optimum(
     if not met:
         other = "" if near is None else _APPROXIMATION.format(*near)
         warnings.warn(
-            f"{game.name}: the ends have not met: the play has the objective {objective:.7g} and "
-            f"the gap {gap:.2g}, and the bound is {bound:.7g}. Raise time_limit to go further"
+            f"{game.name}: the search has not converged: the play has the objective "
+            f"{objective:.7g} and the gap {gap:.2g}, and the bound is {bound:.7g}. Raise "
+            "time_limit to go further"
             + other,
             stacklevel=2,
         )
@@ -186,6 +189,12 @@ def payoff_region(
         warnings.warn(message, stacklevel=2)
     names = distinct(game.players)
     return PayoffRegion(game.name, (names[pair[0]], names[pair[1]]), *regions)
+
+
+def _weight(value: object) -> float:
+    """A `float32` is taken as it prints, since widening it would show digits that nobody meant."""
+    weight = real("each of weights", value)
+    return float(str(value)) if isinstance(value, numpy.float32) else weight
 
 
 def _keywords(

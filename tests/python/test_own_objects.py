@@ -4,6 +4,7 @@ import copy
 import os
 import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -182,6 +183,16 @@ def test_actions_and_outcomes_that_read_alike_stay_apart(keys: tuple) -> None:
 def test_payoffs_that_name_their_players_may_come_in_any_order(kind: type) -> None:
     game = Game.from_tree(Leaf(kind({"Bob": 2, "Ann": 1})), ["Ann", "Bob"])
     assert icfr.optimum(game).utilities == (1, 2)
+    assert icfr.optimum(Game.from_tree(Leaf(kind({1: 2, 0: 1})))).utilities == (1, 2)
+    assert icfr.optimum(game, weights=kind({"Bob": 10, "Ann": 1})).objective == 21
+
+
+def test_a_series_that_does_not_name_the_players_goes_by_position_with_a_warning() -> None:
+    row = pd.Series({"B": 5, "A": 7})
+    with pytest.warns(UserWarning, match=r"payoffs have the labels \['B', 'A'\].*to_numpy"):
+        game = Game.from_tree(Leaf(row))
+    with pytest.warns(UserWarning, match="weights have the labels"):
+        assert icfr.optimum(game, weights=row).objective == 5 * 5 + 7 * 7
 
 
 class Listed(Kuhn):
@@ -250,8 +261,24 @@ class InTheRules(Listed):
         self.moves.append(action)
 
 
+class CountsItsMoves(InTheRules):
+    def next(self, state: int | None, action: str) -> int:
+        self.moves.append(action)
+        return len(self.moves)
+
+
 @pytest.mark.parametrize(
-    "rules", [Listed, ReturnsACopy, OnlyLate, ShallowCopy, Unpicklable, TurnPops, InTheRules]
+    "rules",
+    [
+        Listed,
+        ReturnsACopy,
+        OnlyLate,
+        ShallowCopy,
+        Unpicklable,
+        TurnPops,
+        InTheRules,
+        CountsItsMoves,
+    ],
 )
 def test_rules_that_change_their_state_give_the_game_that_they_play(rules: type) -> None:
     assert fingerprint(rules()) == fingerprint(Kuhn())
@@ -281,31 +308,64 @@ def test_a_cache_in_the_state_does_no_harm() -> None:
     assert fingerprint(Cached()) == fingerprint(Kuhn())
 
 
-def test_rules_that_leave_their_states_alone_are_not_played_again() -> None:
-    @dataclass
-    class State:
-        rules: icfr.Rules
-        moves: list
+@dataclass(frozen=True)
+class Position:
+    table: Any
+    moves: tuple = ()
 
-    class Counting(Kuhn):
-        steps = 0
+    @cached_property
+    def total(self) -> int:
+        return sum(self.moves)
 
-        def next(self, state: str, action: str) -> str:
-            self.steps += 1
-            return state + action
 
-    class Objects(Counting):
-        def root(self) -> State:
-            return State(self, [])
+class Quantities(icfr.Rules):
+    """Two players choose at once, and every state refers to one table of prices."""
 
-        def turn(self, state: State) -> Leaf | Chance | Decision:
-            return super().turn("".join(state.moves))
+    def __init__(self, choices: int, table: Any) -> None:
+        self.choices, self.start, self.steps = choices, Position(table), 0
 
-        def next(self, state: State, action: str) -> State:
-            return State(self, super().next(state.moves, [action]))
+    def root(self) -> Position:
+        return self.start
 
-    strings, objects = Counting(), Objects()
-    assert (fingerprint(objects), objects.steps) == (fingerprint(strings), strings.steps)
+    def turn(self, state: Position) -> Leaf | Decision:
+        if len(state.moves) < 2:
+            return Decision(len(state.moves), "", range(self.choices))
+        return Leaf([it * (9 - state.table[state.total]) for it in state.moves])
+
+    def next(self, state: Position, action: int) -> Position:
+        self.steps += 1
+        assert state.total >= 0
+        return Position(state.table, (*state.moves, action))
+
+
+def test_a_shared_cache_that_fills_late_does_no_harm() -> None:
+    assert fingerprint(Quantities(3, defaultdict(int))) == fingerprint(Quantities(3, [0] * 5))
+
+
+def test_rules_that_leave_their_states_alone_cost_a_few_steps_a_node_whatever_they_share() -> None:
+    class Huge(list):
+        def __reduce_ex__(self, protocol: object) -> Any:
+            pytest.fail("the table was copied")
+
+    rules = Quantities(60, Huge(range(120)))
+    assert Game.from_rules(rules).num_nodes * 3 > rules.steps
+
+
+@pytest.mark.parametrize("spoilt", [0, 17, 39])
+def test_a_change_at_one_node_that_only_payoffs_show_is_noticed(spoilt: int) -> None:
+    class Tipping(Quantities):
+        def root(self) -> Position:
+            return Position([0] * 80)
+
+        def next(self, state: Position, action: int) -> Position:
+            table = state.table if self.in_place else state.table.copy()
+            if (*state.moves, action) == (23, spoilt):
+                table[:] = [1] * 80
+            return Position(table.copy(), (*state.moves, action))
+
+    changing, pure = Tipping(40, None), Tipping(40, None)
+    changing.in_place, pure.in_place = True, False
+    assert fingerprint(changing) == fingerprint(pure)
 
 
 def test_a_root_that_is_changed_for_good_is_refused() -> None:
@@ -346,6 +406,14 @@ def test_a_root_that_is_changed_for_good_is_refused() -> None:
         def turn(self, state: list) -> Leaf:
             return Leaf([state.pop(), 0])
 
-    for rules in (OneList, NeverReset, SharedPot, OneDeck):
-        with pytest.raises(ValueError, match=r"at the root: the state is not what it was.*copy"):
+    class OverAfterOneGame(Quantities):
+        def __init__(self) -> None:
+            super().__init__(2, [0] * 9)
+
+        def next(self, state: Position, action: int) -> Position:
+            self.start = super().next(state, action)
+            return self.start
+
+    for rules in (OneList, NeverReset, SharedPot, OneDeck, OverAfterOneGame):
+        with pytest.raises(ValueError, match=r"(root|\"): the same moves from a new root.*copy"):
             Game.from_rules(rules())

@@ -6,6 +6,8 @@ import math
 import operator
 import os
 import reprlib
+import sys
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from datetime import timedelta
@@ -125,6 +127,36 @@ def listed(name: str, wanted: str, values: object) -> list[Any]:
     if isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set):
         return list(values)
     raise wrong(name, wanted, values)
+
+
+def by_player(name: str, values: Any, players: list[str]) -> list[Any]:
+    """A dict, or a row of a data frame, may name the players in any order, by label or number."""
+    wanted = "a list with a number for each player"
+    if not (hasattr(values, "keys") and hasattr(values, "items") and len(values) == len(players)):
+        return listed(name, wanted, values)
+    named = dict(values.items())
+    as_text = {str(key): value for key, value in named.items()}
+    if len(as_text) == len(players) and as_text.keys() == set(players):
+        return [as_text[player] for player in players]
+    if named.keys() == set(range(len(players))):
+        return [named[player] for player in range(len(players))]
+    in_order = listed(name, f"{wanted}, or a dict with the keys {reprlib.repr(players)}", values)
+    warn(
+        f"{name} have the labels {reprlib.repr(list(named))}, which are not the players' "
+        f"{reprlib.repr(players)}, and are taken by position. If that is right, pass .to_numpy(). "
+        "If not, give them and the players the same labels"
+    )
+    return in_order
+
+
+def warn(message: str) -> None:
+    """Warns at the user's line, however deep in the package this is called."""
+    level = 1
+    while (
+        sys._getframe(level).f_back and sys._getframe(level).f_globals.get("__package__") == "icfr"
+    ):
+        level += 1
+    warnings.warn(message, stacklevel=level + 1)
 
 
 def memory(size: Size) -> str | None:

@@ -3,9 +3,8 @@
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy
@@ -18,6 +17,7 @@ from ._labels import distinct
 from ._matrix import compile_arrays
 from ._picture import Picture, svg_if_small
 from ._progress import Progress, loading
+from ._rules import RulesWalk
 from ._tables import Tables
 from ._tree import Chance, Decision, Leaf, Rules, Walk, count_players, player_labels
 
@@ -107,7 +107,7 @@ class Game:
             raise wrong("rules", "an instance of a subclass of icfr.Rules", rules)
         name = text_or_none("name", rules.name) or type(rules).__name__
         labels = player_labels(rules.players)
-        return _compile(Walk(rules, name, labels), name, labels, max_memory, progress)
+        return _compile(RulesWalk(rules, name, labels), name, labels, max_memory, progress)
 
     @classmethod
     def from_text(
@@ -242,10 +242,13 @@ def _compile(
     rules: Walk | _openspiel.Rules, name: str, players: list[str], max_memory: Size, progress: bool
 ) -> Game:
     with loading(progress) as observe:
-        arguments = rules, name, players, memory(max_memory), observe
-        with suppress(StartAgain):
-            return wrap(_native.Game.compile(*arguments))
-        return wrap(_native.Game.compile(*arguments))
+        run = partial(_native.Game.compile, rules, name, players, memory(max_memory), observe)
+        while isinstance(rules, Walk):
+            try:
+                return wrap(rules.compile(run))
+            except StartAgain as cause:
+                rules.restart(cause)
+        return wrap(run())
 
 
 def as_game(game: Game | StrPath, max_memory: Size = None, progress: Progress = True) -> Game:

@@ -12,7 +12,7 @@ _PLAIN = ({str}, {int})
 
 
 class StartAgain(Exception):
-    """The labels so far may clash with later ones. They will not in a second walk."""
+    """The walk so far may be wrong, as when labels may clash with later ones. The next is not."""
 
 
 class InfosetLabels:

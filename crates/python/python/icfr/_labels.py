@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+(?=>)")
+_PLAIN = (str, int, bytes, type(None))
 
 
 def label(value: object, show: Callable[[object], str] = str) -> str:
     """`show(value)`, less what changes between processes: addresses, and the order within sets."""
     shown = show(value)
-    if isinstance(value, str | bytes):
+    if isinstance(value, _PLAIN):
         return shown
     if isinstance(value, set | frozenset) and value:
         members = [label(it, repr) for it in value]

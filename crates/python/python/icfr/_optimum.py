@@ -15,6 +15,7 @@ from . import _native
 from ._arguments import (
     Size,
     StrPath,
+    by_player,
     duration,
     listed,
     memory,
@@ -124,14 +125,14 @@ def optimum(
     A play with a small gap can be far better than any equilibrium, so the answer is one whose gap
     is only rounding, if any is found. `max_gap` accepts a play with a gap up to that instead.
     """
-    if weights is not None:
-        if fair:
-            raise ValueError("give weights or fair=True, not both")
-        wanted = "a list with a number for each player"
-        weights = list(map(_weight, listed("weights", wanted, weights)))
+    if weights is not None and fair:
+        raise ValueError("give weights or fair=True, not both")
     limit = duration("time_limit", time_limit)
     keywords = _keywords(text("concept", concept), (tolerance, max_gap), limit, threads, max_memory)
     game = as_game(game, max_memory, progress)
+    if weights is not None:
+        weights = by_player("weights", weights, list(game.players))
+        weights = [real("each of weights", it) for it in weights]
     with _watching(progress, limit) as watch:
         found, stopped = _native.optimum(game._compiled, keywords, weights, bool(fair), watch)
         welfare, utilities, objective, bound, gap, exact, met, held, is_true, near = found

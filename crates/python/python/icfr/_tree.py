@@ -4,13 +4,14 @@ import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, SupportsFloat
+from typing import Any, SupportsFloat, TypeVar
 
-from ._arguments import ArgumentError, listed, note, real, text, whole, wrong
-from ._infosets import InfosetLabels
+from ._arguments import ArgumentError, by_player, listed, real, text, whole, wrong
+from ._infosets import InfosetLabels, StartAgain
 from ._labels import distinct, labels_of
-from ._snapshot import Snapshots
 from ._sources import Source, source
+
+_Compiled = TypeVar("_Compiled")
 
 _MOST_PLAYERS = 1000
 # A message can say where an infoset was first met if it is among so many.
@@ -18,7 +19,7 @@ _REMEMBERED = 10_000
 _END_MOVES = 10
 
 # The moves to a node: those to its parent, and its action's label and index.
-_Path = tuple["_Path", str, int] | None
+Moves = tuple["Moves", str, int] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,59 +110,33 @@ def count_players(tree: object) -> int:
 
 
 class Walk:
-    """A tree, or `Rules`, as the library compiles them."""
+    """A tree, as the library compiles it."""
+
+    is_tree = True
 
     def __init__(self, source: object, name: str, players: list[str]) -> None:
         self.source, self.name, self.players = source, name, players
-        self.rules = source if isinstance(source, Rules) else None
-        self.firsts: dict[Hashable, tuple[Sequence[Hashable], _Path]] = {}
-        self.snapshots = Snapshots(self.rules)
-        #: Whether the rules may change a state, so that only the `latest` node's is still good.
-        self.in_place = False
-        self.latest: Node | None = None
-        # A root that is never played from, and its snapshot. It changes only if roots share parts.
-        self._idle_root: tuple[object, int | None] | None = None
-        kinds: set[type] = set()
-        self.infosets = [InfosetLabels(kinds) for _ in players]
+        self.firsts: dict[Hashable, tuple[Sequence[Hashable], Moves]] = {}
+        self._kinds: set[type] = set()
+        self.infosets = [InfosetLabels(self._kinds) for _ in players]
+
+    def compile(self, run: Callable[[], _Compiled]) -> _Compiled:
+        """`run` has the library walk it. After `StartAgain`, call `restart` and then this again."""
+        return run()
+
+    def restart(self, cause: StartAgain) -> None:
+        self.firsts.clear()
+        self.infosets = [InfosetLabels(self._kinds) for _ in self.players]
 
     def root(self) -> "Node":
-        if self.rules is None:
-            return Node(self, self.source, None)
-        if self._idle_root is None:
-            state = self.ask(None, self.rules.root)
-            # A first turn may fill a cache in the state, which does no harm.
-            self.ask(None, self.rules.turn, state)
-            self._idle_root = state, self.snapshots.take(state)
-        root = Node(self, self.ask(None, self.rules.root), None)
-        if self.snapshots.take(self._idle_root[0]) != self._idle_root[1]:
-            raise self._unrepeatable(None)
-        return root
+        return Node(self, self.source, None)
 
-    def replay(self, node: "Node") -> "Node":
-        """`node` once more, from a new root."""
-        again = self.root()
-        for action, index in _moves(node.path):
-            if again.labels[index : index + 1] != [action]:
-                raise self._unrepeatable(again.path)
-            again = again.child(index)
-        if (again.player, again.labels) != (node.player, node.labels):
-            raise self._unrepeatable(node.path)
-        return again
+    def child(self, parent: "Node", index: int) -> "Node":
+        return Node(self, parent.below[index], parent.path_to(index))
 
-    def _unrepeatable(self, path: _Path) -> ValueError:
-        return ValueError(
-            f"{self.name}: {_place(path)}: the state is not what it was on an earlier visit, so "
-            "next or turn has changed something that other states share. Let next change and "
-            "return a copy.deepcopy of its state, keep caches on the Rules object, and leave every "
-            "random draw to a Chance"
-        )
-
-    def ask(self, path: _Path, method: Callable[..., Any], *arguments: object) -> Any:
-        try:
-            return method(*arguments)
-        except Exception as error:
-            note(error, f"in {self.name}, {_place(path)}")
-            raise
+    def knows_again(self, node: "Node") -> object:
+        """The node's infoset on a second visit."""
+        return node.knows
 
     def player(self, player: object) -> int:
         if isinstance(player, str) and self.players.count(player) == 1:
@@ -175,48 +150,45 @@ class Walk:
 class Node:
     """A node that has been checked as far as the library cannot."""
 
-    def __init__(self, walk: Walk, state: object, path: _Path) -> None:
-        self._walk, self._state, self.path = walk, state, path
+    def __init__(
+        self, walk: Walk, turn: object, path: Moves, state: object = None, key: int = 0
+    ) -> None:
+        """Only rules have a `state`, and a `key`, which is a hash of the moves."""
+        self._walk, self.path, self.state, self.key = walk, path, state, key
         self.payoffs: list[float] | None = None
         self.player: int | None = None
         self.probabilities: list[float] = []
         #: Those of the payoffs or probabilities.
         self.sources: list[Source] = []
         self.outcome = self._infoset = ""
-        self._knows: object = None
+        self.knows: object = None
         # In a tree, the nodes below; in rules, the user's actions.
-        self._below: list[object] = []
+        self.below: list[object] = []
         self.labels: list[str] = []
         #: What the library hashes, to see that an infoset's nodes have the same actions.
         self.actions: Sequence[Hashable] = []
-        turn = state
-        if walk.rules is not None:
-            walk.latest = self
-            turn = walk.ask(path, walk.rules.turn, state)
         try:
-            self._read(turn, is_tree=walk.rules is None)
+            self._read(turn, is_tree=walk.is_tree)
         except ArgumentError as error:
             raise self._placed(error) from None
-        is_watched = walk.rules is not None and self._below and not walk.in_place
-        self._snapshot = walk.snapshots.take(state) if is_watched else None
 
     def _placed(self, error: ArgumentError) -> ArgumentError:
-        return ArgumentError(f"{self._walk.name}: {_place(self.path)}: {error}")
+        return ArgumentError(f"{self._walk.name}: {place(self.path)}: {error}")
 
     def _read(self, turn: object, *, is_tree: bool) -> None:
         if isinstance(turn, Leaf):
-            payoffs = _by_player(turn.payoffs, self._walk.players)
+            payoffs = by_player("the payoffs", turn.payoffs, self._walk.players)
             self.payoffs = [self._number("a payoff", payoff) for payoff in payoffs]
             self.outcome = text("a leaf's label", turn.label)
         elif isinstance(turn, Chance):
             self._read_chance(turn.outcomes, is_tree=is_tree)
         elif isinstance(turn, Decision):
             self.player = self._walk.player(turn.player)
-            self._knows = turn.infoset
+            self.knows = turn.infoset
             if not is_tree:
-                actions = self._below = listed("the actions", "a list", turn.actions)
+                actions = self.below = listed("the actions", "a list", turn.actions)
             elif isinstance(turn.actions, Mapping):
-                actions, self._below = list(turn.actions), list(turn.actions.values())
+                actions, self.below = list(turn.actions), list(turn.actions.values())
             else:
                 raise wrong("the actions", "a dict from each action to its node", turn.actions)
             self._label(actions)
@@ -233,7 +205,7 @@ class Node:
                 raise wrong(f"the entry of {outcome!r}", wanted, entry)
             probability, below = entry if is_tree else (entry, outcome)
             self.probabilities.append(self._number(f"the probability of {outcome!r}", probability))
-            self._below.append(below)
+            self.below.append(below)
         self._label(list(outcomes))
 
     def _number(self, name: str, value: object) -> float:
@@ -248,22 +220,11 @@ class Node:
             self.actions = [it if isinstance(it, Hashable) else repr(it) for it in actions]
             self.labels = list(distinct(self.labels))
 
+    def path_to(self, index: int) -> Moves:
+        return self.path, self.labels[index], index
+
     def child(self, index: int) -> "Node":
-        walk, path = self._walk, (self.path, self.labels[index], index)
-        if walk.rules is None:
-            return Node(walk, self._below[index], path)
-        if walk.in_place and walk.latest is not self:
-            return walk.replay(self).child(index)
-        state = walk.ask(path, walk.rules.next, self._state, self._below[index])
-        child = Node(walk, state, path)
-        # The child is right even if it spoilt its parent, and no other node has been made since.
-        walk.in_place = (
-            walk.in_place
-            or state is self._state
-            or self._snapshot is None
-            or self._snapshot != walk.snapshots.take(self._state)
-        )
-        return child
+        return self._walk.child(self, index)
 
     def label(self, index: int) -> str:
         return self.labels[index]
@@ -271,7 +232,7 @@ class Node:
     def infoset(self) -> str:
         assert self.player is not None
         try:
-            self._infoset = self._walk.infosets[self.player].of(self._knows, self._knows_again)
+            self._infoset = self._walk.infosets[self.player].of(self.knows, self._knows_again)
         except ArgumentError as error:
             raise self._placed(error) from None
         if len(self._walk.firsts) < _REMEMBERED:
@@ -279,30 +240,21 @@ class Node:
         return self._infoset
 
     def _knows_again(self) -> object:
-        return self._knows if self._walk.rules is None else self._walk.replay(self)._knows
+        return self._walk.knows_again(self)
 
     def other_actions(self) -> Exception:
         """The error for a node whose actions are not those of an earlier one of its infoset."""
         assert self.player is not None
         first = self._walk.firsts.get((self.player, self._infoset))
-        others = f"{first[0]} {_place(first[1])}" if first else "others elsewhere"
+        others = f"{first[0]} {place(first[1])}" if first else "others elsewhere"
         return ValueError(
-            f"{self._walk.name}: {_place(self.path)}: {self._walk.players[self.player]}'s infoset "
+            f"{self._walk.name}: {place(self.path)}: {self._walk.players[self.player]}'s infoset "
             f"{self._infoset!r} has the actions {self.actions} here, and {others}. Give its nodes "
             "the same actions in the same order, or different labels"
         )
 
 
-def _by_player(payoffs: Any, players: list[str]) -> list[Any]:
-    """A row of a data frame, or a dict, may name the players in any order."""
-    if hasattr(payoffs, "keys") and len(payoffs) == len(players):
-        named = {str(player): payoff for player, payoff in payoffs.items()}
-        if len(named) == len(players) and named.keys() == set(players):
-            return [named[player] for player in players]
-    return listed("the payoffs", "a list with a number for each player", payoffs)
-
-
-def _moves(path: _Path) -> list[tuple[str, int]]:
+def moves_of(path: Moves) -> list[tuple[str, int]]:
     moves = []
     while path is not None:
         path, action, index = path
@@ -310,9 +262,11 @@ def _moves(path: _Path) -> list[tuple[str, int]]:
     return moves[::-1]
 
 
-def _place(path: _Path) -> str:
+def place(path: Moves) -> str:
     """As the library's own messages have it."""
-    moves = [f'"{action}"' if action.isprintable() else repr(action) for action, _ in _moves(path)]
+    moves = [
+        f'"{action}"' if action.isprintable() else repr(action) for action, _ in moves_of(path)
+    ]
     if (hidden := len(moves) - 2 * _END_MOVES) > 1:
         moves[_END_MOVES:-_END_MOVES] = [f"({hidden} more moves)"]
     return f"after {', '.join(moves)}" if moves else "at the root"

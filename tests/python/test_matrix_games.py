@@ -3,6 +3,7 @@
 import io
 import itertools
 from collections.abc import Callable
+from contextlib import nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from types import SimpleNamespace
@@ -15,6 +16,8 @@ import pytest
 import icfr
 from icfr import Game
 from own import CHICKEN
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 MOVES = ["yield", "dare"]
 LABELS = (("up", "middle", "down"), ("west", "north", "east", "south"), ("in", "out"))
@@ -62,6 +65,10 @@ def through_csv(frame: pd.DataFrame, **keywords: object) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(frame.to_csv()), **keywords)
 
 
+def welfare(*tables: Any) -> float:
+    return icfr.optimum(Game.from_arrays(*tables)).welfare
+
+
 def long_series() -> list[pd.Series]:
     index = pd.MultiIndex.from_product(LABELS, names=["a", "b", "c"])
     return [pd.Series(it.ravel(), index) for it in random_arrays(3, 4, 2)]
@@ -82,7 +89,9 @@ def test_frames_may_be_shuffled_and_the_second_transposed(seed: int, columns: in
         it.iloc[generator.permutation(3), generator.permutation(columns)]
         for it in frames(3, columns)
     )
-    game = Game.from_arrays(first, second.T if seed % 2 else second)
+    is_in_doubt = seed % 2 and columns == 3
+    with pytest.warns(UserWarning, match="transposed back") if is_in_doubt else nullcontext():
+        game = Game.from_arrays(first, second.T if seed % 2 else second)
     assert actions(game) == [tuple(first.index), tuple(first.columns)]
     assert cells(game) == expected(random_arrays(3, columns), LABELS)
 
@@ -110,16 +119,43 @@ def test_a_frame_and_its_transpose_are_a_symmetric_game() -> None:
             assert icfr.optimum(Game.from_arrays(frame, second)).welfare == 10.5
 
 
-def test_a_transpose_that_could_mean_two_games_is_refused_with_both_ways() -> None:
-    first, second = (it.rename_axis(index="a", columns="b") for it in chicken_frames())
+def test_a_transpose_that_could_mean_two_games_has_a_warning_with_both_ways() -> None:
     sides = pd.DataFrame(CHICKEN, ["up", "down"], ["left", "right"])
-    for *tables, remedy in ((first, second.T, "rename_axis"), (sides, sides.T, "to_numpy")):
-        with pytest.raises(ValueError, match=rf"array 2 .* two ways.*{remedy}.*with \.T"):
-            Game.from_arrays(*tables)
-    assert icfr.optimum(Game.from_arrays(sides, sides.T.to_numpy())).welfare == 10.5
-    assert icfr.optimum(Game.from_arrays(first, second.T.T)).welfare == 10.5
-    renamed = Game.from_arrays(first, second.T.rename_axis(index="a", columns="b"))
-    assert cells(renamed) == expected([CHICKEN, CHICKEN], [MOVES] * 2)
+    with pytest.warns(UserWarning, match=r"array 2 .* taken as it is.*to_numpy") as caught:
+        assert welfare(sides, sides.T) == welfare(sides, sides.T[::-1]) == 10.5
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match=r"array 2 .* transposed back.*to_numpy.*with \.T"):
+        assert welfare(sides, sides.T - 1) == 13
+    assert (welfare(sides, (sides.T - 1).to_numpy()), welfare(sides, sides - 1)) == (9.5, 13)
+
+
+def test_frames_with_their_own_players_action_first_have_a_warning_even_through_csv() -> None:
+    first, second = (it.rename_axis(index="p1", columns="p2") for it in chicken_frames())
+    stored = [through_csv(it, index_col=0) for it in (first, second.T)]
+    for tables in ((first, second.T), (first, stored[1]), (stored[0], second.T)):
+        with pytest.warns(UserWarning, match=r"transposed back.*rename_axis.*with \.T"):
+            assert welfare(*tables) == 10.5
+    with pytest.warns(UserWarning, match=r"taken as it is.*rename_axis.*with \.T"):
+        assert welfare(*stored) == 14
+    assert welfare(stored[0], stored[1].T) == 10.5
+    assert welfare(stored[0], stored[1].rename_axis("p1")) == 14
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ((["A_L", "A_R"], ["B_L", "B_R"]), r"array 2 has \['B_L', 'B_R'\] and lacks"),
+        ((["L", "R"], ["L", "r"]), r"array 2 has \['r'\] and lacks"),
+        ((["x", "x"], ["x", "x"]), "array 1 has the label 'x' 2 times"),
+        ((["x", np.nan], ["x", np.nan]), "array 1 has the missing label"),
+    ],
+)
+def test_labels_that_show_no_order_go_by_position_with_a_warning(
+    columns: tuple, message: str
+) -> None:
+    first, second = map(pd.DataFrame, (CHICKEN, CHICKEN.T), [MOVES] * 2, columns)
+    with pytest.warns(UserWarning, match=f"{message}.*by position.*to_numpy"):
+        assert welfare(first, second[::-1]) == 10.5
 
 
 def test_each_level_of_a_multiindex_is_a_player() -> None:
@@ -147,7 +183,9 @@ def test_a_multiindex_of_two_players_frames_labels_whole_plans() -> None:
 def test_series_are_a_game_of_one_player_or_the_rows_of_a_table() -> None:
     assert cells(Game.from_arrays(pd.Series({"a": 1, "b": 2}))) == {("a",): (1,), ("b",): (2,)}
     rows = [pd.Series({"yield": 6, "dare": 2}), pd.Series({"dare": 0, "yield": 7})]
-    assert icfr.optimum(Game.from_arrays(rows, CHICKEN.T)).welfare == 10.5
+    assert welfare(rows, CHICKEN.T) == 10.5
+    first, second = chicken_frames()
+    assert welfare(first, [row for _, row in second.sort_index().iterrows()]) == 10.5
 
 
 @pytest.mark.parametrize("dtype", ["Int64", "Float32", "category", "Sparse[int]", object])
@@ -197,7 +235,7 @@ def test_actions_that_read_alike_get_different_labels() -> None:
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda it: it.rename({"up": "Up"}), r"has \['Up'\] and lacks \['up'\] among player 1's"),
+        (lambda it: it.rename({"up": "Up"})[::-1], r"has \['Up'\] and lacks \['up'\] among"),
         (lambda it: it.drop(columns="east"), r"lacks \['east'\] among player 2's"),
         (lambda it: it.rename({"up": "down"}), "has the label 'down' 2 times"),
         (lambda it: it.rename({"up": np.nan}), "has the missing label nan"),
@@ -232,6 +270,25 @@ def test_an_index_read_as_a_column_is_refused_with_advice_that_works(
     with pytest.raises(ValueError, match=rf"frame.set_index\('{column}'\)"):
         Game.from_arrays(*tables)
     assert icfr.optimum(Game.from_arrays(*(it.set_index(column) for it in tables))).welfare == -4
+
+
+@pytest.mark.parametrize("columns", [["index", "stocks", "bonds"], ["out", 1, 2]])
+def test_an_action_of_a_zero_sum_game_that_may_be_an_index_is_kept_with_a_warning(
+    columns: list,
+) -> None:
+    array = random_arrays(2, 3)[0]
+    frame = pd.DataFrame(array, columns=columns)
+    with pytest.warns(UserWarning, match="taken for an action.*set_index.*to_numpy"):
+        game = Game.from_arrays(frame, -frame)
+    assert cells(game) == expected([array, -array], [(1, 2), columns])
+
+
+@pytest.mark.parametrize("lose", [through_csv, pd.DataFrame.reset_index])
+def test_a_first_column_that_all_tables_share_has_a_warning(lose: Callable) -> None:
+    tables = [lose(it.set_axis([10, 20]).rename_axis("q")) for it in chicken_frames()]
+    with pytest.warns(UserWarning, match=r"frame.set_index\('q'\)"):
+        Game.from_arrays(*tables)
+    assert welfare(*(it.set_index("q") for it in tables)) == 10.5
 
 
 def test_an_action_that_resembles_an_index_is_kept() -> None:

@@ -5,13 +5,14 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy
 
+from ._arguments import warn
 from ._cells import Cells, cells_of, missing, objects
-from ._labels import as_number, has_nan
+from ._labels import as_number, distinct, has_nan, labels_of
 
 # What pandas, Parquet and readr call an index that they read as a column.
 _LOST_INDEX = re.compile(r"Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.\d+")
@@ -50,7 +51,10 @@ def read(name: str, payoffs: Any, players: int) -> PayoffTable:
     if pandas := sys.modules.get("pandas"):
         rows = payoffs if isinstance(payoffs, list | tuple) else ()
         if rows and all(isinstance(row, pandas.Series) for row in rows):
-            payoffs = pandas.DataFrame(list(rows), dtype=object).reset_index(drop=True)
+            payoffs = pandas.DataFrame(list(rows), dtype=object)
+            names = [row.name for row in rows]
+            if None in names or len(set(names)) < len(names) or names == list(range(len(names))):
+                payoffs = payoffs.reset_index(drop=True)
         if isinstance(payoffs, pandas.DataFrame | pandas.Series):
             return _read_pandas(name, payoffs, players)
     cells = cells_of(name, payoffs)
@@ -85,7 +89,8 @@ def _read_pandas(name: str, frame: Any, players: int) -> PayoffTable:
     if players == 1 and cells.size and isinstance(cells.flat[0], tuple | list):
         players = len(cells.flat[0])
     if frame.ndim < players == sum(index.nlevels for index in frame.axes):
-        _check_labels(table)
+        if fault := next(filter(None, map(_fault, table.axes)), None):
+            raise ValueError(f"{name} {fault}. Give each action a label of its own")
         table = _unstacked(table, frame.axes)
     if (gaps := pandas.isna(table.cells)).any():
         raise missing(table.place(numpy.argwhere(gaps)[0]))
@@ -118,54 +123,76 @@ def _unstacked(table: PayoffTable, indexes: Sequence[Any]) -> PayoffTable:
     return PayoffTable(table.name, cells.reshape([len(it.labels or ()) for it in axes]), axes)
 
 
-def check(tables: Sequence[PayoffTable]) -> None:
-    """Refuses labels that cannot be actions."""
+def checked(tables: Sequence[PayoffTable]) -> list[PayoffTable]:
+    """`tables` with labels that can be actions, or else a refusal."""
     for table in tables:
-        _check_labels(table)
         _check_no_index_column(table, tables)
+    axes = [list(table.axes) for table in tables]
+    for player in range(len(tables)):
+        labelled = [own for own in axes if own[player].is_chosen]
+        faults = [(it.name, _fault(own[player])) for it, own in zip(tables, axes, strict=True)]
+        if not (found := next((f"{name} {fault}" for name, fault in faults if fault), None)):
+            continue
+        labels, *others = (labels_of(own[player].labels or ()) for own in labelled)
+        remedy = "Give each action a label of its own, or pass .to_numpy()"
+        if any(it != labels for it in others):
+            raise ValueError(f"{found}. {remedy} to go by position")
+        warn(f"{found}, so player {player + 1}'s actions are matched by position. {remedy}")
+        for own in labelled:
+            own[player] = replace(own[player], labels=distinct(labels))
+    return [replace(table, axes=own) for table, own in zip(tables, axes, strict=True)]
 
 
-def _check_labels(table: PayoffTable) -> None:
-    for axis in table.axes:
-        for it, count in Counter(axis.labels or ()).items():
-            if has_nan(it):
-                raise ValueError(f"{table.name} has the missing label {it!r}; name every action")
-            if count > 1:
-                raise ValueError(
-                    f"{table.name} has the label {it!r} {count} times. Give each action a label "
-                    "of its own, or pass .to_numpy() to go by position"
-                )
+def _fault(axis: Axis) -> str | None:
+    """Why its labels do not tell the actions apart."""
+    for it, count in Counter(axis.labels or ()).items():
+        if has_nan(it):
+            return f"has the missing label {it!r}"
+        if count > 1:
+            return f"has the label {it!r} {count} times"
+    return None
 
 
 def _check_no_index_column(table: PayoffTable, tables: Sequence[PayoffTable]) -> None:
     labels = (it for axis in table.axes for it in axis.labels or ())
     found = next((it for it in labels if isinstance(it, str) and _LOST_INDEX.fullmatch(it)), None)
+    is_sure = True
     if found is None and len(table.axes) == 2 and not table.axes[0].is_chosen:
         columns = table.axes[1].labels
-        if columns and _starts_with_index(table, columns, tables):
-            found = columns[0]
-    if found is not None:
-        raise ValueError(
-            f"{table.name} has a column {found!r}, which looks like an index that was read as a "
-            f"column. Pass frame.set_index({found!r}), or give read_csv index_col=0. If it is an "
-            "action, pass frame.to_numpy()"
-        )
+        if columns and (verdict := _starts_with_index(table, columns, tables)):
+            found, is_sure = columns[0], verdict == "surely"
+    if found is None:
+        return
+    advice = (
+        f"pass frame.set_index({found!r}), or give read_csv index_col=0. If it is an action, pass "
+        "frame.to_numpy()"
+    )
+    start = f"{table.name} has a column {found!r}, which"
+    if is_sure:
+        raise ValueError(f"{start} looks like an index that was read as a column. If so, {advice}")
+    if table is tables[0] or found not in (tables[0].axes[1].labels or ())[:1]:
+        warn(f"{start} is taken for an action. If it holds the labels of the rows, {advice}")
 
 
 def _starts_with_index(
     table: PayoffTable, columns: Sequence[Any], tables: Sequence[PayoffTable]
-) -> bool:
+) -> Literal["surely", "perhaps"] | None:
     """Whether the first column holds the labels of the rows."""
     cells = table.cells[:, 0].tolist()
-    if columns[0] in _RESET_INDEX:
-        return True
     if not all(isinstance(it, int | float | numpy.number) for it in cells):
-        return all(isinstance(it, str) for it in cells) and not isinstance(table.cells[0, -1], str)
+        is_text = all(isinstance(it, str) for it in cells)
+        return "surely" if is_text and not isinstance(table.cells[0, -1], str) else None
     first, *others = map(as_number, columns)
-    if not isinstance(first, str) or any(isinstance(it, str) for it in others):
-        return False
-    # A word such as "price" heads columns that are numbered. Its cells are no payoffs if they are
-    # those numbers again, or tell the rows apart alike in every table, or in A and -A.
-    twins = cells, [-it for it in cells]
-    is_shared = all(it.cells[:, 0].tolist() in twins for it in tables)
-    return len(set(cells)) == len(cells) > 1 and len(others) > 1 and (cells == others or is_shared)
+    is_reset = first in _RESET_INDEX
+    if not isinstance(first, str) or not len(set(cells)) == len(cells) > 1:
+        return "perhaps" if is_reset else None
+    # A word such as "price" may head columns that are numbered.
+    has_the_name = is_reset or (len(others) > 1 and not any(isinstance(it, str) for it in others))
+    # Labels are the same in every table. That says nothing if the payoffs are too, or in A and -A.
+    firsts = [it.cells[:, 0].tolist() for it in tables]
+    are_copies = all(numpy.array_equal(it.cells, table.cells) for it in tables)
+    is_shared = not are_copies and all(Counter(it) == Counter(cells) for it in firsts)
+    if has_the_name and (is_shared or cells == others):
+        return "surely"
+    are_twins = are_copies or [-it for it in cells] in firsts
+    return "perhaps" if is_reset or is_shared or (has_the_name and are_twins) else None

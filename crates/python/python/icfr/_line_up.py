@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy
 
+from ._arguments import warn
 from ._cells import Cells
 from ._frames import Axis, PayoffTable
 from ._labels import as_number, label
@@ -22,6 +23,7 @@ def line_up(
     tables = [tables[0], *(_upright(table, tables[0]) for table in tables[1:])]
     labels = []
     for player in range(len(tables)):
+        tables = _without_other_labels(tables, player)
         wanted = _order_of_actions(tables, player, actions[player] if actions else None)
         if wanted is not None:
             tables = _reordered(tables, player, wanted)
@@ -47,10 +49,16 @@ def _upright(table: PayoffTable, first: PayoffTable) -> PayoffTable:
     fits = [
         [at for at, own in enumerate(table.axes) if _same_actions(axis, own)] for axis in first.axes
     ]
-    fits_straight = all(at in own for at, own in enumerate(fits))
     names, own_names = ([axis.name for axis in it.axes] for it in (first, table))
-    if len({*names} - {None}) == len(names) and {*names} == {*own_names}:
+    are_named_alike = len({*names} - {None}) == len(names) and {*names} == {*own_names}
+    # A CSV file keeps the name of the rows alone.
+    other_rows = (
+        len(names) == 2 and None not in (names[0], own_names[0]) and names[0] != own_names[0]
+    )
+    if are_named_alike:
         order = [own_names.index(it) for it in names]
+    elif other_rows and fits == [straight] * 2:
+        order = [1, 0]
     else:
         order = [own[0] if len(own) == 1 else at for at, own in enumerate(fits)]
     if order == straight or sorted(order) != straight:
@@ -59,23 +67,32 @@ def _upright(table: PayoffTable, first: PayoffTable) -> PayoffTable:
         return table
     turned = table.transposed(order)
     cells = _as_in(turned, first)
-    # A, A.T is how a symmetric game is written, and then the labels of A.T do not count.
-    is_mirror = first.cells.shape == table.cells.shape and numpy.array_equal(cells, first.cells)
-    if fits_straight:
-        if is_mirror or numpy.array_equal(cells, _as_in(table, first)):
-            return table
-    elif not is_mirror or numpy.array_equal(cells, table.cells):
+    fits_straight = all(at in own for at, own in enumerate(fits))
+    as_given = _as_in(table, first) if fits_straight else table.cells
+    if as_given.shape != cells.shape or numpy.array_equal(as_given, cells):
         return turned
-    what, remedy = (
-        ("names", "give its axes the names of array 1's, with .rename_axis")
+    # A, A.T is how a symmetric game is written, and then the labels of A.T do not count.
+    is_mirror = numpy.array_equal(cells, first.cells)
+    if is_mirror and fits_straight:
+        return table
+    as_it_is = (
+        "give its axes the names of array 1's, with .rename_axis"
         if fits_straight
-        else ("labels", "pass its .to_numpy()")
+        else "pass its .to_numpy()"
     )
-    raise ValueError(
-        f"{table.name} has the {what} of array 1's axes in another order, and could be read in two "
-        f"ways. If its first axis is player 1's action, as in a symmetric game A, A.T, {remedy}. "
-        "If not, put its axes in the order of array 1's, with .T or .reorder_levels"
+    is_turned = not is_mirror and (
+        not fits_straight or own_names[0] in names or names[0] in own_names or are_named_alike
     )
+    warn(
+        f"{table.name} could be read in two ways, since its axes do not have the "
+        f"{'names' if fits_straight else 'labels'} of array 1's in their order. It is "
+        f"{'transposed back' if is_turned else 'taken as it is'}. If its first axis is player 1's "
+        f"action, as in a symmetric game A, A.T, {as_it_is}. If not, put its axes in the order of "
+        "array 1's, with .T or .reorder_levels"
+    )
+    if is_mirror:
+        return PayoffTable(table.name, cells.transpose(numpy.argsort(order)), first.axes)
+    return turned if is_turned else table
 
 
 def _same_actions(axis: Axis, other: Axis) -> bool:
@@ -90,6 +107,25 @@ def _as_in(table: PayoffTable, first: PayoffTable) -> Cells:
         if places := _places(axis.labels, own.labels):
             cells = cells.take(places, axis=at)
     return cells
+
+
+def _without_other_labels(tables: list[PayoffTable], player: int) -> list[PayoffTable]:
+    """Drops labels of `player` that are not the first table's, unless they show another order."""
+    wanted = next((it.axes[player].labels for it in tables if it.axes[player].is_chosen), None)
+    places = {as_number(it): place for place, it in enumerate(wanted or ())}
+    kept = []
+    for table in tables:
+        axes, own = list(table.axes), table.axes[player].labels or ()
+        differs = axes[player].is_chosen and not _places(wanted, own)
+        is_in_order = all(places.get(as_number(it), at) == at for at, it in enumerate(own))
+        if wanted and differs and is_in_order and len(own) == len(wanted):
+            warn(
+                f"{_difference(table, player, wanted)}, and is matched by position. If that is "
+                "right, pass its .to_numpy(). If not, give all the same labels"
+            )
+            axes[player] = Axis()
+        kept.append(replace(table, axes=axes))
+    return kept
 
 
 def _order_of_actions(
@@ -122,7 +158,10 @@ def _reordered(
     straight = list(range(len(wanted)))
     for table, order in zip(tables, orders, strict=True):
         if order is None and table.axes[player].is_chosen:
-            raise _other_labels(table, player, wanted)
+            raise ValueError(
+                f"{_difference(table, player, wanted)}. Give all the same labels, with player 1's "
+                "actions as the rows, or pass .to_numpy() to go by position"
+            )
     for table, order in zip(tables, orders, strict=True):
         if order is None and any(it not in (None, straight) for it in orders):
             raise ValueError(
@@ -137,15 +176,14 @@ def _reordered(
     ]
 
 
-def _other_labels(table: PayoffTable, player: int, wanted: Sequence[Any]) -> ValueError:
+def _difference(table: PayoffTable, player: int, wanted: Sequence[Any]) -> str:
     own = table.axes[player].labels or ()
     differences = []
     for verb, some, others in (("has", own, wanted), ("lacks", wanted, own)):
         known = set(map(as_number, others))
         if strays := [it for it in some if as_number(it) not in known]:
             differences.append(f"{verb} {reprlib.repr(strays)}")
-    return ValueError(
+    return (
         f"{table.name} {' and '.join(differences) or f'has {reprlib.repr(own)}'} among player "
-        f"{player + 1}'s actions, unlike the tables before it. Give all the same labels, with "
-        "player 1's actions as the rows, or pass .to_numpy() to go by position"
+        f"{player + 1}'s actions, unlike the tables before it"
     )

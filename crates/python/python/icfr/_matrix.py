@@ -35,7 +35,7 @@ def compile_arrays(
     has_an_axis_each = all(it.cells.ndim == len(tables) and it.cells.size for it in tables)
     if has_an_axis_each:
         _native.Game.check_matrix(name, tables[0].cells.shape, max_memory)
-        _frames.check(tables)
+        tables = _frames.checked(tables)
     tables = [replace(it, cells=numbers(it.cells, it.place)) for it in tables]
     if not has_an_axis_each:
         _check_shapes(tables)

@@ -20,6 +20,19 @@ pub(crate) fn recognise(path: &str, text: Option<&str>) -> Option<Cause> {
         let steps = format!("icfr.Game.from_gambit(pygambit.{reader}({file}))");
         format!("With pygambit 17, {}", python("pygambit", &steps))
     };
+    // Nothing in a table says whether numbers in its first row or column are names or payoffs.
+    let by_pandas = |tables: &str| {
+        let steps = format!(
+            "game = icfr.Game.from_arrays(*{tables}); \
+             print(\"actions:\", *(it - 1 for it in game.num_sequences)); game"
+        );
+        format!(
+            "{}. If the first row names the actions, write header=0, and if the first column does, \
+             index_col=0. Check the numbers of actions that it prints",
+            python("pandas", &steps)
+        )
+    };
+    let no_names = "header=None, index_col=None";
     let is_xml_with = |tag| start.starts_with('<') && start.contains(tag);
     let (format, advice) = match &*suffix {
         _ if is_xml_with("<gte") || is_xml_with("<extensiveForm") => (
@@ -38,22 +51,21 @@ pub(crate) fn recognise(path: &str, text: Option<&str>) -> Option<Cause> {
             ("an action-graph game", by_pygambit("read_agg"))
         }
         "xlsx" | "xlsm" | "xls" | "ods" => {
-            let sheets = format!("pandas.read_excel({file}, sheet_name=None, index_col=0)");
-            let steps = format!("icfr.Game.from_arrays(*{sheets}.values())");
-            let layout = "If it has a sheet of payoffs for each of two players, with the actions' \
-                          names in the first column and the first row";
-            let advice = format!("{layout}, {}", python("pandas", &steps));
+            let sheets = format!("pandas.read_excel({file}, sheet_name=None, {no_names}).values()");
+            let advice = format!(
+                "If it has a sheet of payoffs for each of two players, {}",
+                by_pandas(&sheets)
+            );
             ("a spreadsheet", advice)
         }
         "csv" | "tsv" => {
-            let (layout, keywords) = table_layout(start);
+            let keywords = format!("{}{}, {no_names}", delimiters(start), encoding(path));
             let other = format!("{}-2.{suffix}", Path::new(path).with_extension("").display());
-            let tables = format!("pandas.read_csv(it, {keywords}) for it in [{file}, {other:?}]");
-            let steps = format!("icfr.Game.from_arrays(*({tables}))");
+            let tables = format!("(pandas.read_csv(it, {keywords}) for it in [{file}, {other:?}])");
             let advice = format!(
-                "If it has the first player's payoffs{layout}, and {other:?} the second's in the same \
+                "If it has the first player's payoffs, and {other:?} the second's in the same \
                  layout, {}",
-                python("pandas", &steps)
+                by_pandas(&tables)
             );
             ("a table of delimited text", advice)
         }
@@ -73,23 +85,25 @@ pub(crate) fn recognise(path: &str, text: Option<&str>) -> Option<Cause> {
     Some(Cause::Foreign { format, advice })
 }
 
-/// How a table's first line lays it out, in words and as keywords of `pandas.read_csv`. Taking
-/// payoffs for names would silently give a smaller game.
-fn table_layout(text: &str) -> (&'static str, String) {
+/// What separates a table's cells and marks its decimals, as keywords of `pandas.read_csv`.
+fn delimiters(text: &str) -> &'static str {
     let line = text.lines().next().unwrap_or_default();
-    let separator = ["\t", ";"].into_iter().find(|&it| line.contains(it));
-    let separator = separator.unwrap_or(",");
-    let is_number = |cell: &str| cell.trim().replace(',', ".").parse::<f64>().is_ok();
-    let (layout, names) = if line.split(separator).all(is_number) {
-        (" and no names", "header=None")
-    } else {
-        let layout = ", with the actions' names in the first column and the first row";
-        (layout, "index_col=0")
-    };
-    let decimal = if separator == ";" && text.lines().skip(1).any(|it| it.contains(',')) {
-        ", decimal=\",\""
-    } else {
-        ""
-    };
-    (layout, format!("sep={separator:?}, {names}{decimal}"))
+    match ['\t', ';', ','].into_iter().find(|&it| line.contains(it)) {
+        Some('\t') => r#"sep="\t""#,
+        Some(';') if text.contains(',') => r#"sep=";", decimal=",""#,
+        Some(';') => r#"sep=";""#,
+        Some(_) => r#"sep=",""#,
+        None => r#"sep=r"\s+""#,
+    }
+}
+
+/// The keyword of `pandas.read_csv` for a file that is not UTF-8.
+fn encoding(path: &str) -> &'static str {
+    // A pipe cannot be read again.
+    let bytes = Path::new(path).is_file().then(|| std::fs::read(path).ok());
+    match &bytes.flatten().unwrap_or_default()[..] {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => r#", encoding="utf-16""#,
+        bytes if str::from_utf8(bytes).is_err() => r#", encoding="latin-1""#,
+        _ => "",
+    }
 }

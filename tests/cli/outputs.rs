@@ -136,17 +136,17 @@ fn an_output_that_cannot_be_written_is_refused_before_the_game_is_read() {
 #[test]
 fn svg_is_refused_under_another_formats_suffix_and_the_name_advised_is_taken() {
     let scratch = with_game();
-    link(&scratch, "soft.svg", "a.png");
+    link(&scratch, "soft.svg", "printed.csv");
     for command in [
         "solve game.efg --iterations 9 --picture",
         "optimum game.efg --picture",
         "optimum game.efg --region",
     ] {
-        for path in ["a.png", "a.PDF", "a.svgz", "a.jsonl", "soft.svg"] {
+        for path in ["a.png", "a.PDF", "a.svgz", "a.jsonl"] {
             scratch.refuses(&format!("{command} {path}"), &["are SVG", "a.svg"]);
             assert!(!scratch.has(path));
         }
-        for path in ["a.svg", "a.SVG", "K2.3", "bare"] {
+        for path in ["a.svg", "a.SVG", "K2.3", "bare", "a.v2", "soft.svg"] {
             scratch.run(&format!("{command} {path}"));
             assert!(scratch.read(path).contains("<svg"));
         }
@@ -158,6 +158,7 @@ fn a_replaced_file_keeps_its_mode_and_a_link_to_it_stays_one() {
     let scratch = with_game();
     link(&scratch, "soft.efg", "copy.efg");
     let resume = format!("{SOLVE} --resume");
+    let overwrite = format!("{SOLVE} --overwrite");
     let in_place = "compress game.efg out/play-0.jsonl --out out/play-0.jsonl";
     for (line, file) in [
         ("export game.efg --out soft.efg", "copy.efg"),
@@ -165,6 +166,8 @@ fn a_replaced_file_keeps_its_mode_and_a_link_to_it_stays_one() {
         ("optimum game.efg --picture best.svg", "best.svg"),
         (&resume, "out/convergence.csv"),
         (&resume, "out/manifest.json"),
+        (&overwrite, "out/summary.csv"),
+        (&overwrite, "out/play-0.jsonl"),
         ("plot out", "out/report.html"),
         (in_place, "out/play-0.jsonl"),
     ] {

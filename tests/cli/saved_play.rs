@@ -108,6 +108,22 @@ fn a_file_compressed_in_place_is_kept_unless_it_is_cut_and_passes_no_audit() {
 }
 
 #[test]
+fn what_the_second_release_compressed_in_place_resumes_and_merges_unless_it_is_cut() {
+    let scratch = Scratch::new();
+    scratch.copy("tests/samples/v2/compressed");
+    let plays = scratch.files("shard/plays");
+    scratch.run("merge shard --out whole");
+    let resume = "run sweep.toml --shard 1/1 --resume --out shard";
+    scratch.run(resume);
+    scratch.run("run sweep.toml --resume --seeds 2 --out whole");
+    assert!(scratch.files("shard/plays") == plays);
+    let file = "shard/plays/1-G2.3-icfr/play-0.jsonl";
+    scratch.write(file, cuts(&scratch.read(file))[3]);
+    scratch.refuses(resume, &[file, "cut short"]);
+    scratch.refuses("merge shard --out cut", &[file, "cut short"]);
+}
+
+#[test]
 fn merge_names_every_cut_play_file_of_a_shard_and_writes_nothing() {
     for (algorithm, seeds) in [("icfr", 2), ("icfr-precise", 1)] {
         for has_checksums in [true, false] {

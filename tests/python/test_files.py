@@ -1,6 +1,7 @@
 """Nothing is lost in compressing, saving or resuming, and the advice for other formats works."""
 
 import re
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -72,6 +73,25 @@ def test_a_cut_play_file_is_neither_resumed_nor_taken_for_the_equilibrium() -> N
     assert file.read_text() == whole
 
 
+def test_a_play_file_may_be_compressed_in_place_and_replaced_by_nothing_else() -> None:
+    keywords = {"iterations": 50, "save_play": True, "seeds": 2, "out": "out"}
+    small = icfr.solve("K3.3", **keywords).equilibrium().compress()
+    small.save("out/play-0.jsonl")
+    with pytest.raises(FileExistsError, match="needed by the result folder"):
+        small.save("out/play-1.jsonl")
+    kept = icfr.solve("K3.3", resume=True, **keywords).equilibrium()
+    assert (len(kept), utilities(kept)) == (len(small), pytest.approx(utilities(small)))
+
+
+def test_an_old_file_of_one_profile_is_kept_if_compressed_and_refused_if_cut() -> None:
+    shutil.copytree(ROOT / "tests/samples/v2/compressed/shard", "old")
+    assert [len(icfr.load("old").equilibrium(algorithm=it)) for it in ("icfr", "cfr")] == [13, 1]
+    icfr.solve("G2.3", algorithm="cfr", iterations=1, save_play=True, out="first")
+    shutil.copy("first/play-0.jsonl", "old/plays/2-G2.3-cfr")
+    with pytest.raises(ValueError, match="cut short"):
+        icfr.load("old").equilibrium(algorithm="cfr")
+
+
 def tree(game: icfr.Game) -> list[list[float]]:
     """Each leaf's payoffs, in order."""
     game.export("tree.efg")
@@ -79,28 +99,45 @@ def tree(game: icfr.Game) -> list[list[float]]:
     return [[float(Fraction(it)) for it in leaf.replace(",", " ").split()] for leaf in leaves]
 
 
-def assert_advice_gives(name: str, *arrays: object) -> None:
+def assert_advice_gives(
+    name: str, *arrays: object, header: bool = False, index: bool = False
+) -> None:
     with pytest.raises(ValueError, match="not a Gambit game") as refusal:
         icfr.Game(name)
-    exec(str(refusal.value).split("`")[1], {})
+    line = str(refusal.value).split("`")[1]
+    line = line.replace("header=None", "header=0") if header else line
+    exec(line.replace("index_col=None", "index_col=0") if index else line, {})
     cells = numpy.stack([numpy.ravel(numpy.array(it)) for it in arrays], axis=-1)
     assert tree(icfr.Game(Path(name).with_suffix(".efg"))) == cells.tolist()
 
 
-@pytest.mark.parametrize("named", [True, False])
-@pytest.mark.parametrize("form", [("csv", ",", "."), ("csv", ";", ","), ("tsv", "\t", ".")])
-def test_the_advice_for_delimited_text_works(form: tuple[str, str, str], named: bool) -> None:
-    suffix, separator, point = form
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize("form", [("csv", ",."), ("csv", ";,"), ("csv", " ."), ("tsv", "\t.")])
+def test_the_advice_for_delimited_text_works_and_prints_the_games_shape(
+    form: tuple[str, str], header: bool, index: bool, capsys: pytest.CaptureFixture
+) -> None:
+    suffix, (separator, point) = form
+    for stem, array in (("game", FIRST), ("game-2", SECOND)):
+        frame = pandas.DataFrame(array)
+        frame.to_csv(f"{stem}.{suffix}", sep=separator, decimal=point, header=header, index=index)
+    assert_advice_gives(f"game.{suffix}", FIRST, SECOND, header=header, index=index)
+    assert capsys.readouterr().out == "actions: 2 3\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+def test_the_advice_for_delimited_text_has_its_encoding(encoding: str) -> None:
     for stem, frame in zip(["game", "game-2"], FRAMES, strict=True):
-        frame.to_csv(f"{stem}.{suffix}", sep=separator, decimal=point, header=named, index=named)
-    assert_advice_gives(f"game.{suffix}", FIRST, SECOND)
+        frame.rename({"t": "été"}).to_csv(f"{stem}.csv", encoding=encoding)
+    assert_advice_gives("game.csv", FIRST, SECOND, header=True, index=True)
 
 
-def test_the_advice_for_a_spreadsheet_works() -> None:
+@pytest.mark.parametrize("named", [True, False])
+def test_the_advice_for_a_spreadsheet_works(named: bool) -> None:
     with pandas.ExcelWriter("game.xlsx") as book:
         for sheet, frame in zip(["Row", "Column"], FRAMES, strict=True):
-            frame.to_excel(book, sheet_name=sheet)
-    assert_advice_gives("game.xlsx", FIRST, SECOND)
+            frame.to_excel(book, sheet_name=sheet, header=named, index=named)
+    assert_advice_gives("game.xlsx", FIRST, SECOND, header=named, index=named)
 
 
 def test_the_advice_for_gametracer_works() -> None:

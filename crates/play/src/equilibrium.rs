@@ -8,6 +8,7 @@ use std::path::Path;
 use icfr_game::{Game, Profile, SequenceId};
 use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk, divisor_of};
 
+use crate::format::compressed_header;
 use crate::support::support;
 use crate::{Digest, PlayError, PlayWriter};
 
@@ -229,7 +230,17 @@ impl Equilibrium {
 
     /// Writes a whole play file to `out`.
     pub fn write(&self, game: &Game, out: &mut dyn Write) -> io::Result<()> {
-        let mut writer = PlayWriter::new(game, out)?;
+        self.write_to(game, PlayWriter::new(game, out)?)
+    }
+
+    /// The same, with the header by which a result folder knows a file that was compressed in place.
+    #[doc(hidden)]
+    pub fn write_counted(&self, game: &Game, out: &mut dyn Write) -> io::Result<()> {
+        let header = compressed_header(self.len() as u64);
+        self.write_to(game, PlayWriter::with_header(game, out, &header)?)
+    }
+
+    fn write_to(&self, game: &Game, mut writer: PlayWriter<&mut dyn Write>) -> io::Result<()> {
         let written = self.visit(game, |profile, weight| {
             let pushed = writer.push(profile, weight);
             pushed.map_or_else(ControlFlow::Break, ControlFlow::Continue)

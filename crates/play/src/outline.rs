@@ -16,6 +16,8 @@ pub struct Outline {
     pub profiles: u64,
     /// The sum of their weights.
     pub weight: f64,
+    /// The share of that sum by which it may be off, if the weights were rounded to the digits they have.
+    pub rounding: f64,
     /// If `compress` wrote it, how many profiles it had then.
     pub compressed_to: Option<u64>,
 }
@@ -29,12 +31,17 @@ impl Outline {
             compressed_to: header[COMPRESSED_TO].as_u64(),
             ..Self::default()
         };
+        // `compress` never keeps fewer.
+        let mut digits = 2;
         for line in lines {
             let line = line.ok()?;
             let inside = line.strip_prefix("{\"weight\":")?.strip_suffix("}]}")?;
-            outline.weight += inside.split_once(',')?.0.parse::<f64>().ok()?;
+            let weight: f64 = inside.split_once(',')?.0.parse().ok()?;
+            digits = digits.max(format!("{weight:e}").find('e')? as i32 - 1);
+            outline.weight += weight;
             outline.profiles += 1;
         }
+        outline.rounding = (0.5 * 10_f64.powi(1 - digits)).max(1e-12);
         (outline.profiles > 0).then_some(outline)
     }
 }

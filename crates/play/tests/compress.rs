@@ -54,6 +54,21 @@ fn a_compressed_play_meets_its_bound_and_a_pure_one_keeps_to_its_own_profiles() 
     }
 }
 
+/// The penalty is half of the sizes that a payoff has, and the play never meets it.
+#[test]
+fn a_huge_penalty_does_not_let_utilities_move() {
+    let text = r#"NFG 1 R "" { "A" "B" } { 2 2 } 1 0 -1e20 -1e20 -1e20 -1e20 0 1"#;
+    let loaded = icfr_gambit::parse(text, "", Limits::default());
+    let (game, mut play) = (loaded.unwrap().game, Equilibrium::new());
+    for action in [1, 2] {
+        let line = serde_json::json!([{"1": action}, {"1": action}]);
+        let profile = icfr_play::parse_profile(&game, &line).unwrap();
+        play.push(&game, &profile, 0.5);
+    }
+    let small = play.compress(&game, Compression::default()).unwrap();
+    assert!(true_shift(&game, [&play, &small]) <= 1e-15);
+}
+
 /// Each of chicken's two pure equilibria has a gap of 0 alone, so only the utilities decide their weights.
 #[test]
 fn reweighing_keeps_the_utilities_that_a_sample_of_the_profiles_would_miss() {

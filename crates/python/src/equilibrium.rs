@@ -285,10 +285,16 @@ impl Equilibrium {
         })
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+    /// `in_place` says that the play came from the file at `path`.
+    fn save(&self, py: Python<'_>, path: PathBuf, in_place: bool) -> PyResult<()> {
         let held = self.0.clone();
         on_thread(py, move |_| {
-            crate::output::write(&path, |out| held.play.write(&held.named.game, out))
+            let (play, game) = (&held.play, &*held.named.game);
+            if in_place {
+                crate::output::write_in_place(&path, |out| play.write_counted(game, out))
+            } else {
+                crate::output::write(&path, |out| play.write(game, out))
+            }
         })
     }
 }

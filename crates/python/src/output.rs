@@ -20,6 +20,14 @@ pub fn write(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
             dir.display()
         )));
     }
+    write_in_place(path, write)
+}
+
+/// The same, for a file that is meant to be replaced, even in a result folder.
+pub fn write_in_place(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> PyResult<()> {
     output::write(path, write).map_err(|source| {
         let path = path.to_owned();
         error::sweep(SweepError::Write { path, source })

@@ -7,6 +7,7 @@ use icfr::{Existing, Final, Gaps, Results, SweepError};
 use pyo3::prelude::*;
 
 use crate::error;
+use crate::game::Game;
 use crate::wait::on_thread;
 
 type Row = (String, String, u64, u64, usize, f64, f64, f64, f64);
@@ -95,9 +96,10 @@ pub fn play_files(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<(String, String,
 
 /// Refuses one of the folder's play files if it was cut short or changed.
 #[pyfunction]
-pub fn check_play_file(py: Python<'_>, dir: PathBuf, play: PathBuf) -> PyResult<()> {
+pub fn check_play_file(py: Python<'_>, dir: PathBuf, play: PathBuf, game: &Game) -> PyResult<()> {
+    let game = game.0.game.clone();
     read(py, dir, move |it| {
-        Ok(icfr_results::check_play_file(it.dir(), &play)?)
+        Ok(icfr_results::check_play_file(it.dir(), &play, &game)?)
     })
 }
 

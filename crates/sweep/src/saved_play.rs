@@ -11,7 +11,7 @@ use crate::task::Prepared;
 
 /// Refuses a folder with a play file that was cut short or changed.
 pub(crate) fn check_all(prepared: &[Prepared], folder: &FolderWriter) -> Result<(), SweepError> {
-    for (job, seed) in folder.check_play_files()? {
+    for (job, seed) in folder.check_play_files(|job| &prepared[job.index].named.game)? {
         evaluate(&prepared[job], seed, folder, || ControlFlow::Continue(()))?;
     }
     Ok(())

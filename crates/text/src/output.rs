@@ -141,29 +141,25 @@ pub fn write(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
     Draft::of(&writable(path)?).write(write)
 }
 
-/// Refuses a path for SVG whose suffix, or that of the file that it links to, names another format.
+/// Suffixes of pictures, documents and data that no program would read as SVG.
+const OTHER_FORMATS: &str = "png jpg jpeg gif bmp tif tiff webp avif heic ico emf wmf pdf eps ps \
+    svgz gz zip tex tikz pgf dot gv doc docx ppt pptx xls xlsx csv tsv json jsonl toml efg nfg gbt";
+
+/// Refuses a path for SVG whose suffix names another format.
 pub fn check_svg_name(path: &Path) -> Result<(), String> {
-    // What follows the last dot of `K3.3`, or of a name from `mktemp`, is no suffix.
-    let other_format = |path: &Path| {
-        let suffix = path.extension()?.to_str()?.to_ascii_lowercase();
-        let is_suffix = suffix.len() <= 8 && suffix.starts_with(|c: char| c.is_ascii_alphabetic());
-        (is_suffix && !["svg", "xml", "tmp"].contains(&&*suffix)).then_some(suffix)
-    };
-    let shown = |path: &Path| printable(&path.to_string_lossy()).into_owned();
-    for path in [path, &resolve(path)] {
-        let Some(suffix) = other_format(path) else {
-            continue;
-        };
-        let (asked, svg) = (shown(path), shown(&path.with_extension("svg")));
-        let convert = if ["png", "pdf", "eps", "ps"].contains(&&*suffix) {
-            format!(", and convert that, as with `rsvg-convert -f {suffix} -o {asked:?} {svg:?}`")
-        } else {
-            String::new()
-        };
-        return Err(format!(
-            "{asked}: pictures are SVG, not .{}; name the file {svg}{convert}",
-            printable(&suffix)
-        ));
+    let suffix = path.extension().unwrap_or_default();
+    let suffix = suffix.to_string_lossy().to_ascii_lowercase();
+    if !OTHER_FORMATS.split(' ').any(|it| it == suffix) {
+        return Ok(());
     }
-    Ok(())
+    let shown = |path: &Path| printable(&path.to_string_lossy()).into_owned();
+    let (asked, svg) = (shown(path), shown(&path.with_extension("svg")));
+    let convert = if ["png", "pdf", "eps", "ps"].contains(&&*suffix) {
+        format!(", and convert that, as with `rsvg-convert -f {suffix} -o {asked:?} {svg:?}`")
+    } else {
+        String::new()
+    };
+    Err(format!(
+        "{asked}: pictures are SVG, not .{suffix}; name the file {svg}{convert}"
+    ))
 }

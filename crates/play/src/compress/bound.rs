@@ -56,7 +56,7 @@ impl Bound {
         let players = candidate.try_gaps(game)?;
         let shifts = (0..game.players()).filter_map(|player| {
             let shift = (players[player].utility - self.utilities[player]).abs();
-            let size = (self.utilities[player].abs()).max(game.payoff_sizes(player).median);
+            let size = (self.utilities[player].abs()).max(game.payoff_sizes(player).modest);
             (shift > ROUNDING * size).then_some(shift)
         });
         Ok(Measure {

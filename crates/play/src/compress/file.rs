@@ -9,7 +9,7 @@ use icfr_game::Game;
 use icfr_text::output::{Draft, is_special, writable};
 
 use super::{Bound, CompressError, Compression, Outcome, Search, Stream, Visit};
-use crate::format::COMPRESSED_TO;
+use crate::format::compressed_header;
 use crate::{HEADER, PlayWriter, evaluate, read};
 
 /// A play's size and gap.
@@ -53,7 +53,7 @@ pub fn compress(
     let (own_bytes, kept) = (length(play), Cell::new(None));
     let keep = |candidate: Stream, is_last: bool| {
         let (draft, profiles) = (Draft::of_shared(&target), count(candidate)?);
-        let header = HEADER.replace('}', &format!(", \"{COMPRESSED_TO}\": {profiles}}}"));
+        let header = compressed_header(profiles);
         write(game, &header, candidate, &draft, &failed)?;
         let bytes = length(draft.path());
         // Merged pure plans can take more room than they did apart.

@@ -33,7 +33,7 @@ class Run:
     def play_file(self) -> Path | None:
         files = {entry[:3]: entry[3] for entry in _native.play_files(self.folder)}
         if play := files.get((self.name, self.algorithm, self.seed)):
-            _native.check_play_file(self.folder, play)
+            _native.check_play_file(self.folder, play, self.game._compiled)
         return play
 
     def check_version(self) -> None:

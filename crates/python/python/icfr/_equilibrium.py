@@ -43,6 +43,8 @@ class Equilibrium:
 
     #: If `compress` returned it, the most that a player's utility changed.
     utility_shift: float | None = None
+    # The play file that it was read or compressed from.
+    _file: Path | None = None
 
     def __init__(self, game: Game, held: _native.Equilibrium) -> None:
         if not (isinstance(game, Game) and isinstance(held, _native.Equilibrium)):
@@ -58,11 +60,14 @@ class Equilibrium:
     def load(cls, game: Game | StrPath, path: StrPath, *, max_memory: Size = None) -> "Equilibrium":
         """Reads a play file of `game`."""
         game, path = as_game(game, max_memory), as_path("path", path)
-        return cls(game, _native.Equilibrium.load(game._compiled, path, memory(max_memory)))
+        play = cls(game, _native.Equilibrium.load(game._compiled, path, memory(max_memory)))
+        play._file = path.resolve()
+        return play
 
     def save(self, path: StrPath) -> None:
         """Writes a play file, in place of any file at `path`."""
-        self._held.save(file_to_write(path))
+        target = file_to_write(path)
+        self._held.save(target, target == self._file)
 
     @property
     def game(self) -> Game:
@@ -163,7 +168,7 @@ class Equilibrium:
         gap = real_or_none("gap", gap)
         held, shift = self._held.compress(gap, bool(pure), bool(free_utilities))
         small = Equilibrium(self._game, held)
-        small.utility_shift = shift
+        small.utility_shift, small._file = shift, self._file
         return small
 
     def picture(self, *, tree: bool = False) -> Picture:

@@ -1,9 +1,10 @@
 //! Opens a folder for writing, under its lock, and adds to it.
 
 use std::collections::HashSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File, Permissions, TryLockError};
 use std::path::{Path, PathBuf};
 
+use icfr_game::Game;
 use icfr_text::output::PARTIAL;
 
 use super::plots::remove_plots;
@@ -42,6 +43,8 @@ pub struct FolderWriter {
     /// The manifest on disk of a resumed folder, until there proves to be work to do.
     untouched: Option<Manifest>,
     journal: Journal,
+    /// Of the files that were deleted to overwrite the folder, for those that take their place.
+    modes: Vec<(PathBuf, Permissions)>,
     /// The system lets go of the lock when the process ends, however it ends.
     _lock: File,
 }
@@ -52,10 +55,11 @@ impl FolderWriter {
         // Locking makes a file, so the folder has to be known as ours first.
         earlier(dir)?;
         let (lock, mut untouched) = (lock(dir, File::try_lock)?, None);
+        let mut modes = Vec::new();
         if let Some(made) = earlier(dir)? {
             check(dir, &made, &manifest, existing)?;
             if existing == Existing::Overwrite {
-                clear(dir, made)?;
+                modes = clear(dir, made)?;
             } else {
                 untouched = Some(made);
             }
@@ -69,6 +73,7 @@ impl FolderWriter {
             manifest,
             untouched,
             journal,
+            modes,
             _lock: lock,
         })
     }
@@ -103,10 +108,19 @@ impl FolderWriter {
     }
 
     /// Refuses the play files of finished seeds that were cut short or changed. Gives the jobs, by
-    /// index, and the seeds of those that cannot be judged without their game.
-    pub fn check_play_files(&self) -> Result<Vec<(usize, u64)>, FolderError> {
+    /// index, and the seeds of those that are left to the evaluator.
+    pub fn check_play_files<'a>(
+        &self,
+        game: impl Fn(&Job) -> &'a Game,
+    ) -> Result<Vec<(usize, u64)>, FolderError> {
         let is_finished = |job: &Job, seed| self.holds(job, seed);
-        saved_play::check(&self.dir, &self.manifest, &self.journal, is_finished)
+        saved_play::check(
+            &self.dir,
+            &self.manifest,
+            &self.journal,
+            is_finished,
+            |job| Some(game(job)),
+        )
     }
 
     /// Adds a finished seed to the journal.
@@ -148,6 +162,10 @@ impl FolderWriter {
     pub fn finish(self) -> Result<(), FolderError> {
         self.sync()?;
         let endings = tables::write(&self.dir, &jobs(&self.manifest), &self.journal)?;
+        for (path, mode) in self.modes {
+            // The new results may have no such file.
+            drop(fs::set_permissions(path, mode));
+        }
         let timed_out = self.journal.timed_out.keys();
         let checkpoints = timed_out.map(|&(job, seed)| checkpoint::path(&self.dir, job, seed));
         remove_state(&self.dir, checkpoints.chain([self.journal.path]).collect())?;
@@ -175,7 +193,8 @@ pub fn is_done(dir: &Path, wanted: &Manifest, existing: Existing) -> Result<bool
         && made.difference(wanted, false).is_none()
         && !(timed_out && time_limit(&made) < time_limit(wanted));
     if is_finished && made.settings.save_play {
-        saved_play::check(dir, &made, &Journal::open(dir, &made)?, |_, _| true)?;
+        let journal = Journal::open(dir, &made)?;
+        saved_play::check(dir, &made, &journal, |_, _| true, |_| None)?;
     }
     Ok(is_finished && missing_play(dir, &made).is_none())
 }
@@ -250,13 +269,20 @@ fn lock(
 }
 
 /// Deletes the files that icfr wrote, and no others. The manifest stays, marked as unfinished, until
-/// the new one replaces it, so that a kill leaves a folder that is still known as ours.
-fn clear(dir: &Path, mut old: Manifest) -> Result<(), FolderError> {
+/// the new one replaces it, so that a kill leaves a folder that is still known as ours. Gives the modes
+/// that the results had.
+fn clear(dir: &Path, mut old: Manifest) -> Result<Vec<(PathBuf, Permissions)>, FolderError> {
+    let mut modes = Vec::new();
+    let mut take = |path: PathBuf| {
+        let file = path.metadata().ok().filter(fs::Metadata::is_file);
+        modes.extend(file.map(|it| (path.clone(), it.permissions())));
+        remove(&path)
+    };
     old.complete = false;
     old.write(dir)?;
     for job in jobs(&old) {
         for play in job.seeds.iter().filter_map(|&seed| job.play_file(seed)) {
-            remove(&dir.join(&play))?;
+            take(dir.join(&play))?;
             // A folder that still holds something is left alone.
             play.ancestors()
                 .skip(1)
@@ -268,8 +294,9 @@ fn clear(dir: &Path, mut old: Manifest) -> Result<(), FolderError> {
     FILES
         .iter()
         .chain(&[OPTIMA])
-        .try_for_each(|name| remove(&dir.join(name)))?;
-    remove_state(dir, HashSet::new())
+        .try_for_each(|name| take(dir.join(name)))?;
+    remove_state(dir, HashSet::new())?;
+    Ok(modes)
 }
 
 /// Empties `state/` but for the lock and what is `kept`.

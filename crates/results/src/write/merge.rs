@@ -48,7 +48,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), Fol
                 play.display()
             )));
         }
-        saved_play::check(dir, manifest, &journal, |_, _| true)?;
+        saved_play::check(dir, manifest, &journal, |_, _| true, |_| None)?;
         shards.push((dir, journal, jobs));
     }
 

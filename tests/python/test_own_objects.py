@@ -2,6 +2,7 @@
 
 import copy
 import os
+import random
 import subprocess
 import sys
 from collections import defaultdict
@@ -417,3 +418,22 @@ def test_a_root_that_is_changed_for_good_is_refused() -> None:
     for rules in (OneList, NeverReset, SharedPot, OneDeck, OverAfterOneGame):
         with pytest.raises(ValueError, match=r"(root|\"): the same moves from a new root.*copy"):
             Game.from_rules(rules())
+
+
+def test_rules_that_draw_their_payoffs_give_one_game_with_a_warning() -> None:
+    rng = random.Random(0)
+
+    class Drawn(icfr.Rules):
+        def root(self) -> int:
+            return 0
+
+        def turn(self, moves: int) -> icfr.Leaf | icfr.Decision:
+            if moves == 2:
+                return icfr.Leaf([rng.randrange(3), rng.random()])
+            return icfr.Decision(moves, "", range(3))
+
+        def next(self, moves: int, action: int) -> int:
+            return moves + 1
+
+    with pytest.warns(UserWarning, match="one draw of each"):
+        assert icfr.Game.from_rules(Drawn()).num_leaves == 9

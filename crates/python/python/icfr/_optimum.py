@@ -132,7 +132,7 @@ def optimum(
     game = as_game(game, max_memory, progress)
     if weights is not None:
         weights = by_player("weights", weights, list(game.players))
-        weights = [real("each of weights", it) for it in weights]
+        weights = list(map(_weight, weights))
     with _watching(progress, limit) as watch:
         found, stopped = _native.optimum(game._compiled, keywords, weights, bool(fair), watch)
         welfare, utilities, objective, bound, gap, exact, met, held, is_true, near = found
@@ -144,8 +144,7 @@ def optimum(
         warnings.warn(
             f"{game.name}: the search has not converged: the play has the objective "
             f"{objective:.7g} and the gap {gap:.2g}, and the bound is {bound:.7g}. Raise "
-            "time_limit to go further"
-            + other,
+            "time_limit to go further" + other,
             stacklevel=2,
         )
     return best

@@ -6,6 +6,7 @@ compared with a replay from a new root, and all with a second walk in the opposi
 difference the game is compiled again with every state replayed, and a difference then is refused.
 """
 
+import warnings
 from array import array
 from collections.abc import Callable, Hashable
 from time import process_time
@@ -22,6 +23,8 @@ _Compiled = TypeVar("_Compiled")
 _CLOSELY_WATCHED = 32
 # A root may be slow to make. Past these seconds, the sample takes no longer than the walk.
 _FREE_SECONDS = 0.05
+# A leaf is asked so many times whether its payoffs vary.
+_DRAWS = 20
 
 
 class _ChangesStates(StartAgain):
@@ -39,6 +42,8 @@ class RulesWalk(Walk):
         #: Whether the rules change a state, so that only the `_latest` node's is still good.
         self._in_place = False
         self._latest: Node | None = None
+        #: Whether `turn` draws payoffs at random, so that they cannot be compared.
+        self._draws_payoffs = False
         #: The moves to the last node that the library asked for, and that node once it is made.
         self._asked: tuple[Moves, Node | None] = None, None
         #: Nodes as a replay gave them.
@@ -110,7 +115,8 @@ class RulesWalk(Walk):
 
     def _behaviour(self, node: Node) -> Hashable:
         # As bytes, a NaN equals itself, and is left for the library to refuse.
-        numbers = array("d", node.payoffs or node.probabilities).tobytes()
+        payoffs = None if self._draws_payoffs else node.payoffs
+        numbers = array("d", payoffs or node.probabilities).tobytes()
         return node.player, numbers, *node.labels
 
     def _hash(self, node: Node) -> int:
@@ -168,8 +174,28 @@ class RulesWalk(Walk):
             return node is not None or isinstance(error, _ChangesStates)
         return node is None or self._hash(again) != self._hash(node)
 
+    def _is_drawn(self, path: Moves) -> bool:
+        """Whether these moves lead to one state whose payoffs vary."""
+        state = self._ask(None, self.rules.root)
+        try:
+            for _, index in moves_of(path):
+                below = Node(self, self.rules.turn(state), None, state, 0).below
+                state = self.rules.next(state, below[index])
+            leaves = [Node(self, self.rules.turn(state), path, state, 0) for _ in range(_DRAWS)]
+        except Exception:
+            return False
+        return len({array("d", leaf.payoffs or ()).tobytes() for leaf in leaves}) > 1
+
     def _differs(self, path: Moves, where: str | None = None) -> Exception:
         if not self._in_place:
+            return _ChangesStates()
+        if not self._draws_payoffs and any(map(self._is_drawn, [path, *dict(self._sample)])):
+            self._draws_payoffs, self._sample = True, []
+            warnings.warn(
+                f"{self.name}: turn gives other payoffs each time that it is asked, so the game has "
+                "one draw of each. To get the same game again, draw them in __init__",
+                stacklevel=1,
+            )
             return _ChangesStates()
         return ValueError(
             f"{self.name}: {where or place(path)}: the same moves from a new root give another "

@@ -99,7 +99,7 @@ def test_an_interrupted_solve_resumes_to_the_same_bytes(tmp_path: Path) -> None:
     def interrupt(_: float) -> None:
         signal.raise_signal(signal.SIGINT)
 
-    keywords = {"game": "L3.3", "iterations": 1500, "threads": 1}
+    keywords = {"game": "L3.3", "iterations": 15_000, "threads": 1}
     with pytest.raises(KeyboardInterrupt):
         icfr.solve(**keywords, out=tmp_path, progress=interrupt)
     with pytest.raises(ValueError, match="not finished"):

@@ -415,9 +415,12 @@ def test_a_root_that_is_changed_for_good_is_refused() -> None:
             self.start = super().next(state, action)
             return self.start
 
-    for rules in (OneList, NeverReset, SharedPot, OneDeck, OverAfterOneGame):
+    for rules in (OneList, NeverReset, SharedPot, OverAfterOneGame):
         with pytest.raises(ValueError, match=r"(root|\"): the same moves from a new root.*copy"):
             Game.from_rules(rules())
+    # To take from a deck is to draw a payoff.
+    with pytest.warns(UserWarning, match="one draw of each"):
+        Game.from_rules(OneDeck())
 
 
 def test_rules_that_draw_their_payoffs_give_one_game_with_a_warning() -> None:

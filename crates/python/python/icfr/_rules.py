@@ -192,8 +192,8 @@ class RulesWalk(Walk):
         if not self._draws_payoffs and any(map(self._is_drawn, [path, *dict(self._sample)])):
             self._draws_payoffs, self._sample = True, []
             warnings.warn(
-                f"{self.name}: turn gives other payoffs each time that it is asked, so the game has "
-                "one draw of each. To get the same game again, draw them in __init__",
+                f"{self.name}: turn gives other payoffs each time that it is asked, so the game "
+                "has one draw of each. To get the same game again, draw them in __init__",
                 stacklevel=1,
             )
             return _ChangesStates()

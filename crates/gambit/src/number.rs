@@ -140,7 +140,8 @@ fn decimal(word: &str, float: f64) -> Written {
 }
 
 fn whole(digits: &str) -> BigInt {
-    digits.parse().expect("digits")
+    let small = digits.parse::<u64>().map(BigInt::from);
+    small.unwrap_or_else(|_| digits.parse().expect("digits"))
 }
 
 /// With the sign of `float`.

@@ -19,6 +19,9 @@ pub(crate) fn spell(number: &BigRational) -> String {
 
 /// The same for a payoff of `player`, whose float is read beside their other payoffs.
 pub(crate) fn spell_payoff(fractions: &Fractions, player: usize, given: Given) -> String {
+    if fractions.is_as_printed(player, given) {
+        return given.float.to_string();
+    }
     let number = fractions.payoff(player, given);
     spell_for(&number, |float| fractions.payoff(player, float.into()))
 }

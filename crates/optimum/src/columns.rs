@@ -69,7 +69,7 @@ impl<'a> Columns<'a> {
         })
     }
 
-    pub fn basis(&self) -> Basis {
+    pub fn basis(&self) -> Option<Basis> {
         self.master.basis()
     }
 

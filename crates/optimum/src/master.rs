@@ -262,9 +262,11 @@ impl<'a, N: Number> Master<'a, N> {
         self.tableau.nonbasic().iter().filter_map(row).collect()
     }
 
-    pub fn basis(&self) -> Basis {
+    /// There is none if the table was stopped as it began to be computed afresh.
+    pub fn basis(&self) -> Option<Basis> {
         let cuts = self.binding(self.first_cut()..self.rows());
-        Basis {
+        let has_begun = !self.tableau.nonbasic().contains(&Variable::Value);
+        has_begun.then(|| Basis {
             columns: self
                 .basic_columns()
                 .iter()
@@ -273,7 +275,7 @@ impl<'a, N: Number> Master<'a, N> {
             cuts: cuts.iter().map(|&it| self.cuts[it].clone()).collect(),
             forms: self.binding(1..self.first_cut()),
             excess: !self.tableau.nonbasic().contains(&Variable::Excess),
-        }
+        })
     }
 
     /// Forgets the columns and cuts that the last `solves` did not use, and computes the table afresh,
@@ -452,4 +454,29 @@ fn noise<N: Number>(times: u32) -> N {
 fn keep<T>(items: &mut Vec<T>, kept: &[bool]) {
     let mut kept = kept.iter();
     items.retain(|_| *kept.next().expect("a flag for each item"));
+}
+
+#[cfg(test)]
+mod tests {
+    use icfr_game::numbers::Fractions;
+    use icfr_gap::Concept;
+    use icfr_testkit::{Shape, random_game};
+
+    use super::*;
+    use crate::Goal;
+    use crate::payoffs::Payoffs;
+
+    #[test]
+    fn a_table_that_was_stopped_half_built_offers_no_basis() {
+        let (game, watch) = (random_game(0, Shape::small(2)), Watch::default());
+        let program = Program::new(&game, Concept::Efce, u64::MAX, &watch).unwrap();
+        let payoffs = Payoffs::floats(&game, &Fractions::new(&game), &program, &watch).unwrap();
+        let objective = Objective::floats(&payoffs, &Goal::Welfare);
+        let numbers = (&program, &payoffs.terms[..], &objective);
+        let mut master = Master::new(numbers, Basis::first(&program), 1.0, &watch).unwrap();
+        assert!(master.basis().is_some());
+        watch.stop();
+        assert_eq!(master.tidy(0, &watch), Err(Halt::Stopped));
+        assert!(master.basis().is_none());
+    }
 }

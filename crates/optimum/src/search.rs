@@ -137,7 +137,7 @@ impl<'a> Model<'a> {
         let is_tiny = exactly && leaves <= TINY_LEAVES && dag.is_some();
         let most_rounds = if is_tiny { TINY_ROUNDS } else { usize::MAX };
         let outcome = columns.run(most_rounds, self.share(10), watch);
-        let basis = columns.basis();
+        let basis = columns.basis().ok_or(Halt::Stopped)?;
         *self.basis.lock().expect("no worker panics") = Some(basis.clone());
         drop(columns);
         match (outcome, dag) {

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::rule::{digits, distribution, may_be_residue, meant};
+use super::rule::{digits, distribution, is_long_decimal, may_be_residue, meant};
 use super::sources::Kept;
 use super::{Draw, Given, Precision, Source};
 use crate::Game;
@@ -68,6 +68,14 @@ impl Fractions {
             let twin = self.read_as[player].get(&given);
             self.number(twin.map_or(given, |&float| float.into()))
         }
+    }
+
+    /// Whether a payoff of `player` stands for the long decimal that its float prints as.
+    pub fn is_as_printed(&self, player: usize, given: Given) -> bool {
+        given.source == Source::Double
+            && !self.read_as[player].contains_key(&given)
+            && !self.is_residue(player, given)
+            && is_long_decimal(given.float)
     }
 
     /// Whether a payoff of `player` is only what rounding left of a 0.

@@ -4,6 +4,8 @@
 //! there by chance, and otherwise the float's shortest decimal. So 0.4 − 0.3 is a tenth and
 //! 0.3333333333333333 a third, while 0.333333 is what it says.
 
+use std::io::Write;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Float, One, Signed, ToPrimitive, Zero};
@@ -110,6 +112,14 @@ pub fn moves_far(value: f64) -> bool {
         && simplest(value.abs(), Precision::Double).distance > 4.0 * f64::EPSILON
 }
 
+/// Whether `value` stands for its shortest decimal, and that has over eleven digits.
+pub(super) fn is_long_decimal(value: f64) -> bool {
+    value.fract() != 0.0 && {
+        let number = simplest(value.abs(), Precision::Double);
+        number.base == 10 && number.denominator == 1 && number.numerator > 10_u64.pow(11)
+    }
+}
+
 fn simplest(size: f64, precision: Precision) -> Candidate {
     let own = shortest_decimal(size, precision);
     let places = own.numerator.ilog10() as i32;
@@ -161,14 +171,23 @@ pub(super) fn digits(value: f64) -> u32 {
 }
 
 fn shortest_decimal(size: f64, precision: Precision) -> Candidate {
-    let text = match precision {
-        Precision::Double => format!("{size:e}"),
-        Precision::Single => format!("{:e}", size as f32),
+    // Reading a file asks this of each long decimal, so nothing is allocated.
+    let mut buffer = [0; 32];
+    let mut rest = &mut buffer[..];
+    let written = match precision {
+        Precision::Double => write!(rest, "{size:e}"),
+        Precision::Single => write!(rest, "{:e}", size as f32),
     };
+    written.expect("a float has at most 24 characters");
+    let length = 32 - rest.len();
+    let text = str::from_utf8(&buffer[..length]).expect("ASCII");
     let (mantissa, exponent) = text.split_once('e').expect("scientific notation");
-    let digits = mantissa.replace('.', "");
-    let exponent = exponent.parse::<i32>().expect("an exponent") + 1 - digits.len() as i32;
-    Candidate::scaled(digits.parse().expect("17 digits at most"), 10, exponent)
+    let digits = mantissa.bytes().filter(u8::is_ascii_digit);
+    let (numerator, count) = digits.fold((0, 0), |(so_far, count), digit| {
+        (10 * so_far + u64::from(digit - b'0'), count + 1)
+    });
+    let exponent: i32 = exponent.parse().expect("an exponent");
+    Candidate::scaled(numerator, 10, exponent + 1 - count)
 }
 
 fn shorter_decimal(own: Candidate, precision: Precision) -> Option<Candidate> {

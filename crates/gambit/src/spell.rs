@@ -1,6 +1,6 @@
 //! Spells a game's numbers so that Gambit computes with them, and so that they read back as themselves.
 
-use icfr_game::numbers::{Fractions, Given, Precision, meant};
+use icfr_game::numbers::{Fractions, Given, Precision, meant, nearest};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -23,6 +23,10 @@ pub(crate) fn spell_payoff(fractions: &Fractions, player: usize, given: Given) -
         return given.float.to_string();
     }
     let number = fractions.payoff(player, given);
+    // What counts as a residue depends on the other payoffs, and their floats may change.
+    if Fractions::could_be_residue(nearest(&number)) {
+        return number.to_string();
+    }
     spell_for(&number, |float| fractions.payoff(player, float.into()))
 }
 

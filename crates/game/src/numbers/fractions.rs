@@ -74,8 +74,13 @@ impl Fractions {
     pub fn is_as_printed(&self, player: usize, given: Given) -> bool {
         given.source == Source::Double
             && !self.read_as[player].contains_key(&given)
-            && !self.is_residue(player, given)
+            && !Self::could_be_residue(given.float)
             && is_long_decimal(given.float)
+    }
+
+    /// Whether a payoff of this `float` would be taken for a residue beside some other payoffs.
+    pub fn could_be_residue(float: f64) -> bool {
+        float.abs() < LARGEST_RESIDUE && may_be_residue(float, Precision::Double)
     }
 
     /// Whether a payoff of `player` is only what rounding left of a 0.

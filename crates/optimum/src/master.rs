@@ -262,10 +262,11 @@ impl<'a, N: Number> Master<'a, N> {
         self.tableau.nonbasic().iter().filter_map(row).collect()
     }
 
-    /// There is none if the table was stopped as it began to be computed afresh.
+    /// There is none if the table was stopped as it began to be computed afresh, or rounding has emptied it.
     pub fn basis(&self) -> Option<Basis> {
         let cuts = self.binding(self.first_cut()..self.rows());
-        let has_begun = !self.tableau.nonbasic().contains(&Variable::Value);
+        let has_begun =
+            !self.tableau.nonbasic().contains(&Variable::Value) && !self.basic_columns().is_empty();
         has_begun.then(|| Basis {
             columns: self
                 .basic_columns()

@@ -12,20 +12,75 @@
 
 use icfr_game::Game;
 use icfr_game::compact::{CHANCE, EXIT, LEAF};
-use icfr_game::numbers::nearest;
+use icfr_game::numbers::{Precision, binary, meant, nearest};
+use num_rational::BigRational;
 
 use crate::Goal;
+use crate::centred::Centring;
 use crate::dag::Dag;
+use crate::fraction::at_least;
 use crate::payoffs::{Objective, Payoffs};
 use crate::program::{Play, Program};
-use crate::targets::Standing;
+use crate::targets::{Scale, Standing};
+use crate::watch::Watch;
 
 /// More than all that can be lost to underflow.
 const UNDERFLOW: f64 = 1e-250;
 
+/// Bounds that are this near, as a share of the payoffs' size, may be apart only by the floats' errors.
+const NEARLY_CONSTANT: f64 = 1e-4;
+
+/// The bounds [`without_incentives`] on a goal and on its opposite.
+#[derive(Clone, Copy)]
+pub(crate) struct Plain {
+    pub bound: f64,
+    /// Infinite if the goal has no opposite.
+    pub opposite: f64,
+}
+
+impl Plain {
+    pub fn new(game: &Game, goal: &Goal, centring: &Centring) -> Self {
+        let bound = without_incentives(game, goal);
+        let Some(other) = goal.opposite(game.players()) else {
+            let opposite = f64::INFINITY;
+            return Self { bound, opposite };
+        };
+        let opposite = without_incentives(game, &other);
+        let weights = goal.forms(game.players()).concat();
+        let sum = |of: &dyn Fn(usize) -> f64| -> f64 {
+            weights.iter().map(|it| it.1.abs() * of(it.0)).sum()
+        };
+        let size = sum(&|player| game.largest_payoff(player));
+        let errors = NEARLY_CONSTANT * size + 8.0 * sum(&|it| game.cancellation_error(it));
+        let finest = Scale::without_penalties(game).tolerance(sum(&|_| 1.0)) / 100.0;
+        // A large constant or 32 bits would hide that the sum is constant.
+        let centred = (finest..errors)
+            .contains(&(bound + opposite))
+            .then(|| centring.of(game, &Watch::default()));
+        let Some(Ok(Some(centred))) = centred else {
+            return Self { bound, opposite };
+        };
+        let of_player = |it: &(usize, f64)| meant(it.1, Precision::Double) * &centred.origins[it.0];
+        let origin: BigRational = weights.iter().map(of_player).sum();
+        let shifted = |goal, origin| match without_incentives(&centred.game, goal) {
+            bound if bound.is_finite() => at_least(&(binary(bound) + origin)),
+            _ => f64::INFINITY,
+        };
+        Self {
+            opposite: opposite.min(shifted(&other, -&origin)),
+            bound: bound.min(shifted(goal, origin)),
+        }
+    }
+
+    /// How far apart the objectives of two plays can be.
+    pub fn width(self) -> f64 {
+        self.bound + self.opposite
+    }
+}
+
 /// The most that the objective of a distribution can be if no one may deviate, and the mediator sees
 /// all chance moves. It needs no program, and settles games of constant sum.
-pub(crate) fn without_incentives(game: &Game, goal: &Goal) -> f64 {
+fn without_incentives(game: &Game, goal: &Goal) -> f64 {
     let players = game.players();
     let mut forms = goal.forms(players);
     if forms.len() > 1 {

@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 
 use icfr_game::numbers::{Fractions, nearest};
 use icfr_game::{Builder, Game, Limits, Node};
+use num_rational::BigRational;
 
 use crate::program::median;
 use crate::watch::{Halt, Watch, once};
@@ -20,7 +21,7 @@ pub(crate) struct Centred {
     /// It has the infosets and sequences of the original, so a play fits both.
     pub game: Game,
     /// What was taken from each player's payoffs.
-    pub origins: Vec<f64>,
+    pub origins: Vec<BigRational>,
 }
 
 /// Makes the copy when it is first needed.
@@ -86,7 +87,7 @@ impl Centred {
         }
         Ok(Self {
             game: copy.finish().map_err(|_| Halt::TooLarge)?,
-            origins: origins.iter().map(nearest).collect(),
+            origins,
         })
     }
 }

@@ -9,7 +9,7 @@ use icfr_game::{Game, Profile};
 use icfr_gap::{Concept, Gaps};
 use icfr_play::Equilibrium;
 
-use crate::bound::without_incentives;
+use crate::bound::Plain;
 use crate::centred::Centring;
 use crate::choices::Choices;
 use crate::exact::Solution;
@@ -53,18 +53,18 @@ pub(crate) struct Ends<'a> {
 
 impl<'a> Ends<'a> {
     pub fn new(game: &'a Game, search: &'a Search, centring: &'a Centring) -> Self {
-        let bound = without_incentives(game, &search.goal);
+        let plain = Plain::new(game, &search.goal, centring);
         Self {
             game,
             concept: search.concept,
             goal: &search.goal,
-            targets: Targets::new(game, search, bound),
+            targets: Targets::new(game, search, plain),
             centring,
             deadline: search
                 .time_limit
                 .and_then(|limit| Instant::now().checked_add(limit)),
             state: Mutex::new(State {
-                bound,
+                bound: plain.bound,
                 plays: Vec::new(),
                 nearest: Vec::new(),
                 exact: None,
@@ -177,7 +177,7 @@ impl<'a> Ends<'a> {
                 .iter_mut()
                 .zip(centred.iter().flat_map(|it| &it.origins))
             {
-                own.utility += origin;
+                own.utility += nearest(origin);
             }
         }
         Ok(Checked {

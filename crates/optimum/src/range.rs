@@ -8,7 +8,8 @@ use icfr_game::numbers::{Fractions, Given};
 use icfr_game::{Game, Limits};
 use num_rational::BigRational;
 
-use crate::bound::without_incentives;
+use crate::bound::Plain;
+use crate::centred::Centring;
 use crate::fraction::at_least;
 use crate::saddle::{Saddle, Split};
 use crate::search::{Model, STACK_BYTES, TINY_LEAVES};
@@ -49,11 +50,9 @@ pub fn welfare_range(
     let goals = [-1.0, 1.0].map(|weight| Goal::Weights(vec![weight; game.players()]));
     let tolerance = Scale::without_penalties(game).tolerance(1.0);
     let near = NEAR * tolerance;
-    let mut ends = goals.each_ref().map(|goal| End {
-        bound: without_incentives(game, goal),
-        slack: 0.0,
-    });
-    if ends[0].bound + ends[1].bound <= tolerance {
+    let plain = Plain::new(game, &goals[1], &Centring::new(MEMORY));
+    let mut ends = [plain.opposite, plain.bound].map(|bound| End { bound, slack: 0.0 });
+    if plain.width() <= tolerance {
         if let Some(sum) = constant_sum(game) {
             (ends[0].bound, ends[1].bound) = (at_least(&-&sum) + 0.0, at_least(&sum));
         }

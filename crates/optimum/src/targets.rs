@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use icfr_game::Game;
 use icfr_gap::{Concept, Gaps};
 
-use crate::bound::without_incentives;
+use crate::bound::Plain;
 use crate::{Goal, Search, rounding};
 
 /// A play is an approximate equilibrium up to this gap, in a game whose payoffs span 1 to 100.
@@ -127,8 +127,7 @@ impl Scale {
 }
 
 impl Targets {
-    /// `bound` is that [`without_incentives`].
-    pub fn new(game: &Game, search: &Search, bound: f64) -> Self {
+    pub fn new(game: &Game, search: &Search, plain: Plain) -> Self {
         let weights = search.goal.forms(game.players()).concat();
         let weight = weights.iter().map(|it| it.1.abs()).fold(0.0, f64::max);
         // A bound's rounding grows with the largest payoff, so a penalty coarsens the tolerance.
@@ -139,9 +138,7 @@ impl Targets {
         );
         let admissible = scaled(ADMISSIBLE_GAP, scale.span, 1e2).max(scale.noise());
         let precise = admissible.min(tolerance / weight).max(scale.noise());
-        let opposite = search.goal.opposite(game.players());
-        let constant =
-            opposite.is_some_and(|it| bound + without_incentives(game, &it) <= tolerance);
+        let constant = plain.width() <= tolerance;
         // If the objective is constant, no gap can buy anything.
         let accepted = search
             .max_gap

@@ -97,8 +97,8 @@ impl Fractions {
     }
 }
 
-/// Of payoffs that differ only in their last bits, such as 0.99⁶ as a power and as a product, each but the
-/// one with the fewest digits, with that one. No simple fraction need be near them.
+/// Of payoffs that differ only in their last bits, such as 0.99⁶ as a power and as a product, each that
+/// has too many digits to have been typed, with the one that has the fewest. No simple fraction need be near them.
 fn twins(game: &Game, player: usize) -> HashMap<Given, f64> {
     let mut payoffs = game.tree().payoffs(player).items().to_vec();
     payoffs.sort_unstable_by(f64::total_cmp);
@@ -110,10 +110,11 @@ fn twins(game: &Game, player: usize) -> HashMap<Given, f64> {
             .take_while(|&it| it - first <= SAME * first.abs());
         let group;
         (group, rest) = rest.split_at(near.count());
-        // Larger ones could be apart by a cent, and typed so.
+        // Larger ones could be whole numbers that are meant to differ.
         if group.len() > 1 && first.abs() < 1e9 {
             let shortest = group.iter().copied().min_by_key(|&it| digits(it));
-            twins.extend(group.iter().map(|&it| (it.into(), shortest.unwrap_or(it))));
+            let computed = group.iter().filter(|&&it| digits(it) > f64::DIGITS);
+            twins.extend(computed.map(|&it| (it.into(), shortest.unwrap_or(it))));
         }
     }
     twins

@@ -263,7 +263,8 @@ impl Optimum {
         } else if best.within_rounding || self.max_gap.is_some_and(|most| best.gap <= most) {
             format!("The two are {} apart", number(distance))
         } else {
-            "The play's gap is more than rounding, so it may be that no equilibrium is as good"
+            "A deviation gains more than rounding explains, if only after a rare recommendation, so it may \
+             be that no equilibrium is as good"
                 .to_owned()
         };
         let cause = if interrupt::requested() {

@@ -49,9 +49,22 @@ fn the_travellers_dilemma_gives_its_only_equilibrium_at_any_tolerance() {
 #[test]
 fn a_large_fee_for_taking_part_hides_no_gain() {
     let best = hurried(&travellers_dilemma(50, 1e13), |it| {
-        it.tolerance = Some(10.0)
+        it.tolerance = Some(10.0);
     });
     assert_eq!(best.welfare - 2e13, 4.0, "{best:?}");
+}
+
+#[test]
+fn a_large_constant_sum_is_seen_to_be_constant() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let shares: Vec<_> = (0..50 * 50).map(|_| f64::from(rng.u8(..100))).collect();
+    let game = games::matrix(50, |row, column| {
+        let share = shares[50 * row + column];
+        [share, 1e6 - share]
+    });
+    let best = Search::default().run(&game, |_| ControlFlow::Break(()));
+    let best = best.unwrap();
+    assert!((1e6..1e6 + 1e-8).contains(&best.bound), "{best:?}");
 }
 
 #[test]

@@ -170,28 +170,7 @@ impl Choices {
         taken
     }
 
-    /// The profile that always takes the first action.
-    pub fn first_profile(&self, game: &Game) -> Profile {
-        let mut profile = Profile::uniform(game);
-        for sequence in self
-            .infosets
-            .iter()
-            .flat_map(|it| it.actions.start..it.actions.end)
-        {
-            let first = self.infosets[self.owners[sequence as usize] as usize]
-                .actions
-                .start;
-            *self.probability(&mut profile, sequence) = f64::from(sequence == first);
-        }
-        profile
-    }
-
-    fn probability<'a>(&self, profile: &'a mut Profile, sequence: u32) -> &'a mut f64 {
-        &mut profile.strategy_mut(self.player_of(sequence))
-            [self.originals[sequence as usize].index()]
-    }
-
-    /// Turns [`Self::first_profile`] into `plans`, or back again.
+    /// Turns [`first_profile`] into `plans`, or back again.
     pub fn exchange(&self, plans: &[u32], profile: &mut Profile) {
         for &sequence in plans {
             let first = self.infosets[self.owners[sequence as usize] as usize]
@@ -215,4 +194,15 @@ fn best_action<N: Number>(infoset: &Infoset, values: &[N]) -> usize {
             best
         }
     })
+}
+
+/// The profile that always takes the first action.
+pub(crate) fn first_profile(game: &Game) -> Profile {
+    let mut profile = Profile::uniform(game);
+    for player in 0..game.players() {
+        for infoset in game.player(player).infosets() {
+            profile.set_action(game, player, infoset, 0);
+        }
+    }
+    profile
 }

@@ -9,11 +9,11 @@ use icfr_game::{Game, Profile};
 use icfr_gap::{Concept, Gaps};
 use icfr_play::Equilibrium;
 
-use crate::bound::Plain;
 use crate::centred::Centring;
-use crate::choices::Choices;
+use crate::choices::{Choices, first_profile};
 use crate::exact::Solution;
 use crate::fraction::at_least;
+use crate::plain::Plain;
 use crate::targets::{Class, Standing, Targets};
 use crate::watch::{Halt, Watch};
 use crate::{Approximation, BestEquilibrium, Goal, Search, rounding};
@@ -214,7 +214,7 @@ impl<'a> Ends<'a> {
         profiles: impl Iterator<Item = (&'p [u32], f64)>,
         watch: &Watch,
     ) -> Result<Equilibrium, Halt> {
-        let (mut play, mut profile) = (Equilibrium::new(), choices.first_profile(self.game));
+        let (mut play, mut profile) = (Equilibrium::new(), first_profile(self.game));
         let mut profiles: Vec<_> = profiles.filter(|it| it.1 > 0.0).collect();
         profiles.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (plans, weight) in profiles {

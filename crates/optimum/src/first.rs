@@ -1,11 +1,11 @@
 //! A first equilibrium. It takes no notice of the goal, but suits a game of any size.
 
-use icfr_game::{Game, Profile};
 use icfr_gap::{Concept, Evaluator};
 use icfr_kernels::Run;
 use icfr_learn::Algorithm;
 use icfr_play::Equilibrium;
 
+use crate::choices::first_profile;
 use crate::ends::Ends;
 use crate::targets::Standing;
 use crate::watch::{Halt, Watch};
@@ -20,7 +20,7 @@ const RESPONSES: [usize; 2] = [1_000, 50_000_000];
 /// Offers a pure Nash equilibrium, if best responses in turn come to one. Where they unravel, as in the
 /// traveller's dilemma, learning nears the only equilibrium far too slowly.
 pub(crate) fn respond(ends: &Ends<'_>, watch: &Watch) -> Result<(), Halt> {
-    let (game, mut profile) = (ends.game, first_actions(ends.game));
+    let (game, mut profile) = (ends.game, first_profile(ends.game));
     let cells: usize = (0..game.players()).map(|it| game.player(it).cells()).sum();
     let work = cells + game.players() * game.leaves().len();
     for step in 0..RESPONSES[0].min(RESPONSES[1] / work) {
@@ -41,16 +41,6 @@ pub(crate) fn respond(ends: &Ends<'_>, watch: &Watch) -> Result<(), Halt> {
         }
     }
     Ok(())
-}
-
-fn first_actions(game: &Game) -> Profile {
-    let mut profile = Profile::uniform(game);
-    for player in 0..game.players() {
-        for infoset in game.player(player).infosets() {
-            profile.set_action(game, player, infoset, 0);
-        }
-    }
-    profile
 }
 
 /// Offers ever more exact equilibria, for as long as that may help.

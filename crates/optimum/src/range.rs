@@ -8,12 +8,12 @@ use icfr_game::numbers::{Fractions, Given};
 use icfr_game::{Game, Limits};
 use num_rational::BigRational;
 
-use crate::bound::Plain;
 use crate::centred::Centring;
 use crate::fraction::at_least;
+use crate::plain::Plain;
 use crate::saddle::{Saddle, Split};
+use crate::scale::Scale;
 use crate::search::{Model, STACK_BYTES, TINY_LEAVES};
-use crate::targets::Scale;
 use crate::watch::{Halt, Watch};
 use crate::{Goal, Search};
 

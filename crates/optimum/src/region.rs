@@ -132,7 +132,7 @@ impl Tracer<'_> {
     fn trace(&mut self) -> Region {
         let share = self.search.tolerance.unwrap_or(TOLERANCE);
         let spans = self.players.map(|player| {
-            let (low, high) = crate::targets::payoff_range(self.game, player);
+            let (low, high) = crate::scale::payoff_range(self.game, player);
             high - low
         });
         // The region's own size is not known yet, and is seldom less than a tenth of the payoffs'.

@@ -5,19 +5,14 @@ use std::cmp::Ordering;
 use icfr_game::Game;
 use icfr_gap::{Concept, Gaps};
 
-use crate::bound::Plain;
+use crate::plain::Plain;
+use crate::scale::Scale;
 use crate::{Goal, Search, rounding};
 
-/// A play is an approximate equilibrium up to this gap, in a game whose payoffs span 1 to 100.
-const ADMISSIBLE_GAP: f64 = 1e-4;
-/// The tolerance, unless one is given, for an objective that spans 1 to 10,000.
-const TOLERANCE: f64 = 1e-6;
 /// When plays are ranked, a gap counts this many times as much as a distance from the bound.
 const GAP_WEIGHT: f64 = 10.0;
 /// How far rounding may take a utility, as a share of the payoffs' span.
 const OBJECTIVE_ERROR: f64 = 1e-13;
-/// Payoffs that span more than so many times their median size are taken to include a penalty.
-const WIDEST_SPAN: f64 = 100.0;
 
 /// A play's objective and gap.
 #[derive(Clone, Copy, Debug)]
@@ -70,62 +65,6 @@ pub(crate) struct Targets {
     objective_error: f64,
 }
 
-/// The least and the most that `player` is paid.
-pub(crate) fn payoff_range(game: &Game, player: usize) -> (f64, f64) {
-    let payoffs = game.tree().payoffs(player).items().iter();
-    payoffs.fold((f64::MAX, f64::MIN), |(low, high), &it| {
-        (low.min(it), high.max(it))
-    })
-}
-
-/// `figure`, which suits a `span` from 1 to `widest`, in proportion for any other.
-fn scaled(figure: f64, span: f64, widest: f64) -> f64 {
-    figure * span.clamp(0.0, 1.0).max(span / widest)
-}
-
-/// How large and how far apart the payoffs are, for the player for whom that is most.
-#[derive(Clone, Copy)]
-pub(crate) struct Scale {
-    size: f64,
-    span: f64,
-}
-
-impl Scale {
-    fn over(game: &Game, of_player: impl Fn(usize) -> [f64; 2]) -> Self {
-        let most =
-            |at: usize| (0..game.players()).fold(0.0, |most, it| of_player(it)[at].max(most));
-        Self {
-            size: most(0),
-            span: most(1),
-        }
-    }
-
-    fn with_penalties(game: &Game) -> Self {
-        Self::over(game, |player| {
-            let (low, high) = payoff_range(game, player);
-            [high.max(-low), high - low]
-        })
-    }
-
-    pub fn without_penalties(game: &Game) -> Self {
-        Self::over(game, |player| {
-            let (low, high) = payoff_range(game, player);
-            let median = game.payoff_sizes(player).median;
-            [median, (high - low).min(WIDEST_SPAN * median)]
-        })
-    }
-
-    /// The evaluator's own rounding must not keep a search from ending.
-    fn noise(self) -> f64 {
-        1e-13 * self.size
-    }
-
-    /// The default tolerance, for weights up to this size.
-    pub fn tolerance(self, weight: f64) -> f64 {
-        scaled(TOLERANCE, weight * self.span, 1e4).max(weight * self.noise())
-    }
-}
-
 impl Targets {
     pub fn new(game: &Game, search: &Search, plain: Plain) -> Self {
         let weights = search.goal.forms(game.players()).concat();
@@ -136,7 +75,7 @@ impl Targets {
             search.tolerance.unwrap_or(usual),
             Scale::without_penalties(game),
         );
-        let admissible = scaled(ADMISSIBLE_GAP, scale.span, 1e2).max(scale.noise());
+        let admissible = scale.admissible_gap();
         let precise = admissible.min(tolerance / weight).max(scale.noise());
         let constant = plain.width() <= tolerance;
         // If the objective is constant, no gap can buy anything.
@@ -174,7 +113,7 @@ impl Targets {
     }
 
     /// How far `play` is from `bound`, with its gap counted in.
-    pub fn distance(&self, play: Standing, bound: f64) -> f64 {
+    fn distance(&self, play: Standing, bound: f64) -> f64 {
         (bound - play.objective).abs() + GAP_WEIGHT * self.weight * play.gap
     }
 

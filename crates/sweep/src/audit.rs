@@ -18,8 +18,8 @@ use crate::scheduler::{TICK, pool};
 use crate::task::Prepared;
 use crate::{Progress, Sweep, SweepError};
 
-type Figure = (&'static str, fn(&Gaps) -> f64);
-const FIGURES: [Figure; 4] = [
+pub(crate) type Figure = (&'static str, fn(&Gaps) -> f64);
+pub(crate) const FIGURES: [Figure; 4] = [
     ("EFCE gap", |gaps| gaps.efce),
     ("EFCCE gap", |gaps| gaps.efcce),
     ("NFCCE gap", |gaps| gaps.nfcce),

@@ -6,7 +6,7 @@ use icfr_gap::{Evaluator, Gaps};
 use icfr_results::FolderWriter;
 
 use crate::SweepError;
-use crate::audit::tolerance;
+use crate::audit::{FIGURES, tolerance};
 use crate::task::Prepared;
 
 /// Refuses a folder with a play file that was cut short or changed.
@@ -37,9 +37,9 @@ pub(crate) fn evaluate(
     });
     let (found, tolerance) = (evaluator.gaps(game), tolerance(of, &evaluator, profiles));
     let agree = |(a, b): (&Gaps, &Gaps)| {
-        let figures = |it: &Gaps| [it.efce, it.efcce, it.nfcce, it.utility];
-        let mut pairs = figures(a).into_iter().zip(figures(b));
-        pairs.all(|(a, b)| (a - b).abs() <= tolerance)
+        FIGURES
+            .iter()
+            .all(|(_, figure)| (figure(a) - figure(b)).abs() <= tolerance)
     };
     let record = folder.record(of.job, seed)?;
     let last = record.points.last().map(icfr_results::Point::gaps);

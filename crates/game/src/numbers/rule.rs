@@ -8,7 +8,7 @@ use std::io::Write;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Float, One, Signed, ToPrimitive, Zero};
+use num_traits::{Float, One, Signed, ToPrimitive};
 
 /// A number must be so many times simpler than a float's shortest decimal to take its place: the first
 /// if it rounds to that float, and otherwise the second.
@@ -37,7 +37,7 @@ impl Precision {
     }
 
     /// The spacing of floats just above 1.
-    pub fn epsilon(self) -> f64 {
+    fn epsilon(self) -> f64 {
         match self {
             Self::Double => f64::EPSILON,
             Self::Single => f32::EPSILON.into(),
@@ -237,7 +237,7 @@ fn in_binary(size: f64) -> Candidate {
 ///
 /// A miss of a few last bits is taken from one probability and its equals, a long one if possible: so
 /// `p` and `1 − p` stay that, and stay decimals. A larger miss is scaled away.
-pub fn distribution(mut probabilities: Vec<BigRational>) -> Vec<BigRational> {
+pub(super) fn distribution(mut probabilities: Vec<BigRational>) -> Vec<BigRational> {
     let sum: BigRational = probabilities.iter().sum();
     if sum.is_one() {
         return probabilities;
@@ -268,9 +268,6 @@ pub fn binary(value: f64) -> BigRational {
 
 /// The float nearest to `value`, which is infinite past the largest.
 pub fn nearest(value: &BigRational) -> f64 {
-    if value.is_zero() {
-        return 0.0;
-    }
     value.to_f64().expect("a number") + 0.0
 }
 

@@ -2,13 +2,12 @@
 
 import math
 import random
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import _native
-from ._arguments import Size, StrPath, memory
+from ._arguments import Size, StrPath, memory, warn
 from ._equilibrium import Equilibrium, generator
 from ._game import Game, Recommendation, as_game, labelled
 from ._learner import Algorithm, Entry, Learner, name_of
@@ -121,11 +120,10 @@ def _check_replay(run: Run, found: list[float]) -> None:
             f"{run.algorithm} played differently when its seed was run again. Make it depend on "
             "its seed alone, or solve with save_play=True to keep the equilibrium itself"
         )
-    warnings.warn(
+    warn(
         f"{run.folder} has other gaps or utilities than {run.algorithm} now gives, so this is "
         "another play than the one recorded. An earlier release may have rounded differently; "
-        "solve again, with save_play=True to keep the equilibrium itself",
-        stacklevel=4,
+        "solve again, with save_play=True to keep the equilibrium itself"
     )
 
 

@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -23,6 +22,7 @@ from ._arguments import (
     real,
     real_or_none,
     text,
+    warn,
     whole,
     whole_or_none,
     wrong,
@@ -128,7 +128,7 @@ def optimum(
     if weights is not None and fair:
         raise ValueError("give weights or fair=True, not both")
     limit = duration("time_limit", time_limit)
-    keywords = _keywords(text("concept", concept), (tolerance, max_gap), limit, threads, max_memory)
+    keywords = _keywords(text("concept", concept), tolerance, max_gap, limit, threads, max_memory)
     game = as_game(game, max_memory, progress)
     if weights is not None:
         weights = by_player("weights", weights, list(game.players))
@@ -141,11 +141,10 @@ def optimum(
         _raise_if(stopped, best)
     if not met:
         other = "" if near is None else _APPROXIMATION.format(*near)
-        warnings.warn(
+        warn(
             f"{game.name}: the search has not converged: the play has the objective "
             f"{objective:.7g} and the gap {gap:.2g}, and the bound is {bound:.7g}. Raise "
-            "time_limit to go further" + other,
-            stacklevel=2,
+            "time_limit to go further" + other
         )
     return best
 
@@ -175,7 +174,7 @@ def payoff_region(
         for done, concept in enumerate(_CONCEPTS):
             spent = timedelta(seconds=time.monotonic() - start)
             share = limit and max(limit - spent, timedelta()) / (len(_CONCEPTS) - done)
-            keywords = _keywords(concept, (tolerance, max_gap), share, threads, max_memory)
+            keywords = _keywords(concept, tolerance, max_gap, share, threads, max_memory)
             found, stopped = _native.region(game._compiled, keywords, pair, watch)
             corners, outline = (tuple((x, y) for x, y in polygon) for polygon in found[:2])
             regions.append(Region(corners, outline, *found[2:]))
@@ -186,7 +185,7 @@ def payoff_region(
             f"{game.name}: the regions are unfinished. Raise time_limit to go further, or accept "
             "approximate equilibria with max_gap"
         )
-        warnings.warn(message, stacklevel=2)
+        warn(message)
     names = distinct(game.players)
     return PayoffRegion(game.name, (names[pair[0]], names[pair[1]]), *regions)
 
@@ -199,15 +198,16 @@ def _weight(value: object) -> float:
 
 def _keywords(
     concept: str,
-    accuracy: tuple[object, object],
+    tolerance: object,
+    max_gap: object,
     limit: timedelta | None,
     threads: object,
     max_memory: Size,
 ) -> dict[str, object]:
     return {
         "concept": concept,
-        "tolerance": real_or_none("tolerance", accuracy[0]),
-        "max_gap": real_or_none("max_gap", accuracy[1]),
+        "tolerance": real_or_none("tolerance", tolerance),
+        "max_gap": real_or_none("max_gap", max_gap),
         "time_limit": limit,
         "threads": whole_or_none("threads", threads),
         "max_memory": memory(max_memory),

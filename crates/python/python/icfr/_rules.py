@@ -6,13 +6,12 @@ compared with a replay from a new root, and all with a second walk in the opposi
 difference the game is compiled again with every state replayed, and a difference then is refused.
 """
 
-import warnings
 from array import array
 from collections.abc import Callable, Hashable
 from time import process_time
 from typing import Any, TypeVar
 
-from ._arguments import note
+from ._arguments import note, warn
 from ._infosets import StartAgain
 from ._labels import label
 from ._tree import Moves, Node, Rules, Walk, moves_of, place
@@ -191,10 +190,9 @@ class RulesWalk(Walk):
             return _ChangesStates()
         if not self._draws_payoffs and any(map(self._is_drawn, [path, *dict(self._sample)])):
             self._draws_payoffs, self._sample = True, []
-            warnings.warn(
+            warn(
                 f"{self.name}: turn gives other payoffs each time that it is asked, so the game "
-                "has one draw of each. To get the same game again, draw them in __init__",
-                stacklevel=1,
+                "has one draw of each. To get the same game again, draw them in __init__"
             )
             return _ChangesStates()
         return ValueError(

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use icfr_control::OverBudget;
+
 use crate::{Bytes, Limits};
 
 /// A broken rule and its place in the game.
@@ -112,6 +114,18 @@ pub enum Fault {
     Unfinished,
     #[error("loading was interrupted")]
     Cancelled,
+}
+
+impl Fault {
+    /// The refusal of a reservation for `what`.
+    #[doc(hidden)]
+    pub fn memory(what: &'static str, OverBudget { needed, limit }: OverBudget) -> Self {
+        Self::Memory {
+            what,
+            needed,
+            limit,
+        }
+    }
 }
 
 /// A need to three digits, rounded up so that it is enough when given as the limit.

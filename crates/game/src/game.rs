@@ -1,7 +1,8 @@
 //! A compiled game: its tree, its leaves and its players' tables.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use icfr_control::{Control, OverBudget, Reservation};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::cost::{self, ViewSize};
@@ -215,6 +216,12 @@ impl Game {
         let views =
             (0..self.players()).map(|player| self.view_bytes(player, self.view_size(player)));
         self.stored + self.flat.bytes() + views.sum::<u64>()
+    }
+
+    /// Counts the game itself in the budget of `control` while the result lives, once for any number of holders.
+    #[doc(hidden)]
+    pub fn hold(&self, control: &Control) -> Result<Arc<Reservation>, OverBudget> {
+        control.reserve_shared(self, self.stored + self.flat.bytes())
     }
 
     /// A hash of the tree, infoset numbers, probabilities and payoffs. Labels are not part of it.

@@ -1,56 +1,9 @@
 //! The plan behind a gap.
 
-use std::fmt;
-
 use icfr_game::{InfosetId, PlayerTable};
 
 use crate::best_response::Best;
 use crate::response::{Step, respond};
-
-/// A kind of equilibrium, by when a player may stop obeying the mediator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Concept {
-    /// Extensive-form correlated: after seeing a recommendation.
-    Efce,
-    /// Extensive-form coarse correlated: at an infoset, before seeing its recommendation.
-    Efcce,
-    /// Normal-form coarse correlated: before the game starts.
-    Nfcce,
-}
-
-impl Concept {
-    /// Every concept, the strictest first.
-    pub const ALL: &[Self] = &[Self::Efce, Self::Efcce, Self::Nfcce];
-
-    /// The name in flags and columns.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Efce => "efce",
-            Self::Efcce => "efcce",
-            Self::Nfcce => "nfcce",
-        }
-    }
-}
-
-impl std::str::FromStr for Concept {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL
-            .iter()
-            .find(|concept| concept.name().eq_ignore_ascii_case(name));
-        found
-            .copied()
-            .ok_or_else(|| format!("unknown concept {name:?}; choose efce, efcce or nfcce"))
-    }
-}
-
-impl fmt::Display for Concept {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.name().to_uppercase())
-    }
-}
 
 /// A trigger agent: where a player stops obeying, what they do instead, and what it gains.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,6 +6,7 @@
 
 mod best_response;
 mod blend;
+mod concept;
 mod deviation;
 mod evaluator;
 mod least_squares;
@@ -16,7 +17,8 @@ mod triggers;
 mod validity;
 
 pub use blend::Blend;
-pub use deviation::{Concept, Deviation};
+pub use concept::{Concept, PerConcept};
+pub use deviation::Deviation;
 pub use evaluator::Evaluator;
 pub use ledger::{Gaps, Ledger, PlayerSums};
 pub use sparse::{Routes, SparseWalk};

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use icfr_game::Game;
 use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
-use icfr_play::{PlayError, explain, number};
+use icfr_play::{PlayError, explain};
+use icfr_text::number;
 use serde_json::{Value, json};
 
 /// Gains below this share of a player's largest payoff are rounding, and are not put in words.

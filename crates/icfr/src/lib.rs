@@ -35,6 +35,7 @@ mod certificate;
 
 pub use certificate::{Certificate, verify};
 pub use icfr_catalog::CatalogError;
+pub use icfr_control::Control;
 pub use icfr_gambit::{Cause as GambitFault, GambitError, write_efg};
 pub use icfr_game::{
     Builder, Fault, Game, GameError, IdRange, InfosetId, LeafId, Limits, Node, NodeId, Place,

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use icfr_game::{Game, InfosetId, PlayerTable};
 use icfr_gap::{Concept, Deviation, Ledger};
 
-use crate::{names, number};
+use crate::names;
+use icfr_text::number;
 
 /// How many steps of a plan are spelt out.
 const STEPS_SHOWN: usize = 4;

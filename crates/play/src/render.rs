@@ -5,7 +5,8 @@ use std::iter::once;
 use icfr_game::Game;
 
 use crate::digest::SMALL_INFOSETS;
-use crate::{Advice, Digest, names, number, numbers};
+use crate::{Advice, Digest, names};
+use icfr_text::{number, numbers};
 
 const OUTCOMES_SHOWN: usize = 8;
 const ACTIONS_SHOWN: usize = 6;

@@ -7,8 +7,9 @@ use std::collections::HashMap;
 use common::{Play, assert_close, builder, entry, evaluate, load, random_play, sample, seeded};
 use icfr_game::{Game, Node, NodeId, Profile};
 use icfr_gap::Concept;
-use icfr_play::{Digest, Figures, explain, number, parse_profile};
+use icfr_play::{Digest, Figures, explain, parse_profile};
 use icfr_testkit::{Shape, random_game};
+use icfr_text::number;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 

@@ -238,7 +238,7 @@ impl Equilibrium {
     fn svg(&self, py: Python<'_>, gap: f64, tree: bool) -> PyResult<String> {
         let held = self.0.clone();
         on_thread(py, move |caller| {
-            let title = format!("{}: EFCE gap {}", held.named.name, icfr_play::number(gap));
+            let title = format!("{}: EFCE gap {}", held.named.name, icfr_text::number(gap));
             Ok(picture(&held.named, tree)?.svg(&title, Some(held.digest(caller)?)))
         })
     }

@@ -41,7 +41,7 @@ impl Sweep {
             Some(format!(
                 "the target gap {} is below what floating point can certify in {}, whose \
                  largest payoff is rounded by about {rounding:.0e}; a run may end without meeting it",
-                icfr_play::number(target),
+                icfr_text::number(target),
                 icfr_text::printable(&named.name)
             ))
         };

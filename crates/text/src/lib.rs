@@ -3,7 +3,8 @@
 //! In: [`read`], [`lines`] and [`decode`] take files as people save them, in any common encoding
 //! and with any line ending; [`unpasted`], [`plain`], [`whole`] and [`rounding_explains`] forgive how
 //! they were typed. Out: [`guard_cell`] and [`printable`] keep a label from acting on a
-//! spreadsheet or a terminal, and [`nearest`] suggests what a misspelt word meant. [`output`] writes files.
+//! spreadsheet or a terminal, and [`nearest`] suggests what a misspelt word meant. [`number`] shows
+//! a number, and [`output`] writes files.
 
 mod encoding;
 mod error;
@@ -13,6 +14,7 @@ mod lines;
 mod numbers;
 pub mod output;
 mod paste;
+mod show;
 mod suggest;
 
 pub use encoding::decode;
@@ -22,4 +24,5 @@ pub use file::{read, read_start};
 pub use lines::lines;
 pub use numbers::{rounding_explains, whole};
 pub use paste::{Quoting, plain, unpasted};
+pub use show::{number, numbers, on_scale};
 pub use suggest::{closest, nearest};

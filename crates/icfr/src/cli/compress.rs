@@ -2,7 +2,7 @@
 
 use icfr::{CompressError, Compression, Extent, Limits};
 use icfr_game::Bytes;
-use icfr_play::number;
+use icfr_text::number;
 use icfr_text::output::resolve;
 use icfr_text::printable;
 

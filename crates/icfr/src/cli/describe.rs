@@ -53,7 +53,7 @@ impl FirstSeed {
                 console::tell(&format!(
                     "note: played again, this run has an EFCE gap of {}, so what is shown is another play \
                      than the one recorded. An earlier release may have rounded differently",
-                    icfr_play::number(again)
+                    icfr_text::number(again)
                 ));
                 gap = again;
             }

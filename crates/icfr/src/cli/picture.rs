@@ -1,8 +1,8 @@
 //! `--picture`: an equilibrium drawn on its game.
 
 use icfr::{Concept, Digest, NamedGame};
-use icfr_play::number;
 use icfr_report::Picture;
+use icfr_text::number;
 use icfr_text::printable;
 
 use crate::destination::Destination;

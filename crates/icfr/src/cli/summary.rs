@@ -1,7 +1,8 @@
 //! The tables that commands print.
 
 use icfr::{Final, Game, Gaps, NamedGame, Spread};
-use icfr_play::{Figures, number};
+use icfr_play::Figures;
+use icfr_text::number;
 use icfr_text::printable;
 
 use crate::table::table;

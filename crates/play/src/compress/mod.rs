@@ -61,7 +61,7 @@ pub enum CompressError {
     #[error(
         "no merging or reweighing that was tried stays within {}; ask for {:.2e} or more, \
          which can be reached",
-        crate::number(*asked),
+        icfr_text::number(*asked),
         reached * 1.006
     )]
     Unreachable { asked: f64, reached: f64 },

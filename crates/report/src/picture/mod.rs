@@ -4,7 +4,8 @@ mod table;
 mod tree;
 
 use icfr_game::Game;
-use icfr_play::{Digest, numbers};
+use icfr_play::Digest;
+use icfr_text::numbers;
 use icfr_text::printable;
 
 pub use table::Matrix;

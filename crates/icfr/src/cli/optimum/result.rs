@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use icfr::{BestEquilibrium, Bracket, Goal, NamedGame, Search};
-use icfr_play::number;
+use icfr_text::number;
 use icfr_text::printable;
 use serde_json::{Value, json};
 

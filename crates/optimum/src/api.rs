@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use icfr_control::Control;
 use icfr_game::{Game, Limits};
 use icfr_gap::Concept;
 use icfr_play::Equilibrium;
@@ -180,6 +181,33 @@ impl Search {
         Ok(Model::new(game, self).solve(self, &mut observe))
     }
 
+    /// [`Self::run`], which also keeps to the limits of `control` and ends when it is stopped.
+    pub fn run_with(
+        &self,
+        game: &Game,
+        control: &Control,
+        mut observe: impl FnMut(Bracket) -> ControlFlow<()>,
+    ) -> Result<BestEquilibrium, OptimumError> {
+        self.run(game, |it| until_halted(control, observe(it)))
+    }
+
+    /// [`Self::region`], which also keeps to the limits of `control` and ends when it is stopped.
+    pub fn region_with(
+        &self,
+        game: &Game,
+        players: [usize; 2],
+        control: &Control,
+        mut observe: impl FnMut(Bracket) -> ControlFlow<()>,
+    ) -> Result<crate::Region, OptimumError> {
+        self.region(game, players, |it| until_halted(control, observe(it)))
+    }
+
+    /// Whether the play of `best` counts as an equilibrium under [`Self::max_gap`].
+    #[doc(hidden)]
+    pub fn accepts(&self, best: &BestEquilibrium) -> bool {
+        best.within_rounding || best.is_equilibrium && self.max_gap >= Some(best.gap)
+    }
+
     pub(crate) fn check(&self, game: &Game) -> Result<(), OptimumError> {
         let refuse = |reason: String| Err(OptimumError::Setting(reason));
         if let Goal::Weights(weights) = &self.goal {
@@ -210,4 +238,11 @@ impl Search {
             _ => Ok(()),
         }
     }
+}
+
+pub(crate) fn until_halted(control: &Control, flow: ControlFlow<()>) -> ControlFlow<()> {
+    if control.is_halted() {
+        return ControlFlow::Break(());
+    }
+    flow
 }

@@ -43,10 +43,8 @@ pub struct WelfareRange {
 }
 
 /// The limits, if they are cheap to find and seem nearly tight. `waiting` may break to give up.
-pub fn welfare_range(
-    game: &Game,
-    mut waiting: impl FnMut() -> ControlFlow<()>,
-) -> Option<WelfareRange> {
+pub fn welfare_range(game: &Game, mut control: impl Waiting) -> Option<WelfareRange> {
+    let mut waiting = || control.go_on();
     let goals = [-1.0, 1.0].map(|weight| Goal::Weights(vec![weight; game.players()]));
     let tolerance = Scale::without_penalties(game).tolerance(1.0);
     let near = NEAR * tolerance;
@@ -176,5 +174,23 @@ fn bound(
         if slack <= near || saddle.rounds >= rounds {
             return Ok(End { bound, slack });
         }
+    }
+}
+
+// SHIM: `welfare_range` takes a `&Control`; a closure still passes for one.
+#[doc(hidden)]
+pub trait Waiting {
+    fn go_on(&mut self) -> ControlFlow<()>;
+}
+
+impl Waiting for &icfr_control::Control {
+    fn go_on(&mut self) -> ControlFlow<()> {
+        crate::api::until_halted(self, ControlFlow::Continue(()))
+    }
+}
+
+impl<F: FnMut() -> ControlFlow<()>> Waiting for F {
+    fn go_on(&mut self) -> ControlFlow<()> {
+        self()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use icfr_control::Control;
 use icfr_game::Game;
 use icfr_gap::Ledger;
 use icfr_learn::{
@@ -173,6 +174,40 @@ impl<'a> Engine<'a> {
         let mut evaluated = self.evaluated(seeds[0]);
         evaluated.restore(snapshots.swap_remove(0))?;
         Ok(Box::new(evaluated))
+    }
+
+    /// About how many bytes the tables take that its seeds share, besides the game.
+    pub fn table_bytes(&self) -> u64 {
+        0
+    }
+
+    /// About how many more bytes a seed may come to draw from its control.
+    pub fn pool_bytes(&self) -> u64 {
+        0
+    }
+
+    /// Starts a batch under a control.
+    pub fn start_with(
+        &self,
+        seeds: &[u64],
+        _: &Control,
+    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
+        Ok(self.start(seeds))
+    }
+
+    /// Goes on with a batch under a control.
+    pub fn resume_with(
+        &self,
+        seeds: &[u64],
+        snapshots: Vec<Snapshot>,
+        _: &Control,
+    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
+        self.resume(seeds, snapshots)
+    }
+
+    /// [`Self::fewest_worth_batching`] under a control.
+    pub fn fewest_worth_batching_with(&self, _: &Control) -> Result<usize, LearnError> {
+        Ok(self.fewest_worth_batching())
     }
 
     fn empty_ledger(&self) -> Ledger {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
+use icfr_control::Control;
 use icfr_game::{Game, Profile};
 use icfr_gap::{Gaps, Ledger};
 use icfr_learn::{Batch, Entrant, Evaluated, LearnError, Learner};
@@ -36,6 +37,17 @@ impl<'a> Run<'a> {
     pub fn new(game: &'a Game, algorithm: impl Into<Entrant>, seed: u64) -> Self {
         let engine = Engine::new(game, algorithm, Vectors::widest());
         Self::of(game, engine.start(&[seed]))
+    }
+
+    /// The same, under the limits of a control.
+    pub fn new_with(
+        game: &'a Game,
+        algorithm: impl Into<Entrant>,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Self, LearnError> {
+        let engine = Engine::new(game, algorithm, Vectors::widest());
+        Ok(Self::of(game, engine.start_with(&[seed], control)?))
     }
 
     /// Starts a learner of your own.

@@ -177,6 +177,18 @@ impl Algorithm {
         self.dynamics.spec().runs_to_target
     }
 
+    /// Whether its equilibrium is a play that it chooses, and not the average of its rounds.
+    #[doc(hidden)]
+    pub fn chooses_play(self) -> bool {
+        self.runs_to_target()
+    }
+
+    /// `icfr-precise`, the quickest way to a small EFCE gap.
+    #[doc(hidden)]
+    pub fn precise() -> Self {
+        Self::all().nth(1).expect("there are algorithms")
+    }
+
     /// The gap that the algorithm drives to 0.
     pub fn concept(self) -> Concept {
         let usual = self.dynamics.spec().concept;

@@ -1,6 +1,7 @@
 //! The trait that all dynamics implement.
 
-use icfr_game::{Game, Profile};
+use icfr_control::{Halt, OverBudget};
+use icfr_game::{Fault, Game, Profile};
 use icfr_gap::{Evaluator, Gaps, InvalidPlay};
 use icfr_play::Equilibrium;
 
@@ -77,6 +78,12 @@ pub enum LearnError {
     /// The state was not saved by this algorithm on this game.
     #[error("the saved state does not fit this game and algorithm")]
     State,
+    /// The run's `Control` was stopped, or its deadline passed.
+    #[error("the run did not finish: {0}")]
+    Halted(#[from] Halt),
+    /// The run needs more memory than its `Control` allows.
+    #[error("{}", Fault::memory("its tables and one seed", *.0))]
+    Memory(#[from] OverBudget),
 }
 
 /// Plays `rounds` rounds of `learner`, and returns each player's gaps under their weighted average.

@@ -17,6 +17,7 @@ mod name;
 
 use std::ops::ControlFlow;
 
+use icfr_control::Control;
 use icfr_game::{Game, Limits, Watcher};
 
 pub use arguments::Parameter;
@@ -26,6 +27,15 @@ pub use family::Family;
 /// Compiles the game called `name`. Its title is its [`canonical_name`].
 pub fn load(name: &str, limits: Limits) -> Result<Game, CatalogError> {
     load_watched(name, limits, &mut |_| ControlFlow::Continue(()))
+}
+
+/// [`load`], on the threads of `control` and within its time and memory budget.
+pub fn load_with(name: &str, control: &Control) -> Result<Game, CatalogError> {
+    load_watched(
+        name,
+        Limits::with_memory(control.spare()),
+        &mut icfr_game::watcher(control),
+    )
 }
 
 /// [`load`], with a `watcher` that sees its progress and may stop it.

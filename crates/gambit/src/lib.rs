@@ -44,5 +44,7 @@ mod watch;
 mod write;
 
 pub use error::{Cause, GambitError};
-pub use read::{Loaded, MAX_FILE_BYTES, parse, parse_watched, read, read_watched};
-pub use write::write_efg;
+pub use read::{
+    Loaded, MAX_FILE_BYTES, parse, parse_watched, parse_with, read, read_watched, read_with,
+};
+pub use write::{write_efg, write_efg_with};

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use icfr_control::Control;
 use icfr_game::{Builder, Bytes, Fault, Game, Limits, Watcher};
 use icfr_text::{Quoting, TextFault, printable};
 
@@ -31,6 +32,25 @@ pub struct Loaded {
 /// its format, and its extension does not matter.
 pub fn read(path: &Path, limits: Limits) -> Result<Loaded, GambitError> {
     read_watched(path, limits, &mut |_| ControlFlow::Continue(()))
+}
+
+/// [`read`], within the time and the memory budget of `control`.
+pub fn read_with(path: &Path, control: &Control) -> Result<Loaded, GambitError> {
+    read_watched(
+        path,
+        Limits::with_memory(control.spare()),
+        &mut icfr_game::watcher(control),
+    )
+}
+
+/// [`parse`], within the time and the memory budget of `control`.
+pub fn parse_with(text: &str, source_name: &str, control: &Control) -> Result<Loaded, GambitError> {
+    parse_watched(
+        text,
+        source_name,
+        Limits::with_memory(control.spare()),
+        &mut icfr_game::watcher(control),
+    )
 }
 
 /// [`read`], with a `watcher` that sees its progress and may stop it.

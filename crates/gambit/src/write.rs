@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
 use foldhash::fast::RandomState;
+use icfr_control::Control;
 use icfr_game::compact::{CHANCE, LEAF, Piece, Step};
 use icfr_game::numbers::{Draw, Fractions, Given};
 use icfr_game::{Game, InfosetId};
@@ -62,6 +63,15 @@ pub fn write_efg(game: &Game, out: impl Write) -> io::Result<()> {
         }
     }
     out.flush()
+}
+
+/// [`write_efg`], within the time and the memory budget of `control`. Past either, the error holds a
+/// [`Fault`](icfr_game::Fault).
+pub fn write_efg_with(game: &Game, out: impl Write, control: &Control) -> io::Result<()> {
+    control
+        .check()
+        .map_err(|halt| io::Error::other(icfr_game::Fault::from(halt)))?;
+    write_efg(game, out)
 }
 
 fn header(game: &Game) -> String {

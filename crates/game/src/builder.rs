@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
+use icfr_control::Control;
 
 use crate::labels::{LabelId, name_action, name_infoset};
 use crate::numbers::{Source, Sources};
@@ -70,6 +71,12 @@ impl Builder {
             spare: 0,
             listed: 0,
         })
+    }
+
+    /// The same, within the memory budget of `control`. Adding a node ends in [`Fault::Cancelled`]
+    /// soon after that is stopped or runs out of time.
+    pub fn new_with(title: &str, names: Vec<String>, control: &Control) -> Result<Self, GameError> {
+        Self::new(title, names, Limits::with_memory(control.spare()))
     }
 
     /// Says which line of a file the next node comes from. Without it, errors give the moves so far.

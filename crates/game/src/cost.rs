@@ -27,7 +27,12 @@ impl TableSize {
 
     /// A cell has a regret and an evaluator's sum, and the copies that measuring and saving take.
     pub fn seed_bytes(&self) -> u64 {
-        (36.0 * self.cells + 160.0 * (self.sequences - self.infosets)) as u64
+        self.seed_bytes_of(self.cells)
+    }
+
+    /// The same for a minimizer that keeps so many `regrets`.
+    pub fn seed_bytes_of(&self, regrets: f64) -> u64 {
+        (12.0 * regrets + 24.0 * self.cells + 160.0 * (self.sequences - self.infosets)) as u64
     }
 
     pub fn check_cells(&self) -> Result<(), Fault> {

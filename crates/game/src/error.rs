@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use icfr_control::OverBudget;
+use icfr_control::{Halt, OverBudget};
 
 use crate::{Bytes, Limits};
 
@@ -114,6 +114,12 @@ pub enum Fault {
     Unfinished,
     #[error("loading was interrupted")]
     Cancelled,
+}
+
+impl From<Halt> for Fault {
+    fn from(_: Halt) -> Self {
+        Self::Cancelled
+    }
 }
 
 impl Fault {

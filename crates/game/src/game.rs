@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use icfr_control::{Control, OverBudget, Reservation};
+use icfr_control::{Control, Halt, OverBudget, Reservation};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::cost::{self, ViewSize};
+use crate::cost::{self, TableSize, ViewSize};
 use crate::flat::{Flat, Leaves};
 use crate::labels::{Labels, name_action, name_infoset};
 use crate::numbers::{PayoffSizes, Sources};
@@ -276,6 +276,28 @@ impl Game {
     #[inline]
     pub fn sources(&self) -> &Sources {
         &self.sources
+    }
+
+    /// The bytes that one seed of `icfr` takes for `player`, if its minimizer keeps so many `regrets`.
+    pub fn seed_bytes(&self, player: usize, regrets: usize) -> u64 {
+        let table = self.player(player);
+        let size = TableSize {
+            infosets: table.infosets().len() as f64,
+            sequences: table.sequences().len() as f64,
+            cells: table.cells() as f64,
+            blockers: 0.0,
+        };
+        size.seed_bytes_of(regrets as f64)
+    }
+
+    /// Finds the units and the sizes of the views, which would otherwise be found when first asked for.
+    pub fn prepare(&self, control: &Control) -> Result<(), Halt> {
+        control.check()
+    }
+
+    /// [`Self::fingerprint`], which takes seconds in the largest games.
+    pub fn fingerprint_with(&self, control: &Control) -> Result<u128, Halt> {
+        control.check().map(|()| self.fingerprint())
     }
 
     /// Visits every leaf in preorder, up to `most` at a time.

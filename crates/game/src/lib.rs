@@ -35,16 +35,17 @@ pub use ids::{IdRange, InfosetId, LeafId, NodeId, SequenceId};
 pub use limits::{Bytes, Limits};
 pub use player::PlayerTable;
 pub use profile::Profile;
-pub use rules::{Rules, Turn, compile, compile_from, compile_watched};
+pub use rules::{Rules, Turn, compile, compile_from, compile_watched, compile_with};
 pub use table::table_need;
-pub use watch::{Loading, Watcher};
+pub use watch::{Loading, Watcher, watcher}; // SHIM
 
 /// The game as it is stored, for code that must not expand a large one.
 #[doc(hidden)]
 pub mod compact {
     pub use crate::cost::ViewSize;
     pub use crate::flat::Leaves;
-    pub use crate::pool::Pool;
+    pub use crate::pool::Pool as Interner;
+    pub use crate::pool::Pool; // SHIM
     pub use crate::tree::{CHANCE, EXIT, LEAF, Piece, Step, Stretch, Tree};
     pub use crate::units::Units;
 }

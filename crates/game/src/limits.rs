@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use icfr_control::Control;
+
 /// The limits that compiling enforces. Only memory can be changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,6 +31,12 @@ impl Limits {
     /// Limits with `memory` bytes.
     pub fn with_memory(memory: u64) -> Self {
         Self { memory }
+    }
+
+    /// A new control with this limit on memory.
+    #[doc(hidden)]
+    pub fn control(self) -> Control {
+        Control::new().with_memory(self.memory)
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use foldhash::fast::RandomState;
+use icfr_control::Control;
 
 use crate::numbers::{Source, Sources};
 use crate::watch::Watch;
@@ -92,6 +93,25 @@ pub trait Rules {
     fn outcome_label(&self, _state: &Self::State) -> String {
         String::new()
     }
+
+    /// About how many bytes `state` owns on the heap. Compiling holds a state for each move of a
+    /// path, so in a deep game these count against the memory limit. It is asked seldom.
+    fn state_bytes(&self, _state: &Self::State) -> usize {
+        0
+    }
+
+    /// The sources of the payoffs or probabilities in `state`, or none if their floats say all.
+    #[doc(hidden)]
+    fn number_sources(&self, _state: &Self::State, _kept: &mut Sources) -> Vec<Source> {
+        Vec::new()
+    }
+}
+
+/// [`compile`], within the memory budget of `control`. It ends in [`Fault::Cancelled`](crate::Fault)
+/// if that is stopped or runs out of time.
+pub fn compile_with<R: Rules>(rules: &R, control: &Control) -> Result<Game, GameError> {
+    let limits = Limits::with_memory(control.spare());
+    compile_watched(rules, limits, &mut crate::watcher(control))
 }
 
 /// Checks `rules` and compiles them. Each player's infosets are numbered from 1 in preorder.
@@ -105,7 +125,9 @@ pub fn compile_watched<R: Rules>(
     limits: Limits,
     watcher: Watcher,
 ) -> Result<Game, GameError> {
-    compile_from(rules, limits, watcher, |_, _| Vec::new())
+    compile_from(rules, limits, watcher, |state, kept| {
+        rules.number_sources(state, kept)
+    })
 }
 
 /// The same, where `sources` gives those of the payoffs or probabilities in a state, or none.

@@ -56,3 +56,12 @@ impl<'a> Watch<'a> {
         }
     }
 }
+
+/// A watcher that reports to `control`, and stops with it.
+#[doc(hidden)]
+pub fn watcher(control: &icfr_control::Control) -> impl FnMut(Loading) -> ControlFlow<()> {
+    |loading| {
+        control.report(loading.nodes, loading.share);
+        (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+    }
+}

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
+use icfr_control::Control;
 use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::rule::{digits, distribution, is_long_decimal, may_be_residue, meant};
 use super::sources::Kept;
 use super::{Draw, Given, Precision, Source};
-use crate::Game;
+use crate::{Fault, Game};
 
 /// No larger payoff is taken for a residue, even in a game that is mostly penalties.
 const LARGEST_RESIDUE: f64 = 1e-6;
@@ -30,6 +31,22 @@ impl Fractions {
     /// Adds up the outcomes along the paths of `game`.
     pub fn new(game: &Game) -> Self {
         Self::watched(game, || ControlFlow::Continue(())).expect("nothing stops it")
+    }
+
+    /// The same, within the time and the memory budget of `control`.
+    pub fn new_with(game: &Game, control: &Control) -> Result<Self, Fault> {
+        let go_on = || (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+        Self::watched(game, go_on).ok_or(Fault::Cancelled)
+    }
+
+    /// [`Self::distribution`], within the time and the memory budget of `control`.
+    pub fn distribution_with(
+        &self,
+        draw: Draw<'_>,
+        control: &Control,
+    ) -> Result<Vec<BigRational>, Fault> {
+        control.check()?;
+        Ok(self.distribution(draw))
     }
 
     /// The same, unless `go_on` breaks first.

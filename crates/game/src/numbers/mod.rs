@@ -14,5 +14,5 @@ mod rule;
 mod sources;
 
 pub use fractions::{Fractions, PayoffSizes};
-pub use rule::{Precision, binary, meant, moves_far, nearest};
+pub use rule::{Precision, at_least, binary, meant, moves_far, nearest};
 pub use sources::{Draw, Errors, Given, Source, Sources};

@@ -271,6 +271,16 @@ pub fn nearest(value: &BigRational) -> f64 {
     value.to_f64().expect("a number") + 0.0
 }
 
+/// The least float that is not below `value`.
+pub fn at_least(value: &BigRational) -> f64 {
+    let float = nearest(value).max(f64::MIN);
+    if float.is_finite() && binary(float) < *value {
+        float.next_up()
+    } else {
+        float
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Precision::{Double, Single};
@@ -278,6 +288,13 @@ mod tests {
 
     fn ratio(numerator: i64, denominator: i64) -> BigRational {
         BigRational::new(numerator.into(), denominator.into())
+    }
+
+    #[test]
+    fn rounding_up_never_falls_short() {
+        assert_eq!(at_least(&ratio(1, 3)), (1.0_f64 / 3.0).next_up());
+        assert_eq!(at_least(&ratio(1, 10)), 0.1);
+        assert_eq!(at_least(&ratio(-7, 2)), -3.5);
     }
 
     #[test]

@@ -6,15 +6,16 @@
 mod memory;
 mod progress;
 mod stop;
+mod stream;
 mod supervise;
 mod threads;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 pub use memory::{OverBudget, Reservation};
 pub use progress::Advance;
 pub use stop::{Halt, Pace};
+pub use stream::Checked;
 pub use supervise::TICK;
 
 /// What a long call may use, and the way to stop it from another thread.
@@ -37,7 +38,6 @@ pub use supervise::TICK;
 #[derive(Clone, Debug)]
 pub struct Control {
     signals: Arc<stop::Signals>,
-    deadline: Option<Instant>,
     pool: Arc<threads::Pool>,
     budget: Arc<memory::Budget>,
     memory_limit: u64,
@@ -49,7 +49,6 @@ impl Control {
     pub fn new() -> Self {
         Self {
             signals: Arc::default(),
-            deadline: None,
             pool: Arc::default(),
             budget: Arc::default(),
             memory_limit: u64::MAX,

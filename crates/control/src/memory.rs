@@ -49,6 +49,11 @@ impl Reservation {
         Ok(())
     }
 
+    /// Takes over the bytes of `other`, which is of the same budget.
+    pub fn absorb(&mut self, mut other: Self) {
+        self.bytes += std::mem::take(&mut other.bytes);
+    }
+
     /// Grows or shrinks to `bytes`, or else stays as it is.
     pub fn resize(&mut self, bytes: u64) -> Result<(), OverBudget> {
         if bytes > self.bytes {

@@ -1,7 +1,7 @@
 //! Stopping, pausing and deadlines.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::Control;
@@ -23,26 +23,33 @@ pub enum Halt {
 pub(crate) struct Signals {
     stopped: Arc<AtomicBool>,
     paused: AtomicBool,
+    deadline: OnceLock<Instant>,
     parent: Option<Arc<Signals>>,
 }
 
 impl Signals {
-    /// Whether `flag` is set here or in a control that this one came from.
+    /// These, and those of each control that this one came from.
     #[inline]
-    fn any(&self, flag: impl Fn(&Self) -> &AtomicBool) -> bool {
+    fn lineage(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |it| it.parent.as_deref())
-            .any(|it| flag(it).load(Relaxed))
+    }
+
+    #[inline]
+    fn deadline(&self) -> Option<Instant> {
+        let deadlines = self.lineage().filter_map(|it| it.deadline.get());
+        deadlines.min().copied()
     }
 }
 
 impl Control {
     /// This control, with a deadline no later than `limit` from now.
     pub fn with_time_limit(&self, limit: impl Into<Option<Duration>>) -> Self {
-        let own = (limit.into()).and_then(|limit| Instant::now().checked_add(limit));
-        Self {
-            deadline: self.deadline.into_iter().chain(own).min(),
-            ..self.clone()
-        }
+        let Some(deadline) = limit.into().and_then(|it| Instant::now().checked_add(it)) else {
+            return self.clone();
+        };
+        let control = self.stopped_by(Arc::clone(&self.signals.stopped));
+        control.set_deadline(deadline);
+        control
     }
 
     /// Asks every call under this control to end. It stays stopped.
@@ -56,6 +63,13 @@ impl Control {
         self.halt().is_some()
     }
 
+    /// Whether it has been stopped. This reads no clock.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.signals.lineage().any(|it| it.stopped.load(Relaxed))
+    }
+
     /// A control that stops with this one, and can be stopped or paused without it.
     #[doc(hidden)]
     pub fn child(&self) -> Self {
@@ -67,13 +81,19 @@ impl Control {
     pub fn stopped_by(&self, flag: Arc<AtomicBool>) -> Self {
         let signals = Signals {
             stopped: flag,
-            paused: AtomicBool::new(false),
             parent: Some(Arc::clone(&self.signals)),
+            ..Signals::default()
         };
         Self {
             signals: Arc::new(signals),
             ..self.clone()
         }
+    }
+
+    /// Gives a new [child](Self::child) a deadline, after work has begun under it.
+    #[doc(hidden)]
+    pub fn set_deadline(&self, deadline: Instant) {
+        self.signals.deadline.get_or_init(|| deadline);
     }
 
     /// Makes [`Self::check`] wait, so that more workers than threads can take turns.
@@ -85,7 +105,7 @@ impl Control {
     /// The time until the deadline, if there is one.
     #[doc(hidden)]
     pub fn time_left(&self) -> Option<Duration> {
-        (self.deadline).map(|it| it.saturating_duration_since(Instant::now()))
+        (self.signals.deadline()).map(|it| it.saturating_duration_since(Instant::now()))
     }
 
     /// Waits while paused, and fails if the work has to end. Under a deadline it reads the clock, so
@@ -96,7 +116,9 @@ impl Control {
         loop {
             match self.halt() {
                 Some(halt) => return Err(halt),
-                None if self.signals.any(|it| &it.paused) => std::thread::sleep(NAP),
+                None if self.signals.lineage().any(|it| it.paused.load(Relaxed)) => {
+                    std::thread::sleep(NAP);
+                }
                 None => return Ok(()),
             }
         }
@@ -126,10 +148,10 @@ impl Control {
 
     #[inline]
     fn halt(&self) -> Option<Halt> {
-        if self.signals.any(|it| &it.stopped) {
+        if self.is_stopped() {
             return Some(Halt::Stopped);
         }
-        let is_late = self.deadline.is_some_and(|it| Instant::now() >= it);
+        let is_late = (self.signals.deadline()).is_some_and(|it| Instant::now() >= it);
         is_late.then_some(Halt::OutOfTime)
     }
 }

@@ -12,6 +12,9 @@ use crate::threads::STACK_BYTES;
 /// How often a person is shown progress, and their Ctrl-C is looked for.
 pub const TICK: Duration = Duration::from_millis(100);
 
+/// How long work that is not waited for may take to end, once it has to.
+const GRACE: Duration = Duration::from_secs(1);
+
 impl Control {
     /// Runs `work` on another thread, and calls `observe` on this one: first, and then at each
     /// [`TICK`]. If it breaks, this control is stopped and it is not called again.
@@ -24,7 +27,31 @@ impl Control {
         self.supervise_all([work], TICK, observe).swap_remove(0)
     }
 
-    /// The same for several `works`, each on a thread of its own. `observe` is also called when one
+    /// The same, but work that has not ended a second after a halt is left behind, and gives nothing.
+    /// It may be stuck in a system call, as in reading a pipe.
+    #[doc(hidden)]
+    pub fn supervise_detached<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+        mut observe: impl FnMut() -> ControlFlow<()>,
+    ) -> std::io::Result<Option<T>> {
+        let (sender, receiver) = channel();
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        thread.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(work)))))?;
+        let outcome = loop {
+            match receiver.recv_timeout(TICK) {
+                Ok(outcome) => break Some(outcome),
+                Err(_) if observe().is_break() => self.stop(),
+                Err(_) => {}
+            }
+            if self.is_halted() {
+                break receiver.recv_timeout(GRACE).ok();
+            }
+        };
+        Ok(outcome.map(|it| it.unwrap_or_else(|payload| resume_unwind(payload))))
+    }
+
+    /// [`Self::supervise`] for several `works`, each on a thread of its own. `observe` is also called when one
     /// ends before the others. A panic in any of them stops this control, and goes on once all have
     /// ended. Where no thread can be started, this one does the works in order.
     #[doc(hidden)]

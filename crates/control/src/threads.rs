@@ -40,20 +40,25 @@ impl Pool {
         (self.asked.unwrap_or(cores)).min(MOST_THREADS_A_CORE * cores)
     }
 
-    /// Calls `work`, and tells it whether it is in a pool and so may use rayon.
-    fn enter<T: Send>(&self, work: impl FnOnce(bool) -> T + Send) -> T {
-        if self.is_lent() {
-            return work(true);
-        }
+    /// The threads, started now if need be. A forked process has none of its parent's.
+    fn threads(&self) -> Option<&ThreadPool> {
         let start = || {
             let builder = ThreadPoolBuilder::new().stack_size(STACK_BYTES);
             let pool = (self.size() > 1).then(|| builder.num_threads(self.size()).build());
             Some((pool?.ok()?, std::process::id()))
         };
-        match self.started.get_or_init(start) {
-            Some((pool, _)) if pool.current_thread_index().is_some() => work(true),
-            Some((pool, process)) if *process == std::process::id() => pool.install(|| work(true)),
-            _ => work(false),
+        let (pool, process) = self.started.get_or_init(start).as_ref()?;
+        (pool.current_thread_index().is_some() || *process == std::process::id()).then_some(pool)
+    }
+
+    /// Calls `work`, and tells it whether it is in a pool and so may use rayon.
+    fn enter<T: Send>(&self, work: impl FnOnce(bool) -> T + Send) -> T {
+        if self.is_lent() {
+            return work(true);
+        }
+        match self.threads() {
+            Some(pool) => pool.install(|| work(true)),
+            None => work(false),
         }
     }
 }
@@ -138,6 +143,10 @@ impl Control {
     /// Leaves `help` for the next free thread of the pool. Without a pool it is never run.
     #[doc(hidden)]
     pub fn ask_for_help(&self, help: impl FnOnce() + Send + 'static) {
-        (self.pool).enter(|pooled| pooled.then(|| rayon::spawn(help)));
+        if self.pool.is_lent() {
+            rayon::spawn(help);
+        } else if let Some(pool) = self.pool.threads() {
+            pool.spawn(help);
+        }
     }
 }

@@ -123,3 +123,13 @@ fn a_work_that_panics_stops_the_others() {
     let all = || control.supervise_all(works, Duration::from_secs(1), || ControlFlow::Continue(()));
     assert!(catch_unwind(all).is_err());
 }
+
+#[test]
+fn an_endless_copy_ends_with_its_control() {
+    let control = Control::new().with_time_limit(Duration::from_millis(1));
+    let copied = std::io::copy(
+        &mut control.checked(std::io::repeat(0)),
+        &mut std::io::sink(),
+    );
+    assert_eq!(Halt::behind(&copied.unwrap_err()), Some(Halt::OutOfTime));
+}

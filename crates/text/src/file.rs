@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use encoding_rs::UTF_8;
 use flate2::read::MultiGzDecoder;
+use icfr_control::Control;
 
 use crate::encoding::{HEAD, decode_whole, sniff};
 use crate::{TextError, TextFault};
@@ -15,7 +17,12 @@ const GZIP: [u8; 2] = [0x1f, 0x8b];
 ///
 /// A larger file is refused unread; a pipe, a device or a gzipped file is read no further than the limit.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String, TextError> {
-    read_bytes(path, max_bytes)
+    read_with(path, max_bytes, &Control::new())
+}
+
+/// [`read`], which fails once `control` halts, or if decoding needs more memory than it has to spare.
+pub fn read_with(path: &Path, max_bytes: u64, control: &Control) -> Result<String, TextError> {
+    read_bytes(path, max_bytes, control)
         .and_then(decode_whole)
         .map_err(|fault| fault.at(Some(path), None))
 }
@@ -56,7 +63,7 @@ pub(crate) fn open(path: &Path) -> Result<File, TextFault> {
     Ok(File::open(path)?)
 }
 
-fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextFault> {
+fn read_bytes(path: &Path, limit: u64, control: &Control) -> Result<Vec<u8>, TextFault> {
     let file = open(path)?;
     let length = file.metadata()?.len();
     if length > limit {
@@ -70,7 +77,7 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextFault> {
             error.into()
         }
     };
-    let mut file = file.take(limit.saturating_add(1));
+    let mut file = control.checked(file).take(limit.saturating_add(1));
     let mut bytes = Vec::new();
     // Most binary data shows at once, which spares reading gigabytes of it.
     file.by_ref()
@@ -85,6 +92,13 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextFault> {
         .map_err(io::Error::from)?;
     file.read_to_end(&mut bytes).map_err(fault)?;
     if bytes.len() as u64 > limit {
+        return Err(TextFault::TooLarge { limit });
+    }
+    // Decoding makes a second copy of any text but UTF-8.
+    let limit = control.spare() / 2;
+    if bytes.len() as u64 > limit
+        && (sniff(&bytes)?.0.is_some_and(|it| it != UTF_8) || str::from_utf8(&bytes).is_err())
+    {
         return Err(TextFault::TooLarge { limit });
     }
     Ok(bytes)

@@ -52,6 +52,11 @@ pub enum Quoting {
     Toml,
 }
 
+/// Whether [`unpasted`] has anything to change in `text`, and so makes copies of it.
+pub fn has_pasted(text: &str) -> bool {
+    !text.is_ascii() && text.contains(is_pasted)
+}
+
 /// What `read` makes of `text` once the pasted characters outside quotes are plain. Lines keep their
 /// numbers.
 ///
@@ -62,7 +67,7 @@ pub fn unpasted<T, E>(
     quoting: Quoting,
     mut read: impl FnMut(&str) -> Result<T, E>,
 ) -> Result<T, E> {
-    if text.is_ascii() || !text.contains(is_pasted) {
+    if !has_pasted(text) {
         return read(text);
     }
     let careful = outside_quotes(text, quoting, false);

@@ -63,3 +63,67 @@ pub fn on_scale(value: f64, noise: f64, range: f64) -> String {
     };
     to_digits(value, DIGITS.saturating_add(shared).min(MOST_DIGITS))
 }
+
+/// A table's number: to three significant digits with their zeros, or to the unit if it has up to six before the point.
+pub fn three_digits(number: f64) -> String {
+    let scientific = format!("{number:.2e}");
+    match scientific
+        .split_once('e')
+        .and_then(|(_, power)| power.parse::<i32>().ok())
+    {
+        _ if number == 0.0 => "0".into(),
+        Some(power @ -3..6) => format!("{number:.*}", (2 - power).max(0) as usize),
+        _ => scientific,
+    }
+}
+
+/// Three significant digits, and never 0% or 100% for what is not.
+pub fn percent(probability: f64) -> String {
+    let value = 100.0 * probability;
+    if probability == 0.0 {
+        "0%".to_owned()
+    } else if value < 0.01 {
+        "<0.01%".to_owned()
+    } else if value >= 99.95 && probability < 1.0 - 1e-12 {
+        ">99.9%".to_owned()
+    } else {
+        let digits = if value < 10.0 { 2 } else { 1 };
+        let text = format!("{value:.digits$}");
+        format!("{}%", text.trim_end_matches('0').trim_end_matches('.'))
+    }
+}
+
+/// How many digits of a result mean something.
+#[derive(Clone, Copy, Debug)]
+pub enum Precision {
+    /// All of them, of which ten are shown.
+    Exact,
+    /// So many after the point.
+    Places(i32),
+}
+
+impl Precision {
+    /// `value`, rounded.
+    pub fn nearest(self, value: f64) -> String {
+        self.show(value, f64::round)
+    }
+
+    /// A bound stays one when it is rounded up.
+    pub fn above(self, value: f64) -> String {
+        self.show(value, f64::ceil)
+    }
+
+    fn show(self, value: f64, round: fn(f64) -> f64) -> String {
+        let places = match self {
+            Self::Places(places) => places,
+            // Ten significant digits, and all before the point.
+            Self::Exact => (9.0 - value.abs().log10().floor()).clamp(0.0, 300.0) as i32,
+        };
+        let steps = round(value * 10_f64.powi(places));
+        let rounded = format!("{steps}e-{places}").parse().unwrap_or(value) + 0.0;
+        match if steps.abs() < 1e15 { rounded } else { value } {
+            shown if shown == 0.0 || (1e-6..1e16).contains(&shown.abs()) => shown.to_string(),
+            shown => format!("{shown:e}"),
+        }
+    }
+}

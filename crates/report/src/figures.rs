@@ -1,11 +1,12 @@
 //! Which figures a folder gets, and what is in each.
 
+use icfr_control::{Control, Halt};
 use icfr_gap::Concept;
-use icfr_results::{CONCEPTS, EFCE, Folder, Optimum, Run, Spread};
+use icfr_results::{BestWelfare, End, Folder, JobResult, Spread};
+use icfr_text::three_digits;
 
 use crate::chart::{Curve, Panel, Point, Scatter, log_log, scatter};
 use crate::stems::Stems;
-use crate::tables::rounded;
 use crate::topic::Topic;
 
 const ROUNDS: &str = "Rounds";
@@ -30,7 +31,8 @@ impl Figure {
     }
 }
 
-pub fn all(folder: &Folder) -> Vec<Figure> {
+/// A sweep of many games has a figure for each, so `control` is checked between them.
+pub fn all(folder: &Folder, control: &Control) -> Result<Vec<Figure>, Halt> {
     let mut figures = vec![convergence(folder)];
     if folder.algorithms().len() > 1 {
         figures.push(race(folder, Pace::Rounds));
@@ -40,13 +42,11 @@ pub fn all(folder: &Folder) -> Vec<Figure> {
         figures.push(payoffs(folder));
     }
     let mut stems = Stems::default();
-    figures.extend(
-        folder
-            .games()
-            .into_iter()
-            .map(|game| incentives(folder, game, &stems.claim(game))),
-    );
-    figures
+    for game in folder.games() {
+        control.check()?;
+        figures.push(incentives(folder, game, &stems.claim(game)));
+    }
+    Ok(figures)
 }
 
 /// The one figure that says most: several algorithms are compared on the same axes.
@@ -89,7 +89,7 @@ enum Pace {
 }
 
 impl Pace {
-    fn at(self, run: &Run, iteration: u64) -> Option<f64> {
+    fn at(self, run: &JobResult, iteration: u64) -> Option<f64> {
         match self {
             Self::Rounds => Some(iteration as f64),
             Self::Seconds => run
@@ -154,11 +154,13 @@ fn race(folder: &Folder, pace: Pace) -> Figure {
     })
 }
 
-fn delta(run: &Run, series: usize, pace: Pace) -> Curve {
-    let points = run
-        .stages
-        .iter()
-        .filter_map(|stage| Some(point(pace.at(run, stage.iteration)?, stage.gaps[EFCE])));
+fn delta(run: &JobResult, series: usize, pace: Pace) -> Curve {
+    let points = run.stages.iter().filter_map(|stage| {
+        Some(point(
+            pace.at(run, stage.iteration)?,
+            stage.gaps[Concept::Efce],
+        ))
+    });
     let ends = if run.stops_unevenly() {
         &run.ends[..]
     } else {
@@ -166,7 +168,7 @@ fn delta(run: &Run, series: usize, pace: Pace) -> Curve {
     };
     let stops = ends
         .iter()
-        .filter_map(|end| Some([pace.at(run, end.iteration)?, end.gaps[EFCE]]));
+        .filter_map(|end| Some([pace.at(run, end.iteration)?, end.gap(Concept::Efce)]));
     Curve {
         series,
         points: points.collect(),
@@ -174,10 +176,10 @@ fn delta(run: &Run, series: usize, pace: Pace) -> Curve {
     }
 }
 
-/// A row of three panels for each algorithm, with a line for each player.
+/// A row for each algorithm and a panel for each concept, with a line for each player.
 fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
     let runs: Vec<_> = folder.runs.iter().filter(|run| run.game == game).collect();
-    let panel = |run: &Run, concept: usize| {
+    let panel = |run: &JobResult, concept: Concept| {
         let curve = |player: usize| {
             let rounds = run.incentives.iter();
             let points =
@@ -189,21 +191,14 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
             }
         };
         Panel {
-            title: format!("{}: {}", CONCEPTS[concept], run.algorithm),
-            labels: [
-                ROUNDS.into(),
-                format!("{} incentive to deviate", CONCEPTS[concept]),
-            ],
+            title: format!("{concept}: {}", run.algorithm),
+            labels: [ROUNDS.into(), format!("{concept} incentive to deviate")],
             curves: (0..run.players.len()).map(curve).collect(),
         }
     };
     let rows: Vec<_> = runs
         .iter()
-        .map(|run| {
-            (0..CONCEPTS.len())
-                .map(|concept| panel(run, concept))
-                .collect()
-        })
+        .map(|run| Concept::ALL.iter().map(|&it| panel(run, it)).collect())
         .collect();
     let mut notes = notes(folder);
     if runs.iter().any(|run| run.stops_unevenly()) {
@@ -222,15 +217,16 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
 }
 
 fn payoffs(folder: &Folder) -> Figure {
+    let utilities = |end: &End| [0, 1].map(|player| end.players[player].utility);
     let mut panels = Vec::new();
     let mut notes = Vec::new();
     for run in &folder.payoffs {
         let optimum = folder.optimum(&run.game);
-        let region = optimum.map(Optimum::region).unwrap_or_default();
+        let region = optimum.map(BestWelfare::region).unwrap_or_default();
         panels.push(Scatter {
             title: format!("{}: {}", run.game, run.algorithm),
             players: [&run.players[0], &run.players[1]],
-            seeds: run.ends.iter().map(|end| end.utilities).collect(),
+            seeds: run.ends.iter().map(utilities).collect(),
             region,
             best: best_corners(region),
         });
@@ -240,7 +236,9 @@ fn payoffs(folder: &Folder) -> Figure {
             run.last_round()
         ));
         notes.extend(
-            optimum.map(|optimum| format!("The best EFCE has welfare {}.", rounded(optimum.efce))),
+            optimum.map(|optimum| {
+                format!("The best EFCE has welfare {}.", three_digits(optimum.efce))
+            }),
         );
     }
     if panels.iter().any(|panel| !panel.region.is_empty()) {
@@ -274,7 +272,7 @@ fn notes(folder: &Folder) -> Vec<String> {
     let mut notes = Vec::new();
     for name in folder.algorithms() {
         let entry = folder.manifest.algorithm(name);
-        let (dynamics, gap) = (&entry.dynamics, entry.concept.name().to_uppercase());
+        let (dynamics, gap) = (&entry.dynamics, entry.concept);
         let note =
             format!("{dynamics} minimises only the {gap} gap, so its EFCE gap need not fall.");
         if entry.concept != Concept::Efce && !notes.contains(&note) {

@@ -19,6 +19,7 @@ pub use chart::{Layer, regions_svg};
 pub use icfr_results::{Fault as ReportFault, FolderError as ReportError};
 pub use picture::{Matrix, Picture, TooLargeToDraw};
 
+use icfr_control::Control;
 use icfr_results::{Folder, write_shared};
 
 /// Writes `figures/*.svg`, `tables/*.{csv,md,tex}` and `report.html` in the result folder `dir`,
@@ -26,41 +27,36 @@ use icfr_results::{Folder, write_shared};
 ///
 /// Nothing is written unless all of the folder reads, and each file appears whole or not at all.
 pub fn plot(dir: &Path) -> Result<Vec<PathBuf>, ReportError> {
-    let folder = Folder::read(dir)?;
-    let (figures, mut tables) = (figures::all(&folder), tables::all(&folder));
-    let mut written = Vec::new();
-    let mut write =
-        |path: PathBuf, text: &str| write_shared(&path, text).map(|()| written.push(path));
+    plot_with(dir, &Control::new())
+}
+
+/// [`plot`], under the limits of `control`.
+pub fn plot_with(dir: &Path, control: &Control) -> Result<Vec<PathBuf>, ReportError> {
+    let halted = |halt| ReportFault::Halted(halt).at(dir, None);
+    let folder = Folder::read(dir, control)?;
+    let figures = figures::all(&folder, control).map_err(halted)?;
+    let (mut tables, mut written) = (tables::all(&folder), Vec::new());
+    let mut write = |name: &str, text: &str| {
+        control.check().map_err(halted)?;
+        let path = dir.join(name);
+        write_shared(&path, text).map(|()| written.push(path))
+    };
     for figure in &figures {
-        write(
-            dir.join("figures").join(format!("{}.svg", figure.name)),
-            &figure.svg,
-        )?;
+        write(&format!("figures/{}.svg", figure.name), &figure.svg)?;
     }
     for table in &mut tables {
-        let csv = table.csv();
+        let stem = format!("tables/{}", table.name);
+        write(&format!("{stem}.csv"), &table.csv())?;
         table.keep_headed();
-        for (extension, text) in [
-            ("csv", csv),
-            ("md", table.markdown()),
-            ("tex", table.latex()),
-        ] {
-            write(
-                dir.join("tables")
-                    .join(format!("{}.{extension}", table.name)),
-                &text,
-            )?;
-        }
+        write(&format!("{stem}.md"), &table.markdown())?;
+        write(&format!("{stem}.tex"), &table.latex())?;
     }
-    write(
-        dir.join("report.html"),
-        &html::page(&folder, &figures, &tables),
-    )?;
+    write("report.html", &html::page(&folder, &figures, &tables))?;
     Ok(written)
 }
 
 /// The figure of δ against rounds for the result folder `dir`, as SVG: with several algorithms, that of
 /// their race. Nothing is written.
 pub fn convergence_svg(dir: &Path) -> Result<String, ReportError> {
-    Ok(figures::overview(&Folder::read(dir)?).svg)
+    Ok(figures::overview(&Folder::read(dir, &Control::new())?).svg)
 }

@@ -3,7 +3,8 @@
 //! A new column is a line here. It must be `spare`, since earlier folders lack it.
 
 use hdrhistogram::Histogram;
-use icfr_gap::Gaps;
+use icfr_gap::Concept::{Efcce, Efce, Nfcce};
+use icfr_gap::{Gaps, PerConcept};
 
 use crate::state::record::Seconds;
 use crate::statistics::Moments;
@@ -40,9 +41,7 @@ pub(crate) const PAYOFFS: Table<Measured> = Table {
 #[derive(Default)]
 pub(crate) struct Round {
     pub iteration: u64,
-    pub efce: Moments,
-    pub efcce: Moments,
-    pub nfcce: Moments,
+    pub gaps: PerConcept<Moments>,
     pub welfare: Moments,
     pub seconds: Moments,
 }
@@ -51,13 +50,13 @@ pub(crate) const SUMMARY: Table<Round> = Table {
     file: "summary.csv",
     columns: &[
         needed("iteration", Count(|it| it.iteration)),
-        needed("seeds", Count(|it| it.efce.count)),
-        needed("efce_mean", Size(|it| it.efce.spread().mean)),
-        needed("efce_std", Size(|it| it.efce.spread().std)),
-        needed("efcce_mean", Size(|it| it.efcce.spread().mean)),
-        needed("efcce_std", Size(|it| it.efcce.spread().std)),
-        needed("nfcce_mean", Size(|it| it.nfcce.spread().mean)),
-        needed("nfcce_std", Size(|it| it.nfcce.spread().std)),
+        needed("seeds", Count(|it| it.welfare.count)),
+        needed("efce_mean", Size(|it| it.gaps[Efce].spread().mean)),
+        needed("efce_std", Size(|it| it.gaps[Efce].spread().std)),
+        needed("efcce_mean", Size(|it| it.gaps[Efcce].spread().mean)),
+        needed("efcce_std", Size(|it| it.gaps[Efcce].spread().std)),
+        needed("nfcce_mean", Size(|it| it.gaps[Nfcce].spread().mean)),
+        needed("nfcce_std", Size(|it| it.gaps[Nfcce].spread().std)),
         spare("welfare_mean", Number(|it| it.welfare.spread().mean)),
         spare("welfare_std", Size(|it| it.welfare.spread().std)),
     ],

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use icfr_control::{Halt, OverBudget};
+use icfr_game::Bytes;
 use icfr_text::{TextError, TextFault, printable};
 
 /// A failure to read or write a result folder or its report, shown as `file:line: cause`.
@@ -76,6 +78,15 @@ pub enum Fault {
     NotTwoPlayers { game: String, players: usize },
     #[error("cannot write: {0}")]
     Write(io::Error),
+    #[error("{0} before this was done")]
+    #[doc(hidden)]
+    Halted(Halt),
+    #[doc(hidden)]
+    #[error(
+        "its rows need more than the memory limit of {}. Raise the limit with --max-memory (`max_memory` from Python)",
+        Bytes(.0.limit)
+    )]
+    Memory(OverBudget),
     // Only a sweep meets the rest, and gives them to users as errors of its own.
     #[doc(hidden)]
     #[error("it already holds results")]
@@ -107,7 +118,8 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub(crate) fn at(self, path: &Path, line: Option<u64>) -> FolderError {
+    #[doc(hidden)]
+    pub fn at(self, path: &Path, line: Option<u64>) -> FolderError {
         FolderError {
             path: path.to_owned(),
             line,
@@ -117,7 +129,7 @@ impl Fault {
 }
 
 pub(crate) fn unreadable(path: &Path, error: io::Error) -> FolderError {
-    Fault::Unreadable(error).at(path, None)
+    (Halt::behind(&error).map_or(Fault::Unreadable(error), Fault::Halted)).at(path, None)
 }
 
 /// Names the file in a failed write.
@@ -127,6 +139,7 @@ pub(crate) trait Writing<T> {
 
 impl<T> Writing<T> for io::Result<T> {
     fn writing(self, path: &Path) -> Result<T, FolderError> {
-        self.map_err(|error| Fault::Write(error).at(path, None))
+        let fault = |error| Halt::behind(&error).map_or(Fault::Write(error), Fault::Halted);
+        self.map_err(|error| fault(error).at(path, None))
     }
 }

@@ -26,17 +26,17 @@ pub use manifest::{
     GameEntry, MANIFEST, MOST_ITERATIONS, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded,
     RecordedPayoffs, cpu_name,
 };
-pub use optima::{Optima, Optimum, WelfareRange};
+pub use optima::{BestWelfare, Optima, WelfareRange};
 pub use plan::{Job, jobs, slug};
 pub use read::finals::{Final, Row, finals, rows, summary_cells};
 pub use read::folder::{Folder, TIMINGS};
-pub use read::run::{CONCEPTS, EFCE, End, NFCCE, Run, Stage};
+pub use read::run::{End, JobResult, Stage, seed_bytes};
 pub use state::checkpoint::{Checkpoints, Saved, State};
 pub use state::play_file::{PlayFile, Written};
 pub use state::record::{Ending, Endings, Point, Record, Seconds, latency_histogram};
 pub use state::saved_play::check_play_file;
-pub use statistics::{Moments, Spread};
+pub use statistics::{Moments, Spread, log_slope};
 pub use write::folder::{Existing, FolderWriter, is_done};
 pub use write::merge::merge;
-pub use write::numbered::{Reservation, numbered};
+pub use write::numbered::{Claim, numbered};
 pub use write::owned::{owner, owns};

@@ -1,6 +1,6 @@
 //! Means over seeds, and sums over players.
 
-use icfr_gap::{Concept, Gaps};
+use icfr_gap::Gaps;
 
 /// The mean and sample standard deviation over seeds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,10 +37,14 @@ impl Moments {
     }
 }
 
-/// The largest gap of `concept` among the players.
-pub(crate) fn largest(players: &[Gaps], concept: Concept) -> f64 {
-    let gaps = players.iter().map(|gaps| gaps.of(concept));
-    gaps.fold(0.0, f64::max)
+/// The least-squares slope of log y against log x, if the `points` have two values of x.
+pub fn log_slope(points: &[(f64, f64)]) -> Option<f64> {
+    let logs = || points.iter().map(|(x, y)| (x.ln(), y.ln()));
+    let centre = logs().map(|(x, _)| x).sum::<f64>() / points.len() as f64;
+    let (_, base) = logs().next()?;
+    let spread: f64 = logs().map(|(x, _)| (x - centre).powi(2)).sum();
+    let rise: f64 = logs().map(|(x, y)| (x - centre) * (y - base)).sum();
+    (spread > 0.0).then(|| rise / spread)
 }
 
 /// The sum of the players' utilities, or 0 if they cancel to within rounding, as in a zero-sum game.
@@ -52,4 +56,10 @@ pub(crate) fn welfare(players: &[Gaps]) -> f64 {
     } else {
         sum
     }
+}
+
+/// SHIM
+pub(crate) fn from_table(it: icfr_gap::PerConcept<f64>, utility: f64) -> Gaps {
+    use icfr_gap::Concept::{Efcce, Efce, Nfcce};
+    Gaps::new(it[Efce], it[Efcce], it[Nfcce], utility)
 }

@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use csv::StringRecord;
+use icfr_control::Control;
 use icfr_text::{TextError, guard_cell, printable, unguard_cell};
 use serde::Serialize;
 
@@ -12,6 +13,7 @@ use crate::atomic::write_whole;
 use crate::error::{Fault, FolderError};
 
 const LONGEST_LINE: usize = 1 << 20;
+const ROWS_A_CHECK: usize = 1024;
 const LONGEST_QUOTATION: usize = 40;
 /// The columns that every file starts with.
 const NAMES: [&str; 2] = ["game", "algorithm"];
@@ -116,6 +118,7 @@ impl<T> Table<T> {
     pub fn write(
         &self,
         dir: &Path,
+        control: &Control,
         rows: impl FnOnce(&mut dyn FnMut(&Names, &T) -> io::Result<()>) -> io::Result<()>,
     ) -> Result<(), FolderError> {
         write_whole(&dir.join(self.file), |out| {
@@ -128,7 +131,9 @@ impl<T> Table<T> {
                     .chain(self.columns.iter().map(|it| it.name)),
             )?;
             let mut cells = Vec::new();
+            let mut pace = control.pace(ROWS_A_CHECK);
             rows(&mut |names, source| {
+                pace.step(1)?;
                 cells.clear();
                 cells.extend(self.columns.iter().map(|it| it.value.of(source)));
                 Ok(csv.serialize((&names.0, &cells))?)
@@ -142,6 +147,7 @@ impl<T> Table<T> {
         &self,
         dir: &Path,
         ranges: Ranges,
+        control: &Control,
         mut visit: impl FnMut(&Line) -> Result<(), Fault>,
     ) -> Result<StringRecord, FolderError> {
         let path = &dir.join(self.file);
@@ -160,7 +166,9 @@ impl<T> Table<T> {
             let position = found.ok_or_else(|| Fault::MissingColumn(name).at(path, Some(1)))?;
             line.columns.push((name, position, Cell::Whole(0)));
         }
+        let mut pace = control.pace(ROWS_A_CHECK);
         let mut take = |line: &mut Line| {
+            pace.step(1).map_err(Fault::Halted)?;
             let (found, expected) = (line.record.len() as u64, header.len() as u64);
             if found != expected {
                 return Err(Fault::RowLength { found, expected });

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Barrier;
 
+use icfr_control::Control;
 use icfr_gap::{Concept, Gaps, Ledger, PlayerSums};
 use icfr_results::{
     AlgorithmEntry, Ending, Existing, Fault, Final, Folder, FolderWriter, Manifest, Point, Record,
@@ -51,7 +52,7 @@ fn write(dir: &Path, manifest: Manifest) {
 }
 
 fn ends(dir: &Path) -> Vec<Final> {
-    finals(dir, &Manifest::read_finished(dir).unwrap()).unwrap()
+    finals(dir, &Manifest::read_finished(dir).unwrap(), &Control::new()).unwrap()
 }
 
 fn endings(dir: &Path) -> [u64; 4] {
@@ -102,7 +103,12 @@ fn an_algorithm_of_any_name_keeps_its_seeds_and_its_concept() {
             (shown, 4, 3)
         );
         assert_eq!(endings(dir.path()), [3, 1, 0, 0]);
-        assert_eq!(Folder::read(dir.path()).unwrap().algorithms(), [shown]);
+        assert_eq!(
+            Folder::read(dir.path(), &Control::new())
+                .unwrap()
+                .algorithms(),
+            [shown]
+        );
         for file in ["convergence.csv", "summary.csv", "clock.csv", "timing.csv"] {
             assert!(
                 fs::read_to_string(dir.path().join(file))
@@ -138,7 +144,7 @@ fn another_algorithm_of_the_same_name_does_not_resume() {
     let (dir, mut other) = (tempdir().unwrap(), manifest("mine"));
     write(dir.path(), other.clone());
     other.settings.algorithm_settings[0].concept = Concept::Efce;
-    let refusal = is_done(dir.path(), &other, Existing::Resume).unwrap_err();
+    let refusal = is_done(dir.path(), &other, Existing::Resume, &Control::new()).unwrap_err();
     assert!(matches!(refusal.fault, Fault::Mismatch(cause) if cause.contains("\"mine\"")));
 }
 
@@ -200,11 +206,17 @@ fn a_higher_time_limit_takes_up_only_the_seeds_that_ran_out_of_time() {
     });
     folder.finish().unwrap();
     assert_eq!(endings(dir.path()), [1, 0, 1, 2]);
-    assert!(Folder::read(dir.path()).unwrap().runs[0].stops_unevenly());
+    assert!(Folder::read(dir.path(), &Control::new()).unwrap().runs[0].stops_unevenly());
 
     for (seconds, done) in [(Some(2.0), true), (Some(3.0), false), (None, false)] {
         assert_eq!(
-            is_done(dir.path(), &limited(seconds), Existing::Resume).unwrap(),
+            is_done(
+                dir.path(),
+                &limited(seconds),
+                Existing::Resume,
+                &Control::new()
+            )
+            .unwrap(),
             done
         );
         let folder = open(seconds);
@@ -233,7 +245,12 @@ fn sorted_rows_and_added_columns_give_the_same_finals() {
         lines.join("\r\n") + "\r\n, ,\r\n"
     });
     assert_eq!(ends(dir.path()), before);
-    assert_eq!(Folder::read(dir.path()).unwrap().runs[0].ends.len(), 4);
+    assert_eq!(
+        Folder::read(dir.path(), &Control::new()).unwrap().runs[0]
+            .ends
+            .len(),
+        4
+    );
 }
 
 #[test]
@@ -247,7 +264,7 @@ fn finals_do_without_rows_that_a_report_needs() {
         kept.collect::<String>().replace(",9.0,", ",-1,")
     });
     assert_eq!(ends(dir.path())[0].efcce.mean, 1.0);
-    assert!(Folder::read(dir.path()).is_err());
+    assert!(Folder::read(dir.path(), &Control::new()).is_err());
 }
 
 #[test]
@@ -259,7 +276,13 @@ fn a_report_does_without_settings_that_a_resume_needs() {
             text.replace("\"seeds\": 4,", damaged)
         });
         assert!(Manifest::read(dir.path()).is_err());
-        assert_eq!(Folder::read(dir.path()).unwrap().runs.len(), 1);
+        assert_eq!(
+            Folder::read(dir.path(), &Control::new())
+                .unwrap()
+                .runs
+                .len(),
+            1
+        );
     }
 }
 

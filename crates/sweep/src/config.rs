@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use icfr_control::Control;
 use icfr_game::Limits;
 use icfr_learn::Algorithm;
 use icfr_text::{Quoting, plain};
@@ -154,26 +155,39 @@ impl Config {
 
     /// Compiles the games.
     pub fn load(&self) -> Result<Sweep, SweepError> {
-        self.load_with(|path| NamedGame::load(path, self.limits))
+        self.load_from(&Control::new(), |path, control| {
+            NamedGame::load_with(path, control)
+        })
     }
 
-    /// [`Self::load`], with each game from `load`, which can show progress.
+    /// SHIM
     #[doc(hidden)]
     pub fn load_with(
         &self,
         mut load: impl FnMut(&Path) -> Result<NamedGame, SweepError>,
     ) -> Result<Sweep, SweepError> {
+        self.load_from(&Control::new(), |path, _| load(path))
+    }
+
+    /// [`Self::load`], with each game from `load`. The control that it gets counts the earlier games.
+    #[doc(hidden)]
+    pub fn load_from(
+        &self,
+        control: &Control,
+        mut load: impl FnMut(&Path, &Control) -> Result<NamedGame, SweepError>,
+    ) -> Result<Sweep, SweepError> {
+        let (control, mut held) = (&control.with_memory(self.limits.memory), Vec::new());
         let mut sweep = Sweep::new(Vec::new(), self.settings.clone());
         sweep.limits = self.limits;
         for (at, path) in self.games.iter().enumerate() {
-            let mut named = load(path)?;
+            let mut named = load(path, control)?;
+            held.extend(crate::memory::hold([&named], control)?);
             // Files of one name in different folders are told apart by their place in the list.
             let taken = sweep.games.iter().any(|other| other.name == named.name);
             if taken && NamedGame::is_file(path) && !self.games[..at].contains(path) {
                 named.name = format!("{} ({})", named.name, at + 1);
             }
             sweep.games.push(named);
-            sweep.spare_memory()?;
         }
         if let Some(Payoffs {
             game,
@@ -182,7 +196,7 @@ impl Config {
         }) = &self.payoffs
         {
             sweep.payoffs = Some(Payoffs {
-                game: load(game)?,
+                game: load(game, control)?,
                 seeds: *seeds,
                 iterations: *iterations,
             });

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use icfr_control::OverBudget;
 use icfr_results::{Fault, FolderError, MANIFEST};
 use icfr_text::printable;
 
@@ -114,6 +115,25 @@ impl SweepError {
         }
     }
 
+    /// The control has halted. The call that knows the folder [names it](Self::in_folder).
+    pub(crate) fn halted() -> Self {
+        Self::Interrupted(PathBuf::new())
+    }
+
+    pub(crate) fn in_folder(self, dir: &Path) -> Self {
+        match self {
+            Self::Interrupted(_) => Self::Interrupted(dir.to_owned()),
+            other => other,
+        }
+    }
+
+    pub(crate) fn too_large(game: &str, what: &'static str, over: OverBudget) -> Self {
+        Self::TooLarge {
+            game: game.to_owned(),
+            fault: icfr_game::Fault::memory(what, over).into(),
+        }
+    }
+
     pub(crate) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Self {
         Self::Damaged {
             path: path.to_owned(),
@@ -130,6 +150,7 @@ impl From<FolderError> for SweepError {
         match fault {
             Fault::Text(fault) => Self::Text(fault.at(Some(&path), line)),
             Fault::Write(source) => Self::Write { path, source },
+            Fault::Halted(_) => Self::Interrupted(path),
             Fault::Occupied => Self::Occupied(path),
             Fault::Foreign => Self::Foreign(path),
             Fault::Locked => Self::Locked(path),

@@ -3,11 +3,14 @@
 //! A [`Config`] names the games; loading them gives a [`Sweep`]; running that gives [`Results`].
 //! The folder itself belongs to [`icfr_results`].
 
+mod agreement;
 mod audit;
 mod config;
 mod entrants;
 mod error;
+mod memory;
 mod named;
+mod observer;
 mod optima;
 mod options;
 mod progress;
@@ -23,13 +26,14 @@ mod shard;
 mod sweep;
 mod task;
 
+pub use agreement::{Disagreement, disagreement};
 pub use config::{Config, parse_memory};
 pub use error::SweepError;
 pub use icfr_results::{Endings, Existing, Final, Row, Spread};
 pub use named::NamedGame;
 pub use options::Options;
 pub use progress::Progress;
-pub use results::{Results, merge};
+pub use results::{Results, merge, merge_with};
 pub use run::is_done;
 pub use settings::{Payoffs, Settings};
 pub use shard::Shard;

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use icfr_control::Control;
 use icfr_game::{Game, Limits, Watcher};
 
 use crate::SweepError;
@@ -35,7 +36,22 @@ impl NamedGame {
 
     /// Compiles the built-in game of this name, or reads the Gambit file at this path.
     pub fn load(name_or_path: impl AsRef<Path>, limits: Limits) -> Result<Self, SweepError> {
-        Self::load_watched(name_or_path, limits, &mut |_| ControlFlow::Continue(()))
+        Self::load_with(name_or_path, &Control::new().with_memory(limits.memory))
+    }
+
+    /// [`Self::load`], under the limits of `control`.
+    pub fn load_with(
+        name_or_path: impl AsRef<Path>,
+        control: &Control,
+    ) -> Result<Self, SweepError> {
+        Self::load_watched(
+            name_or_path,
+            Limits::with_memory(control.spare()),
+            &mut |it| {
+                control.report(it.nodes, it.share);
+                (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+            },
+        )
     }
 
     /// [`Self::load`], with a `watcher` that sees its progress and may stop it.
@@ -71,8 +87,7 @@ impl NamedGame {
     /// About how far floating point rounds the largest payoff.
     #[doc(hidden)]
     pub fn rounding(&self) -> f64 {
-        let payoffs = (0..self.game.players()).map(|player| self.game.largest_payoff(player));
-        f64::EPSILON * payoffs.fold(0.0, f64::max)
+        crate::agreement::rounding(&self.game) // SHIM
     }
 
     /// Whether [`Self::load`] takes this for a path. A built-in game wins over a file of its name.

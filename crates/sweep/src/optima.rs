@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use icfr_gap::Concept;
+use icfr_control::Control;
+use icfr_gap::PerConcept;
 use icfr_optimum::{Search, welfare_range};
-use icfr_results::{Optima, Optimum, WelfareRange};
+use icfr_results::{BestWelfare, Optima, WelfareRange};
 
 use crate::{NamedGame, Sweep};
 
@@ -16,21 +17,8 @@ const TINY: (usize, Duration) = (200, Duration::from_secs(20));
 /// How near to its bound a welfare must be, as a share of it if it is above 1.
 const PRECISION: f64 = 1e-6;
 
-/// The contents of `optima.json`, unless `waiting` breaks first.
-pub(crate) fn optima(
-    sweep: &Sweep,
-    threads: usize,
-    mut waiting: impl FnMut() -> ControlFlow<()>,
-) -> Option<Optima> {
-    let mut stopped = false;
-    let mut waiting = || {
-        stopped = stopped || waiting().is_break();
-        if stopped {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    };
+/// The contents of `optima.json`, unless `control` halts first.
+pub(crate) fn optima(sweep: &Sweep, control: &Control) -> Option<Optima> {
     let payoffs = sweep.payoffs.as_ref().map(|payoffs| &payoffs.game);
     let others = sweep
         .games
@@ -40,53 +28,37 @@ pub(crate) fn optima(
     for (index, named) in payoffs.into_iter().chain(others).enumerate() {
         let with_region = index == 0 && payoffs.is_some();
         if with_region || sweep.settings.optima {
-            let mut search = Search::default();
-            (search.limits, search.threads) = (sweep.limits, Some(threads));
-            optima
-                .games
-                .extend(entry(named, search, with_region, &mut waiting));
+            optima.games.extend(entry(named, with_region, control));
         }
-        let range = welfare_range(&named.game, &mut waiting);
+        let range = welfare_range(&named.game, control);
         optima.ranges.extend(range.map(|range| WelfareRange {
             name: named.name.clone(),
             worst: range.worst,
             best: range.best,
             narrow: range.narrow,
         }));
-        waiting().continue_value()?;
+        control.check().ok()?;
     }
     Some(optima)
 }
 
-fn entry(
-    named: &NamedGame,
-    mut search: Search,
-    with_region: bool,
-    waiting: &mut dyn FnMut() -> ControlFlow<()>,
-) -> Option<Optimum> {
+fn entry(named: &NamedGame, with_region: bool, control: &Control) -> Option<BestWelfare> {
     let (game, leaves) = (&named.game, named.game.leaves().len());
     let (_, time) = [TINY, SMALL].into_iter().find(|it| leaves <= it.0)?;
+    let (mut search, quiet) = (Search::default(), |_| ControlFlow::Continue(()));
     (search.time_limit, search.exact) = (Some(time), leaves <= TINY.0);
-    let mut best = |concept| {
+    search.limits.memory = control.memory_limit();
+    let best = PerConcept::try_new(|concept| {
         let mut search = search.clone();
         search.concept = concept;
-        let best = search.run(game, |_| waiting()).ok()?;
+        let best = search.run_with(game, control, quiet).map_err(drop)?;
         // The file has no room for a tolerance that a penalty has coarsened.
         let is_precise = best.bound - best.welfare <= PRECISION * best.welfare.abs().max(1.0);
-        (best.met && is_precise).then_some(best.welfare)
-    };
-    let (efce, efcce, nfcce) = (
-        best(Concept::Efce)?,
-        best(Concept::Efcce)?,
-        best(Concept::Nfcce)?,
-    );
+        (best.met && is_precise).then_some(best.welfare).ok_or(())
+    });
+    let best = best.ok()?;
     search.time_limit = Some(TINY.1);
-    let region = with_region.then(|| search.region(game, [0, 1], |_| waiting()).ok());
-    Some(Optimum {
-        name: named.name.clone(),
-        efce,
-        efcce,
-        nfcce,
-        region: region.flatten().filter(|it| it.met).map(|it| it.corners),
-    })
+    let region = with_region.then(|| search.region_with(game, [0, 1], control, quiet).ok());
+    let corners = region.flatten().filter(|it| it.met).map(|it| it.corners);
+    Some(BestWelfare::new(&named.name, best, corners))
 }

@@ -1,10 +1,11 @@
 //! Where and how a sweep runs.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use icfr_results::{Existing, Reservation};
+use icfr_play::Digest;
+use icfr_results::{Claim, Existing};
 
 use crate::Shard;
 
@@ -27,7 +28,11 @@ pub struct Options {
     /// Whether to play each seed again through the evaluator alone, and fail with
     /// [`SweepError::Audit`](crate::SweepError::Audit) if a gap differs by more than rounding.
     pub audit: bool,
-    _reservation: Arc<Reservation>,
+    /// Where to leave the digest of the first job's first seed, if this call plays all of its rounds.
+    /// Gathering it slows them, but spares playing them again.
+    #[doc(hidden)]
+    pub digest: Option<Arc<OnceLock<Digest>>>,
+    _claim: Arc<Claim>,
 }
 
 impl Options {
@@ -41,7 +46,8 @@ impl Options {
             checkpoint_every: Duration::from_secs(30),
             vectors: None,
             audit: false,
-            _reservation: Arc::default(),
+            digest: None,
+            _claim: Arc::default(),
         }
     }
 
@@ -51,10 +57,10 @@ impl Options {
     /// A new folder is made at once, so that runs which start together never share one. If it is still
     /// empty when these options are dropped, it is removed.
     pub fn numbered(parent: &Path, name: &str, existing: Existing) -> Self {
-        let (out, reservation) = icfr_results::numbered(parent, name, existing);
+        let (out, claim) = icfr_results::numbered(parent, name, existing);
         Self {
             existing,
-            _reservation: Arc::new(reservation),
+            _claim: Arc::new(claim),
             ..Self::new(out)
         }
     }

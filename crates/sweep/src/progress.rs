@@ -47,20 +47,23 @@ impl Progress {
     /// What to tell the user, once, if the play files will pass 100 MB.
     pub fn warning(&self) -> Option<String> {
         let size = Bytes(self.play_bytes.filter(|&bytes| bytes > LARGE_PLAY)?);
-        let smaller = Algorithm::all().find(|it| it.runs_to_target());
-        let smaller = smaller.map(|it| format!("The algorithm {it} saves only a few profiles. "));
         Some(format!(
-            "the saved play will take about {size}, at a line for each round. {}`icfr compress` \
-             makes a play file smaller.",
-            smaller.unwrap_or_default()
+            "the saved play will take about {size}, at a line for each round. The algorithm {} saves \
+             only a few profiles. `icfr compress` makes a play file smaller.",
+            Algorithm::precise()
         ))
     }
 
-    /// Every run is finished.
-    pub(crate) fn after(runs: usize) -> Self {
+    pub(crate) fn with_audited(self, runs: usize) -> Self {
+        let audited = Some(runs);
+        Self { audited, ..self }
+    }
+
+    /// Before all of the `runs` if `fraction` is 0, and after them if it is 1.
+    pub(crate) fn at(fraction: f64, runs: usize) -> Self {
         Self {
-            fraction: 1.0,
-            finished: runs,
+            fraction,
+            finished: runs * fraction as usize,
             runs,
             left: None,
             gap: None,
@@ -83,10 +86,7 @@ impl Trend {
     /// The round at which the gap will be `target`: infinite if it is not falling.
     fn reaches(&self, target: f64) -> Option<f64> {
         let &(round, gap) = self.0.last().filter(|_| self.0.len() >= FEWEST_GAPS)?;
-        let logs = || self.0.iter().map(|&(round, gap)| (round.ln(), gap.ln()));
-        let middle = logs().map(|(x, _)| x).sum::<f64>() / self.0.len() as f64;
-        let slope = logs().map(|(x, y)| (x - middle) * y).sum::<f64>()
-            / logs().map(|(x, _)| (x - middle).powi(2)).sum::<f64>();
+        let slope = icfr_results::log_slope(&self.0)?;
         Some(if slope < 0.0 {
             round * (target / gap).powf(1.0 / slope).max(NEXT_CHECK)
         } else {

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use icfr_results::{Existing, Final, Manifest, Row, jobs};
+use icfr_control::Control;
+use icfr_results::{Existing, Fault, Final, Manifest, Row, jobs};
 
 use crate::SweepError;
 
@@ -29,12 +30,22 @@ impl Results {
 
     /// Gives each row of `convergence.csv` to `visit`, in order.
     pub fn rows(&self, visit: impl FnMut(Row)) -> Result<(), SweepError> {
-        Ok(icfr_results::rows(&self.dir, visit)?)
+        self.rows_with(&Control::new(), visit)
+    }
+
+    #[doc(hidden)]
+    pub fn rows_with(&self, control: &Control, visit: impl FnMut(Row)) -> Result<(), SweepError> {
+        Ok(icfr_results::rows(&self.dir, control, visit)?)
     }
 
     /// Where each algorithm ended on each game, in the order of the rows.
     pub fn finals(&self) -> Result<Vec<Final>, SweepError> {
-        Ok(icfr_results::finals(&self.dir, &self.manifest)?)
+        self.finals_with(&Control::new())
+    }
+
+    #[doc(hidden)]
+    pub fn finals_with(&self, control: &Control) -> Result<Vec<Final>, SweepError> {
+        Ok(icfr_results::finals(&self.dir, &self.manifest, control)?)
     }
 
     /// The saved play files, each with its game, algorithm and seed.
@@ -54,6 +65,19 @@ impl Results {
 /// Joins the finished shards in `dirs` into the result folder that one process would have written.
 /// Missing, repeated and mismatched shards are refused by name.
 pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<Results, SweepError> {
-    icfr_results::merge(dirs, out, existing)?;
+    merge_with(dirs, out, existing, &Control::new())
+}
+
+/// [`merge`], under the limits of `control`.
+pub fn merge_with(
+    dirs: &[PathBuf],
+    out: &Path,
+    existing: Existing,
+    control: &Control,
+) -> Result<Results, SweepError> {
+    icfr_results::merge(dirs, out, existing, control).map_err(|error| match error.fault {
+        Fault::Halted(halt) => SweepError::Merge(format!("{halt}; merge again, with --overwrite")),
+        _ => error.into(),
+    })?;
     Results::open(out)
 }

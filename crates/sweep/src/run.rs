@@ -1,18 +1,20 @@
 //! Runs a sweep into its result folder.
 
-use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use icfr_control::Control;
 use icfr_kernels::Vectors;
 use icfr_learn::Entrant;
 use icfr_results::{FolderWriter, GameEntry, Manifest, Recorded, RecordedPayoffs, cpu_name, jobs};
 
 use crate::audit::audit;
 use crate::entrants::entry;
+use crate::observer::Observer;
 use crate::optima::optima;
 use crate::progress::Progress;
-use crate::scheduler::run_jobs;
-use crate::{Options, Results, Sweep, SweepError};
+use crate::scheduler::{prepare, run_jobs};
+use crate::{Options, Results, Sweep, SweepError, memory, saved_play};
 
 const MOST_THREADS: usize = 4096;
 
@@ -24,46 +26,74 @@ impl Sweep {
     pub fn run(
         &self,
         options: &Options,
+        observe: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Results, SweepError> {
+        self.run_with(options, &Control::new(), observe)
+    }
+
+    /// [`Self::run`], under the limits of `control` as well. If it halts, the run is interrupted.
+    pub fn run_with(
+        &self,
+        options: &Options,
+        control: &Control,
         mut observe: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Results, SweepError> {
         self.check()?;
-        let vectors = options
-            .vectors
-            .as_deref()
-            .map_or(Ok(Vectors::widest()), str::parse)?;
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let threads = options.threads.unwrap_or_else(cores);
-        if !(1..=MOST_THREADS).contains(&threads) {
-            return Err(SweepError::setting(
-                "threads",
-                format!("must be from 1 to {MOST_THREADS}, not {threads}"),
-            ));
+        if let Some(threads) = (options.threads).filter(|it| !(1..=MOST_THREADS).contains(it)) {
+            let problem = format!("must be from 1 to {MOST_THREADS}, not {threads}");
+            return Err(SweepError::setting("threads", problem));
         }
+        let control = control.child().with_threads(options.threads);
+        let control = control.with_memory(self.limits.memory);
+        (self.run_stages(options, &control, Observer::new(&control, &mut observe)))
+            .map_err(|error| error.in_folder(&options.out))?;
+        Results::open(&options.out)
+    }
+
+    fn run_stages(
+        &self,
+        options: &Options,
+        control: &Control,
+        mut observer: Observer,
+    ) -> Result<(), SweepError> {
+        let vectors = (options.vectors.as_deref()).map_or(Ok(Vectors::widest()), str::parse)?;
+        let _games = memory::hold(self.all_games(), control)?;
+        let threads = options.threads.unwrap_or(control.threads());
         let manifest = manifest(self, options, vectors, threads);
         let jobs = jobs(&manifest);
-        let prepared = crate::scheduler::prepare(self, &jobs, vectors)?;
-        let mut folder = FolderWriter::open(&options.out, manifest, options.existing)?;
-        crate::saved_play::check_all(&prepared, &folder)?;
+        let runs = jobs.iter().map(|job| job.seeds.len()).sum();
+        let (before, after) = (|| Progress::at(0.0, runs), || Progress::at(1.0, runs));
+
+        let prepared = prepare(self, &jobs, vectors);
+        let tables = memory::reserve_jobs(&prepared, control)?;
+        let mut folder = observer.watch(before, || {
+            let folder =
+                FolderWriter::open_with(&options.out, manifest, options.existing, control)?;
+            saved_play::check_all(&prepared, &folder, control).map(|()| folder)
+        })?;
         run_jobs(
             self,
             &prepared,
             &mut folder,
-            (threads, options.checkpoint_every),
-            &mut observe,
+            options,
+            control,
+            &mut observer,
         )?;
+        // The engines have built their tables, which the stages below have no use for.
+        drop((prepared, tables));
+
         if folder.lacks_optima() && (self.payoffs.is_some() || self.settings.optima) {
-            let runs = jobs.iter().map(|job| job.seeds.len()).sum();
-            let best = optima(self, threads, || observe(Progress::after(runs)));
-            folder
-                .write_optima(&best.ok_or_else(|| SweepError::Interrupted(options.out.clone()))?)?;
+            let best = observer.watch(after, || optima(self, control));
+            folder.write_optima(&best.ok_or_else(SweepError::halted)?)?;
         }
         // A failed audit leaves the results whole, to be looked into.
-        let audited = options
-            .audit
-            .then(|| audit(self, &prepared, &folder, threads, &mut observe));
-        folder.finish()?;
-        audited.transpose()?;
-        Results::open(&options.out)
+        observer.watch(after, || folder.finish())?;
+        if options.audit {
+            let (prepared, done) = (prepare(self, &jobs, vectors), AtomicUsize::new(0));
+            let progress = || after().with_audited(done.load(Relaxed));
+            observer.watch(progress, || audit(&prepared, &folder, control, &done))?;
+        }
+        Ok(())
     }
 }
 
@@ -76,6 +106,7 @@ pub fn is_done(sweep: &Sweep, options: &Options) -> Result<bool, SweepError> {
         &options.out,
         &wanted,
         options.existing,
+        &Control::new(),
     )?)
 }
 

@@ -1,13 +1,15 @@
 //! A task in progress: its rounds, measurements, play files and checkpoints.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use hdrhistogram::Histogram;
+use icfr_control::Control;
 use icfr_game::Profile;
 use icfr_gap::Gaps;
 use icfr_learn::{Batch, LearnError, Snapshot};
+use icfr_play::Digest;
 use icfr_results::{Checkpoints, Ending, PlayFile, Point, Record, Saved, State, latency_histogram};
 
 use crate::SweepError;
@@ -17,6 +19,9 @@ use crate::task::Task;
 /// One round in this many is timed, so that reading the clock costs nothing that shows. It is prime,
 /// so as not to fall in step with anything periodic.
 const TIMED_EVERY: u64 = 31;
+
+/// Takes the record of a seed that is done.
+pub(crate) type Finished<'a> = &'a dyn Fn(Record) -> Result<(), SweepError>;
 
 /// A seed that has not finished.
 struct Member {
@@ -37,9 +42,13 @@ pub(crate) struct Running<'a> {
     /// The rounds, and the bytes of play, that the progress bar knows of.
     reported: (u64, u64),
     latency: Histogram<u64>,
-    /// Room for a round's profile, while rounds go to play files.
+    /// Room for a round's profile, while rounds go to play files or to a digest.
     profile: Option<Profile>,
+    /// The rounds so far of a batch of one, and where they go at its end.
+    digest: Option<(Digest, &'a OnceLock<Digest>)>,
     chooses_play: bool,
+    /// It halts with the sweep, and when these seeds' time is up.
+    control: Control,
     deadline: Option<Instant>,
     /// How long the last measurement took. As much is left before the deadline for the final one.
     measuring: Duration,
@@ -47,7 +56,12 @@ pub(crate) struct Running<'a> {
 }
 
 impl<'a> Running<'a> {
-    pub fn start(task: &'a Task<'a>, checkpoints: &'a Checkpoints) -> Result<Self, SweepError> {
+    pub fn start(
+        task: &'a Task<'a>,
+        checkpoints: &'a Checkpoints,
+        sweep: &Control,
+    ) -> Result<Self, SweepError> {
+        let control = sweep.child();
         let (job, engine, start) = (task.of.job, &task.of.engine, Instant::now());
         let (batch, saved) = if task.played > 0 {
             let loaded = task.seeds.iter().map(|&seed| checkpoints.load(job, seed));
@@ -57,8 +71,11 @@ impl<'a> Running<'a> {
                 ledger: state.ledger,
                 state: state.parts,
             });
-            let damaged = |error| SweepError::damaged(&checkpoints.path(job, task.seeds[0]), error);
-            let batch = engine.resume(&task.seeds, snapshots.collect());
+            let damaged = |error| match error {
+                LearnError::Halted(_) | LearnError::Memory(_) => task.failed(error),
+                _ => SweepError::damaged(&checkpoints.path(job, task.seeds[0]), error),
+            };
+            let batch = engine.resume_with(&task.seeds, snapshots.collect(), &control);
             (batch.map_err(damaged)?, saved)
         } else {
             let blank = |&seed| Saved {
@@ -66,7 +83,8 @@ impl<'a> Running<'a> {
                 play: None,
             };
             let saved = task.seeds.iter().map(blank).collect();
-            (engine.start(&task.seeds), saved)
+            let batch = engine.start_with(&task.seeds, &control);
+            (batch.map_err(|it| task.failed(it))?, saved)
         };
         let chooses_play = task.played > 0 && batch.chosen_play().is_some();
         let mut members = Vec::new();
@@ -84,10 +102,11 @@ impl<'a> Running<'a> {
         members
             .iter_mut()
             .for_each(|member| member.record.seconds.prepare += share);
-        let deadline = job.time_limit.and_then(|limit| {
-            let left = (limit - members[0].record.seconds.spent()).max(0.0);
-            Instant::now().checked_add(Duration::try_from_secs_f64(left).ok()?)
-        });
+        // The clock starts only now, since a seed needs its tables and a round to have any result.
+        let left = (job.time_limit).map(|limit| limit - members[0].record.seconds.spent());
+        let left = left.and_then(|left| Duration::try_from_secs_f64(left.max(0.0)).ok());
+        let deadline = left.and_then(|left| Instant::now().checked_add(left));
+        deadline.into_iter().for_each(|it| control.set_deadline(it));
         task.of.forecast.begun(task.seeds[0], deadline);
         Ok(Self {
             task,
@@ -100,10 +119,21 @@ impl<'a> Running<'a> {
             profile: (members[0].play.is_some()).then(|| Profile::uniform(&task.of.named.game)),
             members,
             chooses_play,
+            digest: None,
+            control,
             deadline,
             measuring: Duration::ZERO,
             is_late: false,
         })
+    }
+
+    /// Leaves the digest of the seed's play in `place` at its end, if it has played no round yet.
+    pub fn gather_digest(&mut self, place: &'a OnceLock<Digest>) {
+        if self.played == 0 {
+            let game = &self.task.of.named.game;
+            self.profile = Some(Profile::uniform(game));
+            self.digest = Some((Digest::new(game), place));
+        }
     }
 
     pub fn is_done(&self) -> bool {
@@ -122,12 +152,7 @@ impl<'a> Running<'a> {
     }
 
     /// Plays at least one round, and on until `round`, the time `due`, the deadline or a request to stop.
-    pub fn play_until(
-        &mut self,
-        round: u64,
-        due: Option<Instant>,
-        stop: &AtomicBool,
-    ) -> Result<(), SweepError> {
+    pub fn play_until(&mut self, round: u64, due: Option<Instant>) -> Result<(), SweepError> {
         let (start, mut writing) = (Instant::now(), Duration::ZERO);
         while self.played < round {
             self.round = self.played + 1;
@@ -137,7 +162,18 @@ impl<'a> Running<'a> {
                 writing += before.elapsed();
             }
             let timed = self.played.is_multiple_of(TIMED_EVERY).then(Instant::now);
-            self.batch.step().map_err(|it| self.task.failed(it))?;
+            match self.batch.step() {
+                Ok(()) => {}
+                // A round that is cut short does not count, so the seed can still be saved.
+                Err(LearnError::Halted(_)) => {
+                    self.watch_deadline();
+                    break;
+                }
+                Err(error @ LearnError::Memory(_)) => {
+                    return self.save().and(Err(self.task.failed(error)));
+                }
+                Err(error) => return Err(self.task.failed(error)),
+            }
             self.played += 1;
             if self.played == 1 && self.batch.chosen_play().is_some() {
                 (self.chooses_play, self.profile, self.members[0].play) = (true, None, None);
@@ -152,7 +188,7 @@ impl<'a> Running<'a> {
                     break;
                 }
             }
-            if self.is_late || stop.load(Relaxed) {
+            if self.is_late || self.control.is_stopped() {
                 break;
             }
         }
@@ -169,10 +205,15 @@ impl<'a> Running<'a> {
 
     fn write_round(&mut self) -> Result<(), SweepError> {
         for member in &mut self.members {
-            if let (Some(profile), Some(play)) = (&mut self.profile, &mut member.play) {
+            if let Some(profile) = &mut self.profile {
                 let weight = self.batch.next_profile(member.lane, profile);
                 let weight = weight.map_err(|it| self.task.failed(it))?;
-                append(self.task, self.round, play, profile, weight)?;
+                if let Some(play) = &mut member.play {
+                    append(self.task, self.round, play, profile, weight)?;
+                }
+                if let Some((digest, _)) = &mut self.digest {
+                    digest.observe(&self.task.of.named.game, profile, weight);
+                }
             }
         }
         // A line can be so long that the warning of a large file cannot wait for a timed round.
@@ -190,7 +231,7 @@ impl<'a> Running<'a> {
     }
 
     /// Evaluates every seed, and hands over those that are done.
-    pub fn measure(&mut self, recorded: bool, finished: &dyn Fn(Record)) -> Result<(), SweepError> {
+    pub fn measure(&mut self, recorded: bool, finished: Finished) -> Result<(), SweepError> {
         let (job, forecast) = (self.task.of.job, &self.task.of.forecast);
         let at_precision = self.batch.is_at_precision();
         let is_last = self.played == job.iterations;
@@ -234,7 +275,7 @@ impl<'a> Running<'a> {
                 member.record.points.push(point);
             }
             match ending {
-                Some(ending) => finished(self.finish(member, ending)?),
+                Some(ending) => finished(self.finish(member, ending)?)?,
                 None => self.members.push(member),
             }
         }
@@ -245,6 +286,10 @@ impl<'a> Running<'a> {
         let (mut record, start) = (member.record, Instant::now());
         if self.task.of.job.play_dir.is_some() {
             record.play_file = Some(self.whole_play(record.seed, member.play)?.finish()?);
+        }
+        if let Some((rounds, place)) = self.digest.take() {
+            let chosen = self.batch.chosen_play();
+            place.get_or_init(|| chosen.map_or(rounds, |it| it.digest(&self.task.of.named.game)));
         }
         record.seconds.write += start.elapsed().as_secs_f64();
         record.take_latency(&mut self.latency);

@@ -2,28 +2,33 @@
 
 use std::ops::ControlFlow;
 
-use icfr_gap::{Evaluator, Gaps};
+use icfr_control::Control;
+use icfr_gap::Evaluator;
 use icfr_results::FolderWriter;
 
 use crate::SweepError;
-use crate::audit::{FIGURES, tolerance};
+use crate::agreement::disagreement;
 use crate::task::Prepared;
 
 /// Refuses a folder with a play file that was cut short or changed.
-pub(crate) fn check_all(prepared: &[Prepared], folder: &FolderWriter) -> Result<(), SweepError> {
+pub(crate) fn check_all(
+    prepared: &[Prepared],
+    folder: &FolderWriter,
+    control: &Control,
+) -> Result<(), SweepError> {
     for (job, seed) in folder.check_play_files(|job| &prepared[job.index].named.game)? {
-        evaluate(&prepared[job], seed, folder, || ControlFlow::Continue(()))?;
+        evaluate(&prepared[job], seed, folder, control)?;
     }
     Ok(())
 }
 
 /// Refuses the seed's play file, if it has one, unless the evaluator finds the gaps and utilities of
-/// the seed's last rows in it. If `watcher` breaks, nothing is said.
+/// the seed's last rows in it.
 pub(crate) fn evaluate(
     of: &Prepared,
     seed: u64,
     folder: &FolderWriter,
-    mut watcher: impl FnMut() -> ControlFlow<()>,
+    control: &Control,
 ) -> Result<(), SweepError> {
     let Some(play) = of.job.play_file(seed) else {
         return Ok(());
@@ -33,18 +38,14 @@ pub(crate) fn evaluate(
     let read = icfr_play::read(game, &path, |profile, weight| {
         evaluator.observe(game, profile, weight);
         profiles += 1;
-        watcher()
+        (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue)
     });
-    let (found, tolerance) = (evaluator.gaps(game), tolerance(of, &evaluator, profiles));
-    let agree = |(a, b): (&Gaps, &Gaps)| {
-        FIGURES
-            .iter()
-            .all(|(_, figure)| (figure(a) - figure(b)).abs() <= tolerance)
-    };
-    let record = folder.record(of.job, seed)?;
-    let last = record.points.last().map(icfr_results::Point::gaps);
-    let is_right = read.is_ok() && last.is_some_and(|last| last.iter().zip(&found).all(agree));
-    if is_right || watcher().is_break() {
+    control.check().map_err(|_| SweepError::halted())?;
+    let (found, play) = (evaluator.gaps(game), (profiles, evaluator.ledger().weight));
+    if read.is_ok()
+        && let Some(last) = folder.record(of.job, seed)?.points.last()
+        && disagreement(game, &last.gaps(), &found, play).is_none()
+    {
         return Ok(());
     }
     let cause = "the evaluator does not find the recorded gaps and utilities in this play file, as if \

@@ -2,65 +2,41 @@
 //!
 //! Each thread takes tasks from one queue, the longest first, so the short ones fill the end. A
 //! thread that finds the queue empty returns to the pool, where it helps with the players of the
-//! seeds still running. The calling thread alone writes the journal.
+//! seeds still running.
 
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
-use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
-use icfr_game::Fault;
+use icfr_control::Control;
 use icfr_kernels::{Engine, Vectors};
 use icfr_learn::Algorithm;
 use icfr_results::{Checkpoints, FolderWriter, Job, Record};
-use rayon::prelude::*;
 
+use crate::observer::Observer;
 use crate::progress::{Forecast, Gauge, Progress};
 use crate::runner::Runner;
 use crate::task::{Prepared, Task};
-use crate::{Sweep, SweepError};
+use crate::{Options, Sweep, SweepError};
 
-pub(crate) const TICK: Duration = Duration::from_millis(100);
-
-/// Makes an engine for each job, and refuses a job of which not even one seed fits in memory.
+/// Makes an engine for each job. None builds its tables yet.
 pub(crate) fn prepare<'a>(
     sweep: &'a Sweep,
     jobs: &'a [Job],
     vectors: Vectors,
-) -> Result<Vec<Prepared<'a>>, SweepError> {
-    let (spare, limit) = (sweep.spare_memory()?, sweep.limits.memory);
+) -> Vec<Prepared<'a>> {
     let entrants = sweep.all_entrants();
     let prepare = |job: &'a Job| {
-        let named = sweep
-            .all_games()
-            .find(|named| named.name == job.game)
+        let named = (sweep.all_games().find(|named| named.name == job.game))
             .expect("jobs are made from the games");
         let entrant = (job.algorithm_index)
             .map_or_else(|| Algorithm::default().into(), |at| entrants[at].clone());
-        let engine = Engine::new(&named.game, entrant.clone(), vectors);
-        if engine.seed_bytes() > spare {
-            let (what, needed) = (
-                "its tables and one seed",
-                limit - spare + engine.seed_bytes(),
-            );
-            let game = format!("{} with {}", job.game, job.algorithm);
-            return Err(SweepError::TooLarge {
-                game,
-                fault: Fault::Memory {
-                    what,
-                    needed,
-                    limit,
-                }
-                .into(),
-            });
-        }
-        Ok(Prepared {
+        Prepared {
             job,
             named,
+            engine: Engine::new(&named.game, entrant.clone(), vectors),
             entrant,
-            engine,
             forecast: Forecast::new(job.iterations, job.target_gap).limited(job.time_limit),
-        })
+        }
     };
     jobs.iter().map(prepare).collect()
 }
@@ -70,18 +46,20 @@ fn tasks<'a>(
     of: &'a Prepared<'a>,
     folder: &FolderWriter,
     checkpoints: &Checkpoints,
-    threads: usize,
+    control: &Control,
 ) -> Result<Vec<Task<'a>>, SweepError> {
-    let mut waiting = Vec::new();
+    let (threads, mut waiting) = (control.threads(), Vec::new());
     for seed in of.seeds().filter(|&seed| !folder.holds(of.job, seed)) {
+        control.check().map_err(|_| SweepError::halted())?;
         waiting.push((checkpoints.rounds(of.job, seed)?, seed));
     }
     waiting.sort_unstable();
     // A batch holds a play file open for each of its seeds, and writing those outweighs the rounds.
     // Under a time limit, a seed has a thread to itself.
-    let may_share = of.job.play_dir.is_none() && of.job.time_limit.is_none();
+    let fits = of.engine.lanes() as u64 * of.engine.seed_bytes() <= control.spare();
+    let may_share = fits && of.job.play_dir.is_none() && of.job.time_limit.is_none();
     let fewest = if waiting.len() > threads && may_share {
-        of.engine.fewest_worth_batching()
+        (of.engine.fewest_worth_batching_with(control)).map_err(|it| of.failed(waiting[0].1, it))?
     } else {
         usize::MAX
     };
@@ -106,112 +84,87 @@ fn tasks<'a>(
     Ok(tasks)
 }
 
-pub(crate) fn pool(threads: usize) -> Result<rayon::ThreadPool, SweepError> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| SweepError::Threads(error.to_string()))
+/// The tasks of all jobs, the longest first.
+fn queue<'a>(
+    prepared: &'a [Prepared<'a>],
+    folder: &FolderWriter,
+    control: &Control,
+) -> Result<Vec<Task<'a>>, SweepError> {
+    let (checkpoints, mut queue) = (folder.checkpoints(), Vec::new());
+    // Planning a job reads a checkpoint or times a batch, so it may take the memory of one.
+    let largest = prepared
+        .iter()
+        .map(|of| of.engine.seed_bytes() * of.engine.lanes() as u64);
+    let fitting = control.spare() / largest.fold(1, u64::max);
+    for together in prepared.chunks(fitting.max(1) as usize) {
+        for planned in control.map(together, |of| tasks(of, folder, &checkpoints, control)) {
+            queue.extend(planned?);
+        }
+    }
+    queue.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
+    Ok(queue)
 }
 
-enum Message {
-    Finished(Box<Record>),
-    Failed(SweepError),
-}
-
+/// Plays every seed that `folder` lacks, as many at once as fit in memory.
 pub(crate) fn run_jobs(
     sweep: &Sweep,
     prepared: &[Prepared],
     folder: &mut FolderWriter,
-    (threads, checkpoint_every): (usize, Duration),
-    observe: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    options: &Options,
+    control: &Control,
+    observer: &mut Observer,
 ) -> Result<(), SweepError> {
-    let pool = pool(threads)?;
-    let checkpoints = folder.checkpoints();
-    let planned = pool.install(|| {
-        prepared
-            .par_iter()
-            .map(|of| tasks(of, folder, &checkpoints, threads))
-            .collect::<Result<Vec<_>, _>>()
-    });
-    let mut queue: Vec<_> = planned?.into_iter().flatten().collect();
-    queue.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
-    if !queue.is_empty() {
-        folder.begin()?;
-    }
+    let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
+    let queue = observer.watch(
+        || Progress::at(0.0, runs),
+        || queue(prepared, folder, control),
+    )?;
+    let Some(largest) = queue.iter().max_by_key(|task| task.bytes()) else {
+        return Ok(());
+    };
+    // The profiles of `icfr-precise` draw on the budget as they gather, so they are left room.
+    let growth = prepared.iter().map(|of| of.engine.pool_bytes()).max();
+    let fitting = control.spare() / (largest.bytes() + growth.unwrap_or(0)).max(1);
+    let wanted = (fitting as usize).min(control.threads()).min(queue.len());
+    let (workers, _seeds) = (control.reserve_up_to(wanted, largest.bytes()))
+        .map_err(|over| largest.of.too_large("its tables and one seed", over))?;
+    folder.begin()?;
 
-    let seed_bytes: Vec<_> = prepared.iter().map(|of| of.engine.seed_bytes()).collect();
-    let largest = queue
-        .iter()
-        .map(|task| seed_bytes[task.of.job.index] * task.seeds.len() as u64)
-        .max();
-    let workers = (sweep.spare_memory()? / largest.unwrap_or(1).max(1)).max(1);
     for task in &queue {
         task.of.forecast.plan(task.seeds.len(), task.played);
     }
-    let mut gauge = Gauge::new(
-        prepared
-            .iter()
-            .map(|of| (&of.forecast, of.engine.round_cost())),
-    )
-    .on_threads(workers.min(threads as u64) as usize);
-    let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
-    let mut finished = runs - queue.iter().map(|task| task.seeds.len()).sum::<usize>();
-
-    let (stop, next) = (AtomicBool::new(false), AtomicUsize::new(0));
+    let forecasts = (prepared.iter()).map(|of| (&of.forecast, of.engine.round_cost()));
+    let mut gauge = Gauge::new(forecasts).on_threads(workers);
+    let waiting = queue.iter().map(|task| task.seeds.len()).sum::<usize>();
+    let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(runs - waiting));
     let runner = Runner {
-        checkpoints: &checkpoints,
-        checkpoint_every,
-        points_per_decade: sweep.settings.points_per_decade,
-        stop: &stop,
+        checkpoints: &folder.checkpoints(),
+        options,
+        settings: &sweep.settings,
+        control,
     };
-    let work = |sender: &Sender<Message>| {
-        // The receiver outlives every sender, so sending cannot fail.
-        let send = |message| drop(sender.send(message));
-        while !stop.load(Relaxed)
+    let (journal, failure) = (Mutex::new(&mut *folder), OnceLock::new());
+    let add = |record: Record| {
+        (journal.lock().expect("adding does not panic")).add(&record)?;
+        finished.fetch_add(1, Relaxed);
+        Ok(())
+    };
+    let work = || {
+        while !control.is_halted()
             && let Some(task) = queue.get(next.fetch_add(1, Relaxed))
         {
-            if let Err(error) =
-                runner.run(task, &|record| send(Message::Finished(Box::new(record))))
-            {
-                send(Message::Failed(error));
+            if let Err(error) = runner.run(task, &add) {
+                failure.get_or_init(|| error);
+                control.stop();
             }
         }
     };
-
-    let (mut failure, mut ticked) = (None, Instant::now());
-    pool.in_place_scope(|scope| {
-        let (sender, receiver) = bounded(64 * threads);
-        scope.spawn_broadcast(move |_, thread| {
-            if (thread.index() as u64) < workers {
-                work(&sender);
-            }
-        });
-        loop {
-            let outcome = match receiver.recv_timeout(TICK) {
-                Ok(Message::Finished(record)) => folder
-                    .add(&record)
-                    .map(|()| finished += 1)
-                    .map_err(SweepError::from),
-                Ok(Message::Failed(error)) => Err(error),
-                Err(RecvTimeoutError::Timeout) => Ok(()),
-                Err(RecvTimeoutError::Disconnected) => break,
-            };
-            if let Err(error) = outcome {
-                failure.get_or_insert(error);
-                stop.store(true, Relaxed);
-            }
-            if ticked.elapsed() >= TICK {
-                ticked = Instant::now();
-                if observe(gauge.read(finished, runs)).is_break() {
-                    stop.store(true, Relaxed);
-                }
-            }
-        }
-    });
-    let synced = folder.sync().map_err(SweepError::from);
-    match failure {
-        Some(error) => Err(error),
-        None if stop.into_inner() => {
-            synced.and(Err(SweepError::Interrupted(folder.dir().to_owned())))
-        }
-        None => synced,
-    }
+    let progress = || gauge.read(finished.load(Relaxed), runs);
+    observer.watch(progress, || control.broadcast(workers, work));
+    let synced = folder.sync();
+    failure.into_inner().map_or(Ok(()), Err)?;
+    synced?;
+    (finished.into_inner() == runs)
+        .then_some(())
+        .ok_or_else(SweepError::halted)
 }

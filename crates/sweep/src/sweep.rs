@@ -1,6 +1,6 @@
 //! A sweep with its games loaded.
 
-use icfr_game::{Fault, Limits};
+use icfr_game::Limits;
 use icfr_learn::Entrant;
 
 use crate::{NamedGame, Payoffs, Settings, SweepError};
@@ -36,7 +36,7 @@ impl Sweep {
     /// What the user should know before the sweep runs.
     pub fn notes(&self) -> Vec<String> {
         let note = |named: &NamedGame| {
-            let rounding = named.rounding();
+            let rounding = crate::agreement::rounding(&named.game);
             let target = self.settings.target_gap.filter(|&it| it < rounding)?;
             Some(format!(
                 "the target gap {} is below what floating point can certify in {}, whose \
@@ -59,29 +59,6 @@ impl Sweep {
         self.games
             .iter()
             .chain(self.payoffs.iter().map(|payoffs| &payoffs.game))
-    }
-
-    /// The bytes that the games leave for seeds.
-    pub(crate) fn spare_memory(&self) -> Result<u64, SweepError> {
-        let (needed, limit) = (
-            self.all_games().map(|named| named.game.table_bytes()).sum(),
-            self.limits.memory,
-        );
-        limit
-            .checked_sub(needed)
-            .ok_or_else(|| SweepError::TooLarge {
-                game: self
-                    .all_games()
-                    .last()
-                    .map(|named| named.name.clone())
-                    .unwrap_or_default(),
-                fault: Fault::Memory {
-                    what: "its tables and those of the sweep's other games",
-                    needed,
-                    limit,
-                }
-                .into(),
-            })
     }
 
     pub(crate) fn check(&self) -> Result<(), SweepError> {

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use icfr_control::OverBudget;
 use icfr_kernels::Engine;
 use icfr_learn::{Entrant, LearnError};
 use icfr_results::Job;
@@ -24,12 +25,21 @@ impl Prepared<'_> {
     }
 
     pub fn failed(&self, seed: u64, source: LearnError) -> SweepError {
-        SweepError::Learner {
-            algorithm: self.job.algorithm.clone(),
-            game: self.job.game.clone(),
-            seed,
-            source,
+        match source {
+            LearnError::Halted(_) => SweepError::halted(),
+            LearnError::Memory(over) => self.too_large("its tables and its run", over),
+            source => SweepError::Learner {
+                algorithm: self.job.algorithm.clone(),
+                game: self.job.game.clone(),
+                seed,
+                source,
+            },
         }
+    }
+
+    pub fn too_large(&self, what: &'static str, over: OverBudget) -> SweepError {
+        let name = format!("{} with {}", self.job.game, self.job.algorithm);
+        SweepError::too_large(&name, what, over)
     }
 
     pub fn aborted(&self, seed: u64, round: u64, cause: String) -> SweepError {
@@ -63,6 +73,10 @@ impl Task<'_> {
     /// Says whose learner failed. Only a batch of one has a learner that can.
     pub fn failed(&self, source: LearnError) -> SweepError {
         self.of.failed(self.seeds[0], source)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.of.engine.seed_bytes() * self.seeds.len() as u64
     }
 
     pub fn cost(&self) -> f64 {

@@ -9,6 +9,7 @@ mod axis;
 pub mod canvas;
 mod curves;
 mod layout;
+mod plane;
 mod regions;
 mod scatter;
 pub mod style;

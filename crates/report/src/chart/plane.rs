@@ -19,9 +19,10 @@ impl Plane {
         canvas: &mut Canvas,
         frame: Frame,
         players: [&str; 2],
-        points: impl Iterator<Item = &'a [f64; 2]> + Clone,
+        points: impl Iterator<Item = &'a [f64; 2]>,
     ) -> Self {
-        let axes = [0, 1].map(|axis| Linear::around(points.clone().map(|point| point[axis])));
+        let points: Vec<_> = points.collect();
+        let axes = [0, 1].map(|axis| Linear::around(points.iter().map(|point| point[axis])));
         let [across, up] = [0, 1].map(|axis| label(players[axis], &axes[axis]));
         frame.draw(canvas, [&axes[0].ticks(), &axes[1].ticks()], [&across, &up]);
         Self { frame, axes }

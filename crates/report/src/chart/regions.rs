@@ -1,9 +1,8 @@
 //! Nested regions of two players' payoffs.
 
-use super::axis::Linear;
 use super::canvas::{Canvas, Position};
 use super::layout::{KEY, Sheet};
-use super::scatter::{SIDE, label};
+use super::plane::{Plane, SIDE, swatch};
 use super::style::Style;
 
 const OPACITY: f64 = 0.14;
@@ -27,43 +26,25 @@ pub fn regions_svg(
 ) -> String {
     let mut sheet = Sheet::new(1, [SIDE, SIDE]);
     let frame = sheet.panels([title].into_iter())[0];
-    let points = || {
-        layers
-            .iter()
-            .flat_map(|layer| layer.corners.iter().chain(layer.outline))
-    };
-    let [across, up] = [0, 1].map(|axis| Linear::around(points().map(|point| point[axis])));
-    let labels = [label(players[0], &across), label(players[1], &up)];
-    frame.draw(
-        &mut sheet.canvas,
-        [&across.ticks(), &up.ticks()],
-        [&labels[0], &labels[1]],
-    );
-    let place = |points: &[[f64; 2]]| -> Vec<_> {
-        points
-            .iter()
-            .map(|&[x, y]| frame.at(across.fraction(x), up.fraction(y)))
-            .collect()
-    };
+    let points = layers
+        .iter()
+        .flat_map(|it| it.corners.iter().chain(it.outline));
+    let plane = Plane::draw(&mut sheet.canvas, frame, players, points);
     let keys = sheet.legend(&layers.iter().map(|layer| &layer.name).collect::<Vec<_>>());
     for (index, (layer, [x, y])) in layers.iter().zip(keys).enumerate().rev() {
-        let (style, corners) = (Style::of(index), place(layer.corners));
+        let (style, corners) = (Style::of(index), plane.place(layer.corners));
         let dotted = Style {
             dash: "1 4",
             ..style
         };
-        sheet.canvas.line(&closed(&place(layer.outline)), dotted);
+        sheet
+            .canvas
+            .line(&closed(&plane.place(layer.outline)), dotted);
         draw(&mut sheet.canvas, &corners, style);
         sheet
             .canvas
             .markers(&corners, style.marker, "none", style.colour);
-        let swatch = [
-            [x, y - 5.0],
-            [x + KEY, y - 5.0],
-            [x + KEY, y + 5.0],
-            [x, y + 5.0],
-        ];
-        draw(&mut sheet.canvas, &swatch, style);
+        draw(&mut sheet.canvas, &swatch(x, x + KEY, y), style);
         sheet
             .canvas
             .markers(&[[x + KEY / 2.0, y]], style.marker, "none", style.colour);

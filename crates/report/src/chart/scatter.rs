@@ -1,12 +1,10 @@
 //! Panels of two players' payoffs, over a convex region.
 
-use super::axis::Linear;
 use super::canvas::{Canvas, INK, Position};
 use super::layout::{Frame, KEY, Sheet};
+use super::plane::{Plane, SIDE, swatch};
 use super::style::{CIRCLE, COLOURS};
-use super::text::wrap;
 
-pub const SIDE: f64 = 400.0;
 const REGION: &str = COLOURS[0];
 const OPACITY: f64 = 0.16;
 const BEST: &str = COLOURS[1];
@@ -37,12 +35,7 @@ pub fn scatter(title: &str, panels: &[Scatter], notes: &[&str]) -> String {
     let keys: Vec<_> = keys.into_iter().map(|[x, y]| [x + KEY - 10.0, y]).collect();
     draw_seeds(&mut sheet.canvas, &keys[..1]);
     if let [_, [x, y], best] = keys[..] {
-        let swatch = [
-            [x - 9.0, y - 5.0],
-            [x + 9.0, y - 5.0],
-            [x + 9.0, y + 5.0],
-            [x - 9.0, y + 5.0],
-        ];
+        let swatch = swatch(x - 9.0, x + 9.0, y);
         sheet.canvas.area(&swatch, REGION, OPACITY, REGION);
         draw_best(&mut sheet.canvas, &[best]);
     }
@@ -50,46 +43,14 @@ pub fn scatter(title: &str, panels: &[Scatter], notes: &[&str]) -> String {
 }
 
 fn draw(canvas: &mut Canvas, frame: Frame, panel: &Scatter) {
-    let [across, up] = [0, 1].map(|axis| {
-        Linear::around(
-            panel
-                .seeds
-                .iter()
-                .chain(panel.region)
-                .map(|point| point[axis]),
-        )
-    });
-    let labels = [
-        label(panel.players[0], &across),
-        label(panel.players[1], &up),
-    ];
-    frame.draw(
-        canvas,
-        [&across.ticks(), &up.ticks()],
-        [&labels[0], &labels[1]],
-    );
-    let place = |points: &[[f64; 2]]| -> Vec<_> {
-        points
-            .iter()
-            .map(|&[x, y]| frame.at(across.fraction(x), up.fraction(y)))
-            .collect()
-    };
-    canvas.area(&place(panel.region), REGION, OPACITY, REGION);
+    let points = panel.seeds.iter().chain(panel.region);
+    let plane = Plane::draw(canvas, frame, panel.players, points);
+    canvas.area(&plane.place(panel.region), REGION, OPACITY, REGION);
     if panel.region.len() == 1 {
-        canvas.markers(&place(panel.region), RING, "#d6e8f3", "none");
+        canvas.markers(&plane.place(panel.region), RING, "#d6e8f3", "none");
     }
-    draw_best(canvas, &place(&panel.best));
-    draw_seeds(canvas, &place(&panel.seeds));
-}
-
-pub fn label(player: &str, scale: &Linear) -> String {
-    let lines = wrap(&icfr_text::printable(player), 12.0, SIDE / 2.0);
-    let more = if lines.len() > 1 { "…" } else { "" };
-    format!(
-        "Utility of {}{more}{}",
-        lines.first().map_or("", String::as_str),
-        scale.unit()
-    )
+    draw_best(canvas, &plane.place(&panel.best));
+    draw_seeds(canvas, &plane.place(&panel.seeds));
 }
 
 fn draw_best(canvas: &mut Canvas, corners: &[Position]) {

@@ -65,7 +65,12 @@ pub fn heading(canvas: &mut Canvas, title: &str, width: f64) -> f64 {
 }
 
 /// Writes `note` below `bottom`, and ends the picture there.
-pub fn finish(mut canvas: Canvas, title: &str, note: &str, [width, mut bottom]: [f64; 2]) -> String {
+pub fn finish(
+    mut canvas: Canvas,
+    title: &str,
+    note: &str,
+    [width, mut bottom]: [f64; 2],
+) -> String {
     for line in wrap(note, 11.0, width - 2.0 * EDGE) {
         bottom += 15.0;
         canvas.tinted([EDGE, bottom], 11.0, "start", FAINT, &line);

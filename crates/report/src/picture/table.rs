@@ -1,8 +1,11 @@
 //! A matrix game as a table of payoffs, shaded by how often each cell is played.
 
 use icfr_game::{Game, InfosetId, LeafId};
+use icfr_text::percent;
 
-use super::{EDGE, Ends, FAINT, FONT, LEAST_WIDTH, finish, heading, label, percent, player_name};
+use super::parts::{
+    EDGE, FAINT, FONT, LEAST_WIDTH, LeafLabels, finish, heading, label, player_name,
+};
 use crate::chart::canvas::{Canvas, INK};
 use crate::chart::style::COLOURS;
 use crate::chart::text::width;
@@ -83,14 +86,14 @@ fn widest(texts: &[String]) -> f64 {
     texts.iter().map(|it| width(it, FONT)).fold(0.0, f64::max)
 }
 
-pub(super) fn draw(game: &Game, matrix: &Matrix, ends: &Ends, title: &str) -> String {
+pub(super) fn draw(game: &Game, matrix: &Matrix, leaves: &LeafLabels, title: &str) -> String {
     let [rows, columns] = [0, 1].map(|player| actions(game, matrix, player));
     let names = [0, 1].map(|player| player_name(game, player));
     let captions = captions(game, matrix);
     let left = EDGE + widest(&rows).max(width(&names[0], FONT)) + 10.0;
     let cell = [
-        widest(&columns).max(widest(&ends.payoffs)).max(60.0) + PADDING,
-        if ends.probabilities.is_some() {
+        widest(&columns).max(widest(&leaves.payoffs)).max(60.0) + PADDING,
+        if leaves.probabilities.is_some() {
             46.0
         } else {
             32.0
@@ -101,7 +104,7 @@ pub(super) fn draw(game: &Game, matrix: &Matrix, ends: &Ends, title: &str) -> St
         .max(EDGE + widest(&captions))
         .max(LEAST_WIDTH)
         + EDGE;
-    let likeliest = ends
+    let likeliest = leaves
         .probabilities
         .iter()
         .flatten()
@@ -134,7 +137,7 @@ pub(super) fn draw(game: &Game, matrix: &Matrix, ends: &Ends, title: &str) -> St
             for column in 0..columns.len() {
                 let leaf =
                     matrix.leaves[(row * columns.len() + column) * captions.len() + table].index();
-                let probability = ends.probabilities.as_ref().map(|all| all[leaf]);
+                let probability = leaves.probabilities.as_ref().map(|all| all[leaf]);
                 let (x, half, bottom) = (middle(column), cell[0] / 2.0, top + cell[1]);
                 let corners = [
                     [x - half, top],
@@ -147,9 +150,9 @@ pub(super) fn draw(game: &Game, matrix: &Matrix, ends: &Ends, title: &str) -> St
                 if let Some(probability) = probability {
                     let ink = if probability > 0.0 { INK } else { FAINT };
                     canvas.tinted([x, y - 7.0], 15.0, "middle", ink, &percent(probability));
-                    canvas.tinted([x, y + 10.0], 11.0, "middle", ink, &ends.payoffs[leaf]);
+                    canvas.tinted([x, y + 10.0], 11.0, "middle", ink, &leaves.payoffs[leaf]);
                 } else {
-                    canvas.text([x, y], FONT, "middle", &ends.payoffs[leaf]);
+                    canvas.text([x, y], FONT, "middle", &leaves.payoffs[leaf]);
                 }
             }
             top += cell[1];
@@ -159,7 +162,7 @@ pub(super) fn draw(game: &Game, matrix: &Matrix, ends: &Ends, title: &str) -> St
     let players: Vec<_> = (0..game.players())
         .map(|it| player_name(game, it))
         .collect();
-    let shown = match ends.probabilities {
+    let shown = match leaves.probabilities {
         Some(_) => "how often it is played, and the payoffs",
         None => "the payoffs",
     };

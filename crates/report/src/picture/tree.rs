@@ -7,9 +7,12 @@
 //! ```
 
 use icfr_game::{Game, Node, NodeId};
+use icfr_text::percent;
 use tidy_tree::{Layout, TidyLayout};
 
-use super::{EDGE, Ends, FAINT, FONT, LEAST_WIDTH, finish, heading, label, percent, player_name};
+use super::parts::{
+    EDGE, FAINT, FONT, LEAST_WIDTH, LeafLabels, finish, heading, label, player_name,
+};
 use crate::chart::canvas::{Canvas, INK, Position};
 use crate::chart::style::COLOURS;
 use crate::chart::text::width;
@@ -38,9 +41,9 @@ struct Branch {
     flow: Option<f64>,
 }
 
-fn branches(game: &Game, ends: &Ends) -> Vec<Branch> {
+fn branches(game: &Game, leaves: &LeafLabels) -> Vec<Branch> {
     let flow = |node| {
-        let all = ends.probabilities.as_ref()?;
+        let all = leaves.probabilities.as_ref()?;
         let own = |below| match game.node(below) {
             Node::Leaf(leaf) => all[leaf.index()],
             _ => 0.0,
@@ -59,7 +62,7 @@ fn branches(game: &Game, ends: &Ends) -> Vec<Branch> {
                     .into_iter()
                     .chain(name.map(|it| label(it, 0)))
                     .collect();
-                own.outcome = format!("({}) {}", ends.payoffs[leaf.index()], parts.join(" · "));
+                own.outcome = format!("({}) {}", leaves.payoffs[leaf.index()], parts.join(" · "));
             }
             Node::Chance(_) => own.mover += "chance",
             Node::Decision { player, infoset } => {
@@ -131,8 +134,8 @@ fn boxes(game: &Game, branches: &[Branch], levels: &[f64], node: NodeId) -> tidy
     tidy_tree::Node::new_with_children(node.index(), MOVE_HEIGHT, length, children)
 }
 
-pub(super) fn draw(game: &Game, ends: &Ends, title: &str) -> String {
-    let branches = branches(game, ends);
+pub(super) fn draw(game: &Game, leaves: &LeafLabels, title: &str) -> String {
+    let branches = branches(game, leaves);
     let (places, size) = place(game, &branches);
     let (mut canvas, whole) = (Canvas::default(), size[0].max(LEAST_WIDTH) + 2.0 * EDGE);
     let top = heading(&mut canvas, title, whole) + 6.0;
@@ -211,7 +214,7 @@ pub(super) fn draw(game: &Game, ends: &Ends, title: &str) -> String {
         "Nodes of one colour and number are one infoset. The payoffs are those of {}.",
         players.join(", ")
     );
-    if ends.probabilities.is_some() {
+    if leaves.probabilities.is_some() {
         note += " When all obey, an action has its share of the play that reaches its node, and a \
                  leaf its share of all play.";
     }

@@ -1,44 +1,9 @@
-//! A table, and its text as CSV, Markdown, LaTeX and HTML.
+//! A table's text as CSV, Markdown, LaTeX and HTML.
 
-use icfr_text::guard_cell;
+use icfr_text::{guard_cell, three_digits};
 
+use super::table::{Cell, Table};
 use crate::markup::{self, put};
-use crate::topic::Topic;
-
-pub enum Cell {
-    Text(String),
-    Count(u64),
-    Number(f64),
-    Missing,
-}
-
-impl From<&str> for Cell {
-    fn from(text: &str) -> Self {
-        Self::Text(text.into())
-    }
-}
-
-impl From<u64> for Cell {
-    fn from(count: u64) -> Self {
-        Self::Count(count)
-    }
-}
-
-impl From<f64> for Cell {
-    fn from(number: f64) -> Self {
-        if number.is_finite() {
-            Self::Number(number)
-        } else {
-            Self::Missing
-        }
-    }
-}
-
-impl<T: Into<Self>> From<Option<T>> for Cell {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Missing, Into::into)
-    }
-}
 
 impl Cell {
     fn exact(&self) -> String {
@@ -54,50 +19,18 @@ impl Cell {
         match self {
             Self::Text(text) => escape(text),
             Self::Count(count) => count.to_string(),
-            Self::Number(number) => rounded(*number),
+            Self::Number(number) => three_digits(*number),
             Self::Missing => "–".into(),
         }
     }
 }
 
-/// A number to three significant digits, or to the unit if it has up to six before the point.
-pub fn rounded(number: f64) -> String {
-    let scientific = format!("{number:.2e}");
-    match scientific
-        .split_once('e')
-        .and_then(|(_, power)| power.parse::<i32>().ok())
-    {
-        _ if number == 0.0 => "0".into(),
-        Some(power @ -3..6) => format!("{number:.*}", (2 - power).max(0) as usize),
-        _ => scientific,
-    }
-}
-
-pub struct Table {
-    /// The files' name, without its extension.
-    pub name: &'static str,
-    pub topic: Topic,
-    pub caption: &'static str,
-    /// Each column's key in CSV, and its heading elsewhere. One without a heading is for programs only.
-    pub columns: Vec<(&'static str, &'static str)>,
-    pub rows: Vec<Vec<Cell>>,
-}
-
 impl Table {
-    /// Drops the columns that have no heading.
-    pub fn keep_headed(&mut self) {
-        for row in &mut self.rows {
-            let mut columns = self.columns.iter();
-            row.retain(|_| columns.next().is_some_and(|it| !it.1.is_empty()));
-        }
-        self.columns.retain(|it| !it.1.is_empty());
-    }
-
     pub fn csv(&self) -> String {
         const INFALLIBLE: &str = "rows of equal length are written to memory";
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer
-            .write_record(self.columns.iter().map(|(key, _)| key))
+            .write_record(self.columns.iter().map(|it| &it.key))
             .expect(INFALLIBLE);
         for row in &self.rows {
             writer
@@ -154,15 +87,6 @@ impl Table {
     }
 
     fn headings(&self, escape: fn(&str) -> String) -> Vec<String> {
-        self.columns
-            .iter()
-            .map(|(_, heading)| escape(heading))
-            .collect()
-    }
-
-    pub(super) fn is_text(&self, column: usize) -> bool {
-        self.rows
-            .iter()
-            .any(|row| matches!(row[column], Cell::Text(_)))
+        self.columns.iter().map(|it| escape(&it.heading)).collect()
     }
 }

@@ -2,14 +2,16 @@
 
 mod format;
 mod latex;
+mod table;
 
-pub use format::{Table, rounded};
+pub use table::Table;
 
-use icfr_results::{CONCEPTS, EFCE, Folder, NFCCE, Run, TIMINGS};
+use icfr_gap::Concept;
+use icfr_results::{End, Folder, JobResult, TIMINGS};
 
 use crate::topic::Topic;
 use crate::trend::{first_round_within, fit};
-use format::Cell;
+use table::{Cell, Column};
 
 const LEVELS: [f64; 6] = [0.1, 0.01, 1e-3, 1e-4, 1e-6, 1e-9];
 
@@ -29,6 +31,10 @@ const SHARE: (&str, &str) = ("percent_of_optimum", "% of best EFCE");
 
 macro_rules! cells {
     ($($value:expr),* $(,)?) => { vec![$(Cell::from($value)),*] };
+}
+
+macro_rules! columns {
+    ($($column:expr),* $(,)?) => { vec![$(Column::from($column)),*] };
 }
 
 /// The tables that have any rows.
@@ -60,7 +66,7 @@ fn sizes(folder: &Folder) -> Table {
         name: "sizes",
         topic: Topic::Games,
         caption: "Each player's infosets and sequences (with the empty one), and the leaves of the game's tree.",
-        columns: vec![
+        columns: columns![
             GAME,
             ("player", "Player"),
             ("infosets", "Infosets"),
@@ -72,9 +78,11 @@ fn sizes(folder: &Folder) -> Table {
 }
 
 fn finals(folder: &Folder) -> Table {
-    let cells = |run: &Run| {
-        let welfare = run.at_end(|end| end.welfare);
-        let gaps = (0..CONCEPTS.len()).map(|concept| run.at_end(|end| end.gaps[concept]));
+    let cells = |run: &JobResult| {
+        let welfare = run.at_end(End::welfare);
+        let gaps = Concept::ALL
+            .iter()
+            .map(|&concept| run.at_end(|end| end.gap(concept)));
         let mut cells = cells![run.ends.len() as u64, run.last_round()];
         for spread in gaps.chain([welfare]) {
             cells.extend(cells![
@@ -85,33 +93,30 @@ fn finals(folder: &Folder) -> Table {
         cells.extend(cells![share(folder, run), place(folder, run)]);
         cells
     };
+    let of_concept = |concept: &Concept| {
+        let key = |figure| format!("{}_{figure}", concept.name());
+        columns![(key("mean"), concept), (key("std"), "s.d.")]
+    };
+    let mut columns = columns![GAME, ALGORITHM, SEEDS, ROUNDS];
+    columns.extend(Concept::ALL.iter().flat_map(of_concept));
+    columns.extend(columns![
+        ("welfare_mean", "Welfare"),
+        ("welfare_std", "s.d."),
+        (SHARE.0, ""),
+        ("percent_of_range", "% from worst to best EFCE"),
+    ]);
     Table {
         name: "final",
         topic: Topic::Convergence,
         caption: "Gaps (the largest among the players) and welfare at each seed's last round: mean and standard \
             deviation over seeds. Rounds are those of the longest seed. The last column places mean welfare between the worst EFCE (0) and the best (100); it is 100 where the two are about the same.",
-        columns: vec![
-            GAME,
-            ALGORITHM,
-            SEEDS,
-            ROUNDS,
-            ("efce_mean", "EFCE"),
-            ("efce_std", "s.d."),
-            ("efcce_mean", "EFCCE"),
-            ("efcce_std", "s.d."),
-            ("nfcce_mean", "NFCCE"),
-            ("nfcce_std", "s.d."),
-            ("welfare_mean", "Welfare"),
-            ("welfare_std", "s.d."),
-            (SHARE.0, ""),
-            ("percent_of_range", "% from worst to best EFCE"),
-        ],
+        columns,
         rows: by_run(&folder.runs, cells),
     }
 }
 
 fn slopes(folder: &Folder) -> Table {
-    let cells = |run: &Run| match fit(run) {
+    let cells = |run: &JobResult| match fit(run) {
         Some(fit) => cells![fit.first, fit.last, fit.points as u64, fit.slope],
         None => (0..4).map(|_| Cell::Missing).collect(),
     };
@@ -120,7 +125,7 @@ fn slopes(folder: &Folder) -> Table {
         topic: Topic::Convergence,
         caption: "The least-squares slope of the mean EFCE gap against rounds, log-log, over the last two decades \
             that every seed ran, leaving out gaps of 0. A gap that falls like 1/T has slope -1.",
-        columns: vec![
+        columns: columns![
             GAME,
             ALGORITHM,
             ("from_round", "From round"),
@@ -133,32 +138,24 @@ fn slopes(folder: &Folder) -> Table {
 }
 
 fn thresholds(folder: &Folder) -> Table {
+    let mut columns = columns![GAME, ALGORITHM];
+    for level in LEVELS.map(icfr_text::number) {
+        columns.extend(columns![
+            (format!("rounds_to_{level}"), format!("Rounds to {level}")),
+            (format!("seconds_to_{level}"), "Seconds"),
+        ]);
+    }
     Table {
         name: "thresholds",
         topic: Topic::Speed,
         caption: "The first recorded round at which the mean EFCE gap is at most each level, and one seed's seconds \
             of learning until then. A dash: not reached. If a target gap stopped some seeds sooner, the round is \
             that of the last to stop.",
-        columns: vec![
-            GAME,
-            ALGORITHM,
-            ("rounds_to_0.1", "Rounds to 0.1"),
-            ("seconds_to_0.1", "Seconds"),
-            ("rounds_to_0.01", "Rounds to 0.01"),
-            ("seconds_to_0.01", "Seconds"),
-            ("rounds_to_0.001", "Rounds to 0.001"),
-            ("seconds_to_0.001", "Seconds"),
-            ("rounds_to_0.0001", "Rounds to 0.0001"),
-            ("seconds_to_0.0001", "Seconds"),
-            ("rounds_to_1e-6", "Rounds to 1e-6"),
-            ("seconds_to_1e-6", "Seconds"),
-            ("rounds_to_1e-9", "Rounds to 1e-9"),
-            ("seconds_to_1e-9", "Seconds"),
-        ],
+        columns,
         rows: by_run(&folder.runs, |run| {
             LEVELS
                 .iter()
-                .flat_map(|&level| time_to(run, EFCE, level))
+                .flat_map(|&level| time_to(run, Concept::Efce, level))
                 .collect()
         }),
     }
@@ -167,12 +164,12 @@ fn thresholds(folder: &Folder) -> Table {
 fn paper_time(folder: &Folder) -> Table {
     let mut rows = Vec::new();
     for run in folder.runs.iter().filter(|run| run.game == PAPER_GAME) {
-        for concept in [EFCE, NFCCE] {
-            let mut row = cells![&*run.game, &*run.algorithm, CONCEPTS[concept]];
+        for concept in [Concept::Efce, Concept::Nfcce] {
+            let mut row = cells![&*run.game, &*run.algorithm, &*concept.to_string()];
             row.extend(time_to(run, concept, PAPER_GAP));
             row.extend(cells![
                 PAPER_SECONDS,
-                run.at_end(|end| end.gaps[concept]).mean
+                run.at_end(|end| end.gap(concept)).mean
             ]);
             rows.push(row);
         }
@@ -183,7 +180,7 @@ fn paper_time(folder: &Folder) -> Table {
         caption: "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach \
             ε = 0.1, on a 64-core machine, in a passage that speaks of both gaps. The seconds here are one seed's \
             learning, without compiling or evaluating. A dash: not reached.",
-        columns: vec![
+        columns: columns![
             GAME,
             ALGORITHM,
             ("gap", "Gap"),
@@ -197,7 +194,7 @@ fn paper_time(folder: &Folder) -> Table {
 }
 
 fn timing(folder: &Folder) -> Table {
-    let cells = |run: &Run| {
+    let cells = |run: &JobResult| {
         (0..TIMINGS.len())
             .map(|column| run.timing.as_ref().map(|timing| timing[column]).into())
             .collect()
@@ -206,7 +203,7 @@ fn timing(folder: &Folder) -> Table {
         name: "timing",
         topic: Topic::Speed,
         caption: "Seconds by phase, and the latency of a round in microseconds.",
-        columns: vec![
+        columns: columns![
             GAME,
             ALGORITHM,
             (TIMINGS[0], "Compile"),
@@ -221,16 +218,16 @@ fn timing(folder: &Folder) -> Table {
 }
 
 fn payoffs(folder: &Folder) -> Table {
-    let cells = |run: &Run| {
-        let welfares = || run.ends.iter().map(|end| end.welfare);
+    let cells = |run: &JobResult| {
+        let welfares = || run.ends.iter().map(End::welfare);
         cells![
             run.ends.len() as u64,
             run.last_round(),
-            run.at_end(|end| end.gaps[EFCE]).mean,
-            run.at_end(|end| end.utilities[0]).mean,
-            run.at_end(|end| end.utilities[1]).mean,
+            run.at_end(|end| end.gap(Concept::Efce)).mean,
+            run.at_end(|end| end.players[0].utility).mean,
+            run.at_end(|end| end.players[1].utility).mean,
             welfares().reduce(f64::min),
-            run.at_end(|end| end.welfare).mean,
+            run.at_end(End::welfare).mean,
             welfares().reduce(f64::max),
             share(folder, run),
         ]
@@ -240,7 +237,7 @@ fn payoffs(folder: &Folder) -> Table {
         topic: Topic::Welfare,
         caption: "The seeds of the payoffs figure: their mean gap and utilities, their least, mean and greatest \
             welfare, and the mean as a share of the best EFCE's.",
-        columns: vec![
+        columns: columns![
             GAME,
             ALGORITHM,
             SEEDS,
@@ -261,28 +258,26 @@ fn optima(folder: &Folder) -> Table {
     let rows = folder.manifest.games.iter().filter_map(|game| {
         let optimum = folder.optimum(&game.name);
         let (worst, best) = extremes(folder, &game.name);
-        let coarse = optimum.map(|it| (it.efcce, it.nfcce)).unzip();
-        Some(cells![&*game.name, worst, best?, coarse.0, coarse.1])
+        let mut row = cells![&*game.name, worst, best?];
+        let coarser = Concept::ALL.iter().filter(|&&it| it != Concept::Efce);
+        row.extend(coarser.map(|&concept| Cell::from(optimum.and_then(|it| it.of(concept)))));
+        Some(row)
     });
+    let mut columns = columns![GAME, ("worst_efce", "Worst EFCE")];
+    columns.extend((Concept::ALL.iter()).map(|it| Column::from((it.name(), format!("Best {it}")))));
     Table {
         name: "optima",
         topic: Topic::Welfare,
         caption: "The welfare of exact equilibria. A row with EFCE alone gives proven limits, which may be \
             a few percent of their distance too wide.",
-        columns: vec![
-            GAME,
-            ("worst_efce", "Worst EFCE"),
-            ("efce", "Best EFCE"),
-            ("efcce", "Best EFCCE"),
-            ("nfcce", "Best NFCCE"),
-        ],
+        columns,
         rows: rows.collect(),
     }
 }
 
 /// A row for each run: its game, its algorithm and its `cells`.
-fn by_run(runs: &[Run], cells: impl Fn(&Run) -> Vec<Cell>) -> Vec<Vec<Cell>> {
-    let row = |run: &Run| {
+fn by_run(runs: &[JobResult], cells: impl Fn(&JobResult) -> Vec<Cell>) -> Vec<Vec<Cell>> {
+    let row = |run: &JobResult| {
         cells![&*run.game, &*run.algorithm]
             .into_iter()
             .chain(cells(run))
@@ -292,7 +287,7 @@ fn by_run(runs: &[Run], cells: impl Fn(&Run) -> Vec<Cell>) -> Vec<Vec<Cell>> {
 }
 
 /// Rounds and seconds.
-fn time_to(run: &Run, concept: usize, level: f64) -> Vec<Cell> {
+fn time_to(run: &JobResult, concept: Concept, level: f64) -> Vec<Cell> {
     let round = first_round_within(run, concept, level);
     cells![
         round,
@@ -313,9 +308,9 @@ fn extremes(folder: &Folder, game: &str) -> (Option<f64>, Option<f64>) {
 
 /// Where mean welfare lies from the worst EFCE to the best, in percent. It does not depend on the
 /// payoffs' origin, so it suits negative sums. A play with a positive gap can lie outside.
-fn place(folder: &Folder, run: &Run) -> Option<f64> {
+fn place(folder: &Folder, run: &JobResult) -> Option<f64> {
     let (worst, best) = extremes(folder, &run.game);
-    let (worst, best, welfare) = (worst?, best?, run.at_end(|end| end.welfare).mean);
+    let (worst, best, welfare) = (worst?, best?, run.at_end(End::welfare).mean);
     let constant = folder
         .welfare_range(&run.game)
         .is_some_and(|it| it.narrow || it.worst == it.best);
@@ -327,9 +322,9 @@ fn place(folder: &Folder, run: &Run) -> Option<f64> {
 }
 
 /// Mean welfare as a percentage of the best EFCE's, which means nothing if either is negative.
-fn share(folder: &Folder, run: &Run) -> Option<f64> {
+fn share(folder: &Folder, run: &JobResult) -> Option<f64> {
     let (welfare, best) = (
-        run.at_end(|end| end.welfare).mean,
+        run.at_end(End::welfare).mean,
         folder.optimum(&run.game)?.efce,
     );
     (best > LEAST_OPTIMUM && welfare >= 0.0).then(|| 100.0 * welfare / best)

@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
-use icfr_gap::Gaps;
+use icfr_control::Control;
+use icfr_gap::{Concept, Gaps, PerConcept};
 use icfr_text::unguard_cell;
 
-use super::run::{self, Run};
+use super::run::{self, End, JobResult};
 use crate::columns::{CONVERGENCE, SUMMARY};
 use crate::error::FolderError;
 use crate::manifest::Manifest;
 use crate::state::record::{Ending, Endings};
-use crate::statistics::{Spread, largest};
+use crate::statistics::Spread;
 use crate::table::Ranges;
 
 /// A row of `convergence.csv`.
@@ -57,11 +58,19 @@ pub struct Final {
     pub short_of_target: u64,
     /// How many seeds ended for each reason.
     pub endings: Endings,
+    gaps: PerConcept<Spread>,
+}
+
+impl Final {
+    /// The largest gap of `concept` among the players.
+    pub fn of(&self, concept: Concept) -> Spread {
+        self.gaps[concept]
+    }
 }
 
 /// Gives each row of `convergence.csv` to `visit`, in order.
-pub fn rows(dir: &Path, mut visit: impl FnMut(Row)) -> Result<(), FolderError> {
-    let read = CONVERGENCE.read(dir, Ranges::Ignored, |line| {
+pub fn rows(dir: &Path, control: &Control, mut visit: impl FnMut(Row)) -> Result<(), FolderError> {
+    let read = CONVERGENCE.read(dir, Ranges::Ignored, control, |line| {
         let ([game, algorithm], row) = (line.names().map(String::from), run::measured(line));
         visit(Row {
             game,
@@ -79,7 +88,7 @@ pub fn rows(dir: &Path, mut visit: impl FnMut(Row)) -> Result<(), FolderError> {
 /// The header and the rows of `summary.csv` as text, with whatever columns it has.
 pub fn summary_cells(dir: &Path) -> Result<Vec<Vec<String>>, FolderError> {
     let mut rows = vec![Vec::new()];
-    let header = SUMMARY.read(dir, Ranges::Ignored, |line| {
+    let header = SUMMARY.read(dir, Ranges::Ignored, &Control::new(), |line| {
         rows.push(
             line.record
                 .iter()
@@ -93,29 +102,29 @@ pub fn summary_cells(dir: &Path) -> Result<Vec<Vec<String>>, FolderError> {
 }
 
 /// Where each algorithm ended on each game, in the order of the rows.
-pub fn finals(dir: &Path, manifest: &Manifest) -> Result<Vec<Final>, FolderError> {
-    let runs = run::read(dir, &CONVERGENCE, Ranges::Ignored, |_, _, _| Ok(()))?;
+pub fn finals(
+    dir: &Path,
+    manifest: &Manifest,
+    control: &Control,
+) -> Result<Vec<Final>, FolderError> {
+    let budget = (control, &mut control.reserve_nothing());
+    let runs = run::read(dir, &CONVERGENCE, Ranges::Ignored, budget, |_, _, _| Ok(()))?;
     Ok(runs.iter().map(|run| summarise(run, manifest)).collect())
 }
 
-fn summarise(run: &Run, manifest: &Manifest) -> Final {
+fn summarise(run: &JobResult, manifest: &Manifest) -> Final {
     let player = |at: usize| {
-        let mean = |of: fn(&Gaps) -> f64| {
-            run.at_end(|end| end.players.get(at).map_or(f64::NAN, of))
-                .mean
+        let mean = |of: &dyn Fn(&Gaps) -> f64| {
+            (run.at_end(|end| end.players.get(at).map_or(f64::NAN, of))).mean
         };
-        Gaps::new(
-            mean(|it| it.efce),
-            mean(|it| it.efcce),
-            mean(|it| it.nfcce),
-            mean(|it| it.utility),
-        )
+        let gaps = PerConcept::new(|concept| mean(&|it| it.of(concept)));
+        crate::statistics::from_table(gaps, mean(&|it| it.utility))
     };
     let concept = manifest.algorithm(&run.algorithm).concept;
     let target = manifest.settings.target_gap;
-    let gaps = || run.ends.iter().map(|end| largest(&end.players, concept));
+    let gaps = || run.ends.iter().map(|end| end.gap(concept));
     let fewest = run.ends.iter().map(|end| end.iteration).min();
-    let [efce, efcce, nfcce] = [0, 1, 2].map(|at| run.at_end(|end| end.gaps[at]));
+    let spreads = PerConcept::new(|concept| run.at_end(|end| end.gap(concept)));
     let endings = manifest
         .endings_of(&run.game, &run.algorithm)
         .unwrap_or_else(|| {
@@ -128,14 +137,15 @@ fn summarise(run: &Run, manifest: &Manifest) -> Final {
         algorithm: run.algorithm.clone(),
         seeds: run.ends.len() as u64,
         iterations: (fewest.unwrap_or(0), run.last_round()),
-        efce,
-        efcce,
-        nfcce,
-        welfare: run.at_end(|end| end.welfare),
+        efce: spreads[Concept::Efce],
+        efcce: spreads[Concept::Efcce],
+        nfcce: spreads[Concept::Nfcce],
+        welfare: run.at_end(End::welfare),
         players: (0..run.ends[0].players.len()).map(player).collect(),
         short_of_target: gaps()
             .filter(|&gap| target.is_some_and(|it| gap > it))
             .count() as u64,
         endings,
+        gaps: spreads,
     }
 }

@@ -3,15 +3,20 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use icfr_control::{Control, Reservation};
+use icfr_gap::{Concept, PerConcept};
 use icfr_text::printable;
 
-use super::run::{self, Run, Stage};
+use super::run::{self, JobResult, Stage};
 use crate::columns::{CLOCK, CONVERGENCE, Measured, PAYOFFS, SUMMARY, TIMING};
 use crate::error::{Fault, FolderError};
 use crate::manifest::Manifest;
-use crate::optima::{self, Optima, Optimum, WelfareRange};
-use crate::statistics::Spread;
+use crate::optima::{self, BestWelfare, Optima, WelfareRange};
+use crate::statistics::{Moments, Spread};
 use crate::table::{Line, Ranges, Table};
+
+/// What one player's gaps at one round take, here and then as points of a report's figures.
+const POINT_BYTES: u64 = 512;
 
 /// The columns of `timing.csv` that are reported.
 pub const TIMINGS: [&str; 6] = [
@@ -28,31 +33,33 @@ pub struct Folder {
     /// What made it.
     pub manifest: Manifest,
     /// The runs of `convergence.csv`.
-    pub runs: Vec<Run>,
+    pub runs: Vec<JobResult>,
     /// The runs of `payoffs.csv`, which have no stages or times.
-    pub payoffs: Vec<Run>,
+    pub payoffs: Vec<JobResult>,
     optima: Optima,
+    _memory: Reservation,
 }
 
 impl Folder {
     /// Refuses a folder whose rows are out of range, missing or repeated.
-    pub fn read(dir: &Path) -> Result<Self, FolderError> {
+    pub fn read(dir: &Path, control: &Control) -> Result<Self, FolderError> {
         let escape = |name: &mut String| *name = printable(name).into_owned();
         let mut manifest = Manifest::read_to_show(dir)?;
         manifest
             .games
             .iter_mut()
             .for_each(|it| escape(&mut it.name));
-        let mut runs = read_seeds(dir, &CONVERGENCE, &manifest)?;
-        read_summary(dir, &mut runs)?;
-        for_each_row(dir, &CLOCK, &mut runs, |run, line| {
+        let mut memory = control.reserve_nothing();
+        let mut runs = read_seeds(dir, &CONVERGENCE, &manifest, (control, &mut memory))?;
+        read_summary(dir, &mut runs, control)?;
+        for_each_row(dir, &CLOCK, &mut runs, control, |run, line| {
             run.clock
                 .insert(line.whole("iteration"), line.real("seconds"));
         })?;
-        for_each_row(dir, &TIMING, &mut runs, |run, line| {
+        for_each_row(dir, &TIMING, &mut runs, control, |run, line| {
             run.timing = Some(TIMINGS.map(|column| line.real(column)).into());
         })?;
-        let payoffs = read_payoffs(dir, &manifest)?;
+        let payoffs = read_payoffs(dir, &manifest, (control, &mut memory))?;
         let mut optima = optima::read(dir)?;
         optima.games.iter_mut().for_each(|it| escape(&mut it.name));
         optima.ranges.iter_mut().for_each(|it| escape(&mut it.name));
@@ -61,6 +68,7 @@ impl Folder {
             runs,
             payoffs,
             optima,
+            _memory: memory,
         })
     }
 
@@ -75,7 +83,7 @@ impl Folder {
     }
 
     /// The best equilibria of `game`, if they are known.
-    pub fn optimum(&self, game: &str) -> Option<&Optimum> {
+    pub fn optimum(&self, game: &str) -> Option<&BestWelfare> {
         self.optima.games.iter().find(|it| it.name == game)
     }
 
@@ -84,7 +92,7 @@ impl Folder {
         self.optima.ranges.iter().find(|it| it.name == game)
     }
 
-    fn distinct(&self, name: fn(&Run) -> &str) -> Vec<&str> {
+    fn distinct(&self, name: fn(&JobResult) -> &str) -> Vec<&str> {
         let mut names = Vec::new();
         for name in self.runs.iter().map(name) {
             if !names.contains(&name) {
@@ -99,8 +107,11 @@ fn read_seeds(
     dir: &Path,
     table: &Table<Measured>,
     manifest: &Manifest,
-) -> Result<Vec<Run>, FolderError> {
-    let mut runs = run::read(dir, table, Ranges::Checked, |run, row, line| {
+    (control, memory): (&Control, &mut Reservation),
+) -> Result<Vec<JobResult>, FolderError> {
+    let mut points = control.reserve_nothing();
+    let budget = (control, &mut *memory);
+    let mut runs = run::read(dir, table, Ranges::Checked, budget, |run, row, line| {
         if run.players.is_empty() {
             let listed = manifest.games.iter().find(|it| it.name == run.game);
             run.players = listed
@@ -108,15 +119,17 @@ fn read_seeds(
                 .labels();
         }
         let players = run.incentives.entry(row.iteration).or_default();
+        let new = (run.players.len() - players.len()) as u64;
+        points.grow(new * POINT_BYTES).map_err(Fault::Memory)?;
         players.resize_with(run.players.len(), Default::default);
-        let Some([efce, efcce, nfcce]) = players.get_mut(row.player as usize - 1) else {
+        let Some(gaps) = players.get_mut(row.player as usize - 1) else {
             return Err(line.refuse("player", "one of the game's players in manifest.json"));
         };
-        efce.add(row.gaps.efce);
-        efcce.add(row.gaps.efcce);
-        nfcce.add(row.gaps.nfcce);
+        (Concept::ALL.iter()).for_each(|&it| gaps[it].add(row.gaps.of(it)));
         Ok(())
     })?;
+    memory.absorb(points);
+    let count = |gaps: &PerConcept<Moments>| gaps[Concept::Efce].count;
     for run in &mut runs {
         let seeds = run.ends.len() as u64;
         let whole_ends = run
@@ -124,16 +137,16 @@ fn read_seeds(
             .iter()
             .all(|end| end.players.len() == run.players.len());
         let whole_rounds = run.incentives.values().all(|players| {
-            let count = players[0][0].count;
-            players.iter().all(|gaps| gaps[0].count == count)
-                && (count == seeds || manifest.may_stop_early() && count < seeds)
+            let first = count(&players[0]);
+            players.iter().all(|gaps| count(gaps) == first)
+                && (first == seeds || manifest.may_stop_early() && first < seeds)
         });
         if !(whole_ends && whole_rounds) {
             return Err(run.damaged().at(&dir.join(table.file), None));
         }
         // A mean over only the seeds that have not yet met their target would be biased upwards.
         run.incentives
-            .retain(|_, players| players[0][0].count == seeds);
+            .retain(|_, players| count(&players[0]) == seeds);
     }
     Ok(runs)
 }
@@ -142,14 +155,15 @@ fn read_seeds(
 fn for_each_row<T>(
     dir: &Path,
     table: &Table<T>,
-    runs: &mut [Run],
-    mut visit: impl FnMut(&mut Run, &Line),
+    runs: &mut [JobResult],
+    control: &Control,
+    mut visit: impl FnMut(&mut JobResult, &Line),
 ) -> Result<(), FolderError> {
     let keys = runs
         .iter()
         .map(|run| [run.game.clone(), run.algorithm.clone()]);
     let index: HashMap<_, _> = keys.zip(0..).collect();
-    let read = table.read(dir, Ranges::Checked, |line| {
+    let read = table.read(dir, Ranges::Checked, control, |line| {
         let key = line.names().map(String::from);
         let Some(&run) = index.get(&key) else {
             let [game, algorithm] = key;
@@ -161,13 +175,13 @@ fn for_each_row<T>(
     read.map(drop)
 }
 
-fn read_summary(dir: &Path, runs: &mut [Run]) -> Result<(), FolderError> {
+fn read_summary(dir: &Path, runs: &mut [JobResult], control: &Control) -> Result<(), FolderError> {
     let mut short = None;
-    for_each_row(dir, &SUMMARY, runs, |run, line| {
+    for_each_row(dir, &SUMMARY, runs, control, |run, line| {
         let iteration = line.whole("iteration");
-        let gaps = ["efce", "efcce", "nfcce"].map(|gap| Spread {
-            mean: line.real(&format!("{gap}_mean")),
-            std: line.real(&format!("{gap}_std")),
+        let gaps = PerConcept::new(|concept| Spread {
+            mean: line.real(&format!("{}_mean", concept.name())),
+            std: line.real(&format!("{}_std", concept.name())),
         });
         if line.whole("seeds") > run.ends.len() as u64 || iteration > run.last_round() {
             short = Some(run.damaged());
@@ -189,12 +203,16 @@ fn read_summary(dir: &Path, runs: &mut [Run]) -> Result<(), FolderError> {
     Ok(())
 }
 
-fn read_payoffs(dir: &Path, manifest: &Manifest) -> Result<Vec<Run>, FolderError> {
+fn read_payoffs(
+    dir: &Path,
+    manifest: &Manifest,
+    budget: (&Control, &mut Reservation),
+) -> Result<Vec<JobResult>, FolderError> {
     let path = dir.join(PAYOFFS.file);
     if !path.exists() {
         return Ok(Vec::new());
     }
-    let runs = read_seeds(dir, &PAYOFFS, manifest)?;
+    let runs = read_seeds(dir, &PAYOFFS, manifest, budget)?;
     if let Some(run) = runs.iter().find(|run| run.players.len() != 2) {
         let (game, players) = (run.game.clone(), run.players.len());
         return Err(Fault::NotTwoPlayers { game, players }.at(&path, None));

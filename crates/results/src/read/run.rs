@@ -3,23 +3,23 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use icfr_gap::{Concept, Gaps};
+use icfr_control::{Control, Reservation};
+use icfr_gap::{Concept, Gaps, PerConcept};
 
 use crate::columns::Measured;
 use crate::error::{Fault, FolderError};
-use crate::statistics::{Moments, Spread, largest, welfare};
+use crate::statistics::{Moments, Spread, welfare};
 use crate::table::{Line, Ranges, Table};
 
-/// The order of every array of three gaps.
-pub const CONCEPTS: [&str; 3] = ["EFCE", "EFCCE", "NFCCE"];
-/// Its place in [`CONCEPTS`].
-pub const EFCE: usize = 0;
-/// Its place in [`CONCEPTS`].
-pub const NFCCE: usize = 2;
+/// About the most bytes that one seed of a game of so many `players` takes in a [`JobResult`], or in
+/// the queue and the journal's index while a sweep runs.
+pub fn seed_bytes(players: usize) -> u64 {
+    160 + 64 * players as u64
+}
 
 /// One algorithm on one game.
 #[derive(Default)]
-pub struct Run {
+pub struct JobResult {
     /// The game's name, with control characters escaped.
     pub game: String,
     /// The algorithm's name, likewise.
@@ -29,7 +29,7 @@ pub struct Run {
     /// The rounds that every seed recorded.
     pub stages: Vec<Stage>,
     /// Each player's gaps at those rounds.
-    pub incentives: BTreeMap<u64, Vec<[Moments; 3]>>,
+    pub incentives: BTreeMap<u64, Vec<PerConcept<Moments>>>,
     /// Each seed's last record; never empty.
     pub ends: Vec<End>,
     /// Mean learning seconds of a seed, by round.
@@ -43,37 +43,49 @@ pub struct Stage {
     /// The round.
     pub iteration: u64,
     /// The largest among the players.
-    pub gaps: [Spread; 3],
+    pub gaps: PerConcept<Spread>,
 }
 
 /// A seed's last record.
+#[derive(Default)]
 pub struct End {
     /// Its round.
     pub iteration: u64,
-    /// The largest among the players.
-    pub gaps: [f64; 3],
-    /// The sum of the utilities.
-    pub welfare: f64,
-    /// Of the first two players.
-    pub utilities: [f64; 2],
-    pub(crate) players: Vec<Gaps>,
+    /// The gaps and utility of each player.
+    pub players: Vec<Gaps>,
+    /// The players' numbers in the file, where a row may be missing or repeated.
+    numbers: Vec<u64>,
 }
 
 impl End {
-    fn new(mut rows: Vec<Measured>) -> Self {
-        rows.sort_by_key(|row| row.player);
-        let players: Vec<_> = rows.iter().map(|row| row.gaps).collect();
-        Self {
-            iteration: rows[0].iteration,
-            gaps: std::array::from_fn(|at| largest(&players, Concept::ALL[at])),
-            welfare: welfare(&players),
-            utilities: [0, 1].map(|at| players.get(at).map_or(0.0, |gaps| gaps.utility)),
-            players,
+    /// The largest among the players.
+    pub fn gap(&self, concept: Concept) -> f64 {
+        Gaps::largest(&self.players, concept)
+    }
+
+    /// The sum of the utilities.
+    pub fn welfare(&self) -> f64 {
+        welfare(&self.players)
+    }
+
+    /// Keeps `row` if no later round has been seen.
+    fn offer(&mut self, row: &Measured) {
+        if row.iteration > self.iteration {
+            self.iteration = row.iteration;
+            self.players.clear();
+            self.numbers.clear();
+        }
+        if row.iteration == self.iteration {
+            let at = self.numbers.partition_point(|&it| it <= row.player);
+            self.numbers.reserve_exact(1);
+            self.players.reserve_exact(1);
+            self.numbers.insert(at, row.player);
+            self.players.insert(at, row.gaps);
         }
     }
 }
 
-impl Run {
+impl JobResult {
     /// The most rounds of a seed.
     pub fn last_round(&self) -> u64 {
         self.ends.iter().map(|end| end.iteration).max().unwrap_or(0)
@@ -102,58 +114,50 @@ impl Run {
 }
 
 pub(super) fn measured(line: &Line) -> Measured {
-    let [efce, efcce, nfcce, utility] =
-        ["efce", "efcce", "nfcce", "utility"].map(|it| line.real(it));
+    let gaps = PerConcept::new(|concept| line.real(concept.name()));
     Measured {
         seed: line.whole("seed"),
         iteration: line.whole("iteration"),
         player: line.whole("player"),
-        gaps: Gaps::new(efce, efcce, nfcce, utility),
+        gaps: crate::statistics::from_table(gaps, line.real("utility")),
     }
 }
 
-/// The runs of a file of per-seed rows, with their names and ends. `visit` may gather more.
+/// The jobs of a file of per-seed rows, with their names and ends, which `memory` grows to hold.
+/// `visit` may gather more.
 pub(super) fn read(
     dir: &Path,
     table: &Table<Measured>,
     ranges: Ranges,
-    mut visit: impl FnMut(&mut Run, &Measured, &Line) -> Result<(), Fault>,
-) -> Result<Vec<Run>, FolderError> {
-    // Each run, with the rows of each seed's latest round so far.
-    let mut runs: Vec<(Run, BTreeMap<u64, Vec<Measured>>)> = Vec::new();
+    (control, memory): (&Control, &mut Reservation),
+    mut visit: impl FnMut(&mut JobResult, &Measured, &Line) -> Result<(), Fault>,
+) -> Result<Vec<JobResult>, FolderError> {
+    let mut jobs: Vec<(JobResult, BTreeMap<u64, End>)> = Vec::new();
     let (mut index, mut current) = (HashMap::new(), 0);
-    table.read(dir, ranges, |line| {
+    table.read(dir, ranges, control, |line| {
         let [game, algorithm] = line.names();
-        if !(runs.get(current))
-            .is_some_and(|(run, _)| run.game == game && run.algorithm == algorithm)
-        {
-            let (game, algorithm) = (game.into_owned(), algorithm.into_owned());
-            current = *index
-                .entry((game.clone(), algorithm.clone()))
-                .or_insert_with(|| {
-                    runs.push((
-                        Run {
-                            game,
-                            algorithm,
-                            ..Run::default()
-                        },
-                        BTreeMap::new(),
-                    ));
-                    runs.len() - 1
-                });
+        let is_same = |(job, _): &(JobResult, _)| job.game == game && job.algorithm == algorithm;
+        if !jobs.get(current).is_some_and(is_same) {
+            let mut job = JobResult::default();
+            (job.game, job.algorithm) = (game.into_owned(), algorithm.into_owned());
+            let key = (job.game.clone(), job.algorithm.clone());
+            current = *index.entry(key).or_insert(jobs.len());
+            jobs.extend((current == jobs.len()).then(|| (job, BTreeMap::new())));
         }
-        let ((run, ends), row) = (&mut runs[current], measured(line));
-        visit(run, &row, line)?;
+        let ((job, ends), row) = (&mut jobs[current], measured(line));
+        visit(job, &row, line)?;
         let end = ends.entry(row.seed).or_default();
-        if end.first().is_none_or(|it| it.iteration <= row.iteration) {
-            end.retain(|earlier| earlier.iteration == row.iteration);
-            end.push(row);
-        }
-        Ok(())
+        let bytes = |end: &End| match end.players.capacity() {
+            0 => 0,
+            players => seed_bytes(players),
+        };
+        let before = bytes(end);
+        end.offer(&row);
+        memory.grow(bytes(end) - before).map_err(Fault::Memory)
     })?;
-    let finish = |(run, ends): (Run, BTreeMap<_, _>)| Run {
-        ends: ends.into_values().map(End::new).collect(),
-        ..run
+    let finish = |(job, ends): (JobResult, BTreeMap<_, _>)| JobResult {
+        ends: ends.into_values().collect(),
+        ..job
     };
-    Ok(runs.into_iter().map(finish).collect())
+    Ok(jobs.into_iter().map(finish).collect())
 }

@@ -7,6 +7,7 @@
 
 use std::path::{Path, PathBuf};
 
+use icfr_control::Control;
 use icfr_gap::{Ledger, PlayerSums};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
@@ -15,7 +16,7 @@ use super::STATE;
 use super::play_file::{PlayFile, Written};
 use super::record::Record;
 use crate::atomic::write_whole;
-use crate::error::{FolderError, unreadable};
+use crate::error::{Fault, FolderError, unreadable};
 use crate::plan::Job;
 
 const MAGIC: &[u8] = b"icfr-checkpoint 2\n";
@@ -60,6 +61,7 @@ struct Header {
 pub struct Checkpoints {
     dir: PathBuf,
     identity: u64,
+    control: Control,
 }
 
 pub(crate) fn path(dir: &Path, job: usize, seed: u64) -> PathBuf {
@@ -68,10 +70,11 @@ pub(crate) fn path(dir: &Path, job: usize, seed: u64) -> PathBuf {
 }
 
 impl Checkpoints {
-    pub(crate) fn new(dir: &Path, identity: u64) -> Self {
+    pub(crate) fn new(dir: &Path, identity: u64, control: &Control) -> Self {
         Self {
             dir: dir.to_owned(),
             identity,
+            control: control.clone(),
         }
     }
 
@@ -88,7 +91,8 @@ impl Checkpoints {
         }
         let (saved, state) = self.load(job, seed)?;
         if let Some((written, [partial, target])) = saved.play.zip(self.play_paths(job, seed))
-            && !written.is_on_disk(&partial, &target)
+            && !(written.is_on_disk(&partial, &target, &self.control))
+                .map_err(|halt| Fault::Halted(halt).at(&partial, None))?
         {
             return Err(self.lost_play(job, seed));
         }
@@ -116,7 +120,7 @@ impl Checkpoints {
         let Some([partial, target]) = self.play_paths(job, seed) else {
             return Ok(None);
         };
-        let file = PlayFile::open(partial, target, written)?;
+        let file = PlayFile::open(partial, target, written, &self.control)?;
         file.map(Some).ok_or_else(|| self.lost_play(job, seed))
     }
 

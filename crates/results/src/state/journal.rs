@@ -9,6 +9,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{BufRead, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use icfr_control::Control;
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -38,7 +39,7 @@ struct Key {
 
 impl Journal {
     /// Checks and indexes the journal, without changing it. A missing one is empty.
-    pub fn open(dir: &Path, manifest: &Manifest) -> Result<Self, FolderError> {
+    pub fn open(dir: &Path, manifest: &Manifest, control: &Control) -> Result<Self, FolderError> {
         let path = dir.join(STATE).join("journal");
         let mut journal = Self {
             path,
@@ -50,7 +51,10 @@ impl Journal {
         };
         let mut reader = match File::open(&journal.path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(journal),
-            opened => BufReader::new(opened.map_err(|error| unreadable(&journal.path, error))?),
+            opened => {
+                let file = opened.map_err(|error| unreadable(&journal.path, error))?;
+                BufReader::new(control.checked(file))
+            }
         };
         let mut line = Vec::new();
         for number in 1_u64.. {

@@ -4,6 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use icfr_control::{Control, Halt};
 use icfr_game::{Game, Profile};
 use icfr_text::output::replace;
 use serde::{Deserialize, Serialize};
@@ -38,10 +39,17 @@ impl Written {
     }
 
     /// Whether [`PlayFile::open`] can go on after this.
-    pub(crate) fn is_on_disk(self, partial: &Path, target: &Path) -> bool {
+    pub(crate) fn is_on_disk(
+        self,
+        partial: &Path,
+        target: &Path,
+        control: &Control,
+    ) -> Result<bool, Halt> {
         let file = File::open(if partial.exists() { partial } else { target });
-        let found = file.and_then(|file| Self::of(file.take(self.bytes)));
-        found.is_ok_and(|found| found == self)
+        let found = file.and_then(|file| Self::of(control.checked(file).take(self.bytes)));
+        control
+            .check()
+            .map(|()| found.is_ok_and(|found| found == self))
     }
 }
 
@@ -61,6 +69,7 @@ impl PlayFile {
         partial: PathBuf,
         target: PathBuf,
         written: Option<Written>,
+        control: &Control,
     ) -> Result<Option<Self>, FolderError> {
         // A kill may have come after the file was moved, and before its seed reached the journal.
         if written.is_some() && !partial.exists() && target.exists() {
@@ -82,7 +91,8 @@ impl PlayFile {
             hasher: Box::default(),
         };
         if let Some(written) = written {
-            let found = Written::hashing((&play.file).take(written.bytes), &mut play.hasher);
+            let start = control.checked(&play.file).take(written.bytes);
+            let found = Written::hashing(start, &mut play.hasher);
             if found.writing(&play.partial)? != written {
                 return Ok(None);
             }

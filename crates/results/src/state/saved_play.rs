@@ -4,6 +4,7 @@ use std::fs::File;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use icfr_control::Control;
 use icfr_game::Game;
 use icfr_gap::{Concept, Evaluator, Gaps};
 use icfr_play::Outline;
@@ -31,8 +32,9 @@ fn condition(
     record: &Record,
     algorithm: &AlgorithmEntry,
     game: Option<&Game>,
+    control: &Control,
 ) -> Result<Condition, FolderError> {
-    let found = File::open(path).and_then(Written::of);
+    let found = File::open(path).and_then(|file| Written::of(control.checked(file)));
     if record.play_file == Some(found.map_err(|error| unreadable(path, error))?) {
         return Ok(Condition::Whole);
     }
@@ -109,6 +111,7 @@ pub(crate) fn check<'a>(
     dir: &Path,
     manifest: &Manifest,
     journal: &Journal,
+    control: &Control,
     wanted: impl Fn(&Job, u64) -> bool,
     game: impl Fn(&Job) -> Option<&'a Game>,
 ) -> Result<Vec<(usize, u64)>, FolderError> {
@@ -122,7 +125,7 @@ pub(crate) fn check<'a>(
             };
             let record = journal.read(job.index, seed)?;
             let algorithm = manifest.algorithm(&job.algorithm);
-            match condition(&path, &record, &algorithm, game(&job))? {
+            match condition(&path, &record, &algorithm, game(&job), control)? {
                 Condition::Whole => {}
                 Condition::Changed => changed.push(path),
                 Condition::Unknown => unknown.push((job.index, seed)),
@@ -148,11 +151,11 @@ pub(crate) fn check<'a>(
 /// Refuses `play`, a play file of `game` in the result folder `dir`, if its journal shows it to be cut
 /// short or changed.
 pub fn check_play_file(dir: &Path, play: &Path, game: &Game) -> Result<(), FolderError> {
-    let manifest = Manifest::read(dir)?;
+    let (manifest, control) = (Manifest::read(dir)?, &Control::new());
     // Reading results has never needed the journal.
-    let Ok(journal) = Journal::open(dir, &manifest) else {
+    let Ok(journal) = Journal::open(dir, &manifest, control) else {
         return Ok(());
     };
     let is_it = |job: &Job, seed| job.play_file(seed).is_some_and(|it| dir.join(it) == play);
-    check(dir, &manifest, &journal, is_it, |_| Some(game)).map(drop)
+    check(dir, &manifest, &journal, control, is_it, |_| Some(game)).map(drop)
 }

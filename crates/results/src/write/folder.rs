@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fs::{self, File, Permissions, TryLockError};
 use std::path::{Path, PathBuf};
 
+use icfr_control::Control;
 use icfr_game::Game;
 use icfr_text::output::PARTIAL;
 
@@ -43,6 +44,7 @@ pub struct FolderWriter {
     /// The manifest on disk of a resumed folder, until there proves to be work to do.
     untouched: Option<Manifest>,
     journal: Journal,
+    control: Control,
     /// Of the files that were deleted to overwrite the folder, for those that take their place.
     modes: Vec<(PathBuf, Permissions)>,
     /// The system lets go of the lock when the process ends, however it ends.
@@ -50,8 +52,18 @@ pub struct FolderWriter {
 }
 
 impl FolderWriter {
-    /// A folder that is resumed stays as it is until [`Self::begin`] or [`Self::finish`].
+    /// SHIM
     pub fn open(dir: &Path, manifest: Manifest, existing: Existing) -> Result<Self, FolderError> {
+        Self::open_with(dir, manifest, existing, &Control::new())
+    }
+
+    /// A folder that is resumed stays as it is until [`Self::begin`] or [`Self::finish`].
+    pub fn open_with(
+        dir: &Path,
+        manifest: Manifest,
+        existing: Existing,
+        control: &Control,
+    ) -> Result<Self, FolderError> {
         // Locking makes a file, so the folder has to be known as ours first.
         earlier(dir)?;
         let (lock, mut untouched) = (lock(dir, File::try_lock)?, None);
@@ -64,7 +76,7 @@ impl FolderWriter {
                 untouched = Some(made);
             }
         }
-        let journal = Journal::open(dir, &manifest)?;
+        let journal = Journal::open(dir, &manifest, control)?;
         if untouched.is_none() {
             manifest.write(dir)?;
         }
@@ -73,6 +85,7 @@ impl FolderWriter {
             manifest,
             untouched,
             journal,
+            control: control.clone(),
             modes,
             _lock: lock,
         })
@@ -94,7 +107,7 @@ impl FolderWriter {
 
     /// Its seeds in progress, for any thread to read and write.
     pub fn checkpoints(&self) -> Checkpoints {
-        Checkpoints::new(&self.dir, self.manifest.identity())
+        Checkpoints::new(&self.dir, self.manifest.identity(), &self.control)
     }
 
     /// Whether the seed is finished, with its play file if it has one.
@@ -118,6 +131,7 @@ impl FolderWriter {
             &self.dir,
             &self.manifest,
             &self.journal,
+            &self.control,
             is_finished,
             |job| Some(game(job)),
         )
@@ -159,22 +173,30 @@ impl FolderWriter {
     }
 
     /// Writes the CSV files, and then says in the manifest that they are complete.
-    pub fn finish(self) -> Result<(), FolderError> {
+    pub fn finish(&mut self) -> Result<(), FolderError> {
         self.sync()?;
-        let endings = tables::write(&self.dir, &jobs(&self.manifest), &self.journal)?;
-        for (path, mode) in self.modes {
+        let endings = tables::write(
+            &self.dir,
+            &jobs(&self.manifest),
+            &self.journal,
+            &self.control,
+        )?;
+        for (path, mode) in self.modes.drain(..) {
             // The new results may have no such file.
             drop(fs::set_permissions(path, mode));
         }
         let timed_out = self.journal.timed_out.keys();
         let checkpoints = timed_out.map(|&(job, seed)| checkpoint::path(&self.dir, job, seed));
-        remove_state(&self.dir, checkpoints.chain([self.journal.path]).collect())?;
+        remove_state(
+            &self.dir,
+            checkpoints.chain([self.journal.path.clone()]).collect(),
+        )?;
         // If no seed was run here, the machine that the manifest names is still the one that was timed.
         Manifest {
             complete: true,
             endings,
             settings: self.manifest.settings.clone(),
-            ..self.untouched.unwrap_or(self.manifest)
+            ..self.untouched.take().unwrap_or(self.manifest.clone())
         }
         .write(&self.dir)
     }
@@ -182,7 +204,12 @@ impl FolderWriter {
 
 /// Whether `dir` already holds all that a sweep with the manifest `wanted` would put there. It refuses
 /// the folders that [`FolderWriter::open`] refuses, and writes nothing.
-pub fn is_done(dir: &Path, wanted: &Manifest, existing: Existing) -> Result<bool, FolderError> {
+pub fn is_done(
+    dir: &Path,
+    wanted: &Manifest,
+    existing: Existing,
+    control: &Control,
+) -> Result<bool, FolderError> {
     let Some(made) = earlier(dir)? else {
         return Ok(false);
     };
@@ -193,8 +220,8 @@ pub fn is_done(dir: &Path, wanted: &Manifest, existing: Existing) -> Result<bool
         && made.difference(wanted, false).is_none()
         && !(timed_out && time_limit(&made) < time_limit(wanted));
     if is_finished && made.settings.save_play {
-        let journal = Journal::open(dir, &made)?;
-        saved_play::check(dir, &made, &journal, |_, _| true, |_| None)?;
+        let journal = Journal::open(dir, &made, control)?;
+        saved_play::check(dir, &made, &journal, control, |_, _| true, |_| None)?;
     }
     Ok(is_finished && missing_play(dir, &made).is_none())
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
+
+use icfr_control::Control;
 
 use super::folder::{Existing, FolderWriter, missing_play};
 use crate::atomic::write_whole;
@@ -10,12 +13,18 @@ use crate::error::{Fault, FolderError, unreadable};
 use crate::manifest::{MANIFEST, Manifest};
 use crate::optima::OPTIMA;
 use crate::plan::jobs;
+use crate::read::run::seed_bytes;
 use crate::state::journal::Journal;
 use crate::state::saved_play;
 
 /// Joins the finished shards in `dirs` into the result folder that one process would have written.
 /// Missing, repeated and mismatched shards are refused by name.
-pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), FolderError> {
+pub fn merge(
+    dirs: &[PathBuf],
+    out: &Path,
+    existing: Existing,
+    control: &Control,
+) -> Result<(), FolderError> {
     let refuse = |cause| Fault::Merge(cause).at(out, None);
     let manifests = dirs
         .iter()
@@ -32,9 +41,16 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), Fol
             dir.display()
         )));
     }
+    let seeds: usize = manifests
+        .iter()
+        .flat_map(jobs)
+        .map(|it| it.seeds.len())
+        .sum();
+    let indexes = control.reserve(seeds as u64 * seed_bytes(0));
+    let _indexes = indexes.map_err(|over| Fault::Memory(over).at(out, None))?;
     let mut shards = Vec::new();
     for (dir, manifest) in dirs.iter().zip(&manifests) {
-        let (journal, jobs) = (Journal::open(dir, manifest)?, jobs(manifest));
+        let (journal, jobs) = (Journal::open(dir, manifest, control)?, jobs(manifest));
         if jobs.iter().any(|job| {
             job.seeds
                 .iter()
@@ -48,7 +64,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), Fol
                 play.display()
             )));
         }
-        saved_play::check(dir, manifest, &journal, |_, _| true, |_| None)?;
+        saved_play::check(dir, manifest, &journal, control, |_, _| true, |_| None)?;
         shards.push((dir, journal, jobs));
     }
 
@@ -58,7 +74,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), Fol
         endings: Vec::new(),
         ..manifests[0].clone()
     };
-    let mut folder = FolderWriter::open(out, whole, existing).map_err(|error| match error.fault {
+    let mut folder = FolderWriter::open_with(out, whole, existing, control).map_err(|error| match error.fault {
         Fault::Occupied => refuse(format!(
             "{} already holds results. Add --overwrite to replace them, or choose another --out",
             out.display()
@@ -69,21 +85,25 @@ pub fn merge(dirs: &[PathBuf], out: &Path, existing: Existing) -> Result<(), Fol
     for (dir, journal, jobs) in &mut shards {
         for job in jobs.iter() {
             for &seed in &job.seeds {
+                control
+                    .check()
+                    .map_err(|halt| Fault::Halted(halt).at(out, None))?;
                 if let Some(play) = job.play_file(seed) {
-                    copy(&dir.join(&play), &out.join(&play))?;
+                    copy(&dir.join(&play), &out.join(&play), control)?;
                 }
                 folder.add(&journal.read(job.index, seed)?)?;
             }
         }
         if dir.join(OPTIMA).exists() {
-            copy(&dir.join(OPTIMA), &out.join(OPTIMA))?;
+            copy(&dir.join(OPTIMA), &out.join(OPTIMA), control)?;
         }
     }
     folder.finish()
 }
 
-fn copy(from: &Path, to: &Path) -> Result<(), FolderError> {
-    let mut source = File::open(from).map_err(|error| unreadable(from, error))?;
+fn copy(from: &Path, to: &Path, control: &Control) -> Result<(), FolderError> {
+    let source = File::open(from).map_err(|error| unreadable(from, error))?;
+    let mut source = BufReader::with_capacity(1 << 20, control.checked(source));
     write_whole(to, |out| std::io::copy(&mut source, out).map(drop))
 }
 

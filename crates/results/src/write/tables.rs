@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use icfr_gap::Concept;
+use icfr_control::Control;
+use icfr_gap::{Concept, Gaps};
 
 use crate::columns::{CLOCK, CONVERGENCE, Effort, Measured, PAYOFFS, Round, SUMMARY, TIMING};
 use crate::error::FolderError;
 use crate::plan::Job;
 use crate::state::journal::Journal;
 use crate::state::record::{Ending, Endings, Record, Seconds, latency_histogram};
-use crate::statistics::{largest, welfare};
+use crate::statistics::welfare;
 use crate::table::{Names, Table};
 
 /// What the smaller files say of one job.
@@ -46,12 +47,12 @@ impl Totals {
                 point.gaps(),
             );
             round.iteration = point.iteration;
-            round.efce.add(largest(&players, Concept::Efce));
-            round.efcce.add(largest(&players, Concept::Efcce));
-            round.nfcce.add(largest(&players, Concept::Nfcce));
+            for &concept in Concept::ALL {
+                round.gaps[concept].add(Gaps::largest(&players, concept));
+            }
             round.welfare.add(welfare(&players));
             round.seconds.add(point.seconds);
-            last_gap = largest(&players, job.concept);
+            last_gap = Gaps::largest(&players, job.concept);
         }
         let implied = Ending::at_gap(last_gap, job.target_gap);
         self.endings.add(record.ending.unwrap_or(implied));
@@ -72,9 +73,10 @@ fn write_seeds(
     table: &Table<Measured>,
     jobs: &[&Job],
     journal: &Journal,
+    control: &Control,
 ) -> Result<Vec<Totals>, FolderError> {
     let mut all = Vec::new();
-    table.write(dir, |write| {
+    table.write(dir, control, |write| {
         for job in jobs {
             let mut totals = Totals::new(job);
             for &seed in &job.seeds {
@@ -107,17 +109,18 @@ pub(super) fn write(
     dir: &Path,
     jobs: &[Job],
     journal: &Journal,
+    control: &Control,
 ) -> Result<Vec<Endings>, FolderError> {
     let (main, payoffs): (Vec<_>, Vec<_>) =
         jobs.iter().partition(|job| job.algorithm_index.is_some());
     if !payoffs.is_empty() {
-        write_seeds(dir, &PAYOFFS, &payoffs, journal)?;
+        write_seeds(dir, &PAYOFFS, &payoffs, journal, control)?;
     }
-    let all = write_seeds(dir, &CONVERGENCE, &main, journal)?;
+    let all = write_seeds(dir, &CONVERGENCE, &main, journal, control)?;
     // A shard may have no seed of a job.
     let ran = || all.iter().filter(|totals| totals.effort.seeds > 0);
     for table in [SUMMARY, CLOCK] {
-        table.write(dir, |write| {
+        table.write(dir, control, |write| {
             ran().try_for_each(|it| {
                 it.rounds
                     .values()
@@ -125,7 +128,7 @@ pub(super) fn write(
             })
         })?;
     }
-    TIMING.write(dir, |write| {
+    TIMING.write(dir, control, |write| {
         ran().try_for_each(|it| write(&it.names, &it.effort))
     })?;
     Ok(all.iter().map(|totals| totals.endings).collect())

@@ -7,7 +7,7 @@ mod text;
 
 use std::ops::Range;
 
-use super::format::{Cell, Table, rounded};
+use super::table::{Cell, Table};
 use text::{FOREIGN, FOREIGN_DEFINITION, Glyph, glyphs, width};
 
 /// Widths are in ems, and hold for an indented table in an `article` of 10, 11 or 12 points.
@@ -107,8 +107,11 @@ fn in_blocks(table: &Table, style: &Style) -> String {
 fn split_columns(table: &Table, columns: &[Column], names: usize, page: f64) -> Vec<Range<usize>> {
     // A heading that repeats, such as "s.d.", means nothing without the column before it.
     let repeats = |index: usize| {
-        let same = |other: &&(&str, &str)| other.1 == table.columns[index].1;
-        table.columns.iter().filter(same).count() > 1
+        let headings = table.columns.iter().map(|it| &it.heading);
+        headings
+            .filter(|&it| *it == table.columns[index].heading)
+            .count()
+            > 1
     };
     let room = page - total_width(&columns[..names]);
     let (mut blocks, mut first, mut fitted) = (Vec::new(), names, names);
@@ -150,7 +153,7 @@ fn alignment(is_text: bool) -> char {
 }
 
 fn columns(table: &Table, style: &Style) -> Vec<Column> {
-    let column = |(index, &(_, heading)): (usize, &(&str, &str))| {
+    let column = |index: usize| {
         let is_text = table.is_text(index);
         let mut cells: Vec<_> = table
             .rows
@@ -158,7 +161,7 @@ fn columns(table: &Table, style: &Style) -> Vec<Column> {
             .map(|row| cell(&row[index], style))
             .collect();
         let widest = |cells: &[Set]| cells.iter().map(|cell| cell.width).fold(0.0, f64::max);
-        let heading = glyphs(heading);
+        let heading = glyphs(&table.columns[index].heading);
         let room = if style.wraps_headings {
             let words = heading.split(|glyph| glyph.base == ' ').map(width);
             let two_lines = LEAST_HEADING_ROOM.max(0.6 * width(&heading));
@@ -173,7 +176,7 @@ fn columns(table: &Table, style: &Style) -> Vec<Column> {
             cells,
         }
     };
-    table.columns.iter().enumerate().map(column).collect()
+    (0..table.columns.len()).map(column).collect()
 }
 
 fn cell(cell: &Cell, style: &Style) -> Set {
@@ -190,7 +193,7 @@ fn cell(cell: &Cell, style: &Style) -> Set {
         Cell::Count(count) => (count.to_string(), digits(&count.to_string())),
         Cell::Missing => ("--".into(), 0.5),
         Cell::Number(number) => {
-            let number = rounded(*number);
+            let number = icfr_text::three_digits(*number);
             match number.split_once('e') {
                 Some((front, power)) => (
                     format!(r"${front}{{\times}}10^{{{power}}}$"),

@@ -8,6 +8,7 @@
 mod algorithm;
 mod atomic;
 mod columns;
+mod ending;
 mod error;
 mod json;
 mod manifest;
@@ -21,6 +22,7 @@ mod write;
 
 pub use algorithm::AlgorithmEntry;
 pub use atomic::write_shared;
+pub use ending::{Ending, Endings};
 pub use error::{Fault, FolderError};
 pub use manifest::{
     GameEntry, MANIFEST, MOST_ITERATIONS, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded,
@@ -33,7 +35,7 @@ pub use read::folder::{Folder, TIMINGS};
 pub use read::run::{End, JobResult, Stage, seed_bytes};
 pub use state::checkpoint::{Checkpoints, Saved, State};
 pub use state::play_file::{PlayFile, Written};
-pub use state::record::{Ending, Endings, Point, Record, Seconds, latency_histogram};
+pub use state::record::{Point, Record, Seconds, latency_histogram};
 pub use state::saved_play::check_play_file;
 pub use statistics::{Moments, Spread, log_slope};
 pub use write::folder::{Existing, FolderWriter, is_done};

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::algorithm::AlgorithmEntry;
+use crate::ending::Endings;
 use crate::error::{Fault, FolderError};
 use crate::json;
-use crate::state::record::Endings;
 
 /// The file's name.
 pub const MANIFEST: &str = "manifest.json";

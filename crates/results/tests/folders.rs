@@ -205,6 +205,7 @@ fn a_higher_time_limit_takes_up_only_the_seeds_that_ran_out_of_time() {
             .unwrap();
     });
     folder.finish().unwrap();
+    drop(folder);
     assert_eq!(endings(dir.path()), [1, 0, 1, 2]);
     assert!(Folder::read(dir.path(), &Control::new()).unwrap().runs[0].stops_unevenly());
 

@@ -8,9 +8,9 @@ use icfr_text::unguard_cell;
 
 use super::run::{self, End, JobResult};
 use crate::columns::{CONVERGENCE, SUMMARY};
+use crate::ending::{Ending, Endings};
 use crate::error::FolderError;
 use crate::manifest::Manifest;
-use crate::state::record::{Ending, Endings};
 use crate::statistics::Spread;
 use crate::table::Ranges;
 

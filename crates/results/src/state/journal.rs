@@ -14,7 +14,8 @@ use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::STATE;
-use super::record::{Ending, Record};
+use super::record::Record;
+use crate::ending::Ending;
 use crate::error::{FolderError, Writing, unreadable};
 use crate::manifest::Manifest;
 

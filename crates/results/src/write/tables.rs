@@ -8,10 +8,11 @@ use icfr_control::Control;
 use icfr_gap::{Concept, Gaps};
 
 use crate::columns::{CLOCK, CONVERGENCE, Effort, Measured, PAYOFFS, Round, SUMMARY, TIMING};
+use crate::ending::{Ending, Endings};
 use crate::error::FolderError;
 use crate::plan::Job;
 use crate::state::journal::Journal;
-use crate::state::record::{Ending, Endings, Record, Seconds, latency_histogram};
+use crate::state::record::{Record, Seconds, latency_histogram};
 use crate::statistics::welfare;
 use crate::table::{Names, Table};
 

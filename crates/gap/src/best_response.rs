@@ -8,17 +8,8 @@ use icfr_game::{InfosetId, PlayerTable, SequenceId};
 
 use crate::{Concept, Trigger};
 
-/// The trigger with the largest gain.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Best {
-    /// Where the deviation starts; at the root if there is none.
-    pub infoset: Option<InfosetId>,
-    /// The recommendation that sets it off, if it waits for one.
-    pub recommended: Option<usize>,
-    pub gain: f64,
-}
-
-pub(crate) struct Responses<'a> {
+/// What each trigger of one player gains by its best response.
+pub struct Responses<'a> {
     table: &'a PlayerTable,
     /// For each sequence (I, a), the gain of best-responding from I when a is recommended.
     on_recommendation: Vec<f64>,
@@ -122,6 +113,7 @@ impl Pass {
 }
 
 impl<'a> Responses<'a> {
+    /// From the player's [`cells`](crate::PlayerSums::cells), whose unit the gains keep.
     pub fn new(table: &'a PlayerTable, cells: &[f64]) -> Self {
         let mut responses = Self {
             table,
@@ -158,15 +150,12 @@ impl<'a> Responses<'a> {
                     steps.extend(enter(table.sequence(infoset, 0), via));
                 }
                 Step::Enter { infoset, via } => {
-                    let (actions, blockers) = (
-                        table.actions(infoset),
-                        table.blocking_sequences(infoset).len(),
-                    );
+                    let actions = table.actions(infoset);
                     let credits = live_after[infoset.index()].then_some(pass.credits.len());
                     let visit = Visit {
                         infoset,
                         actions,
-                        blockers,
+                        blockers: table.blocking_sequences(infoset).len(),
                         via,
                         credits,
                     };
@@ -189,11 +178,7 @@ impl<'a> Responses<'a> {
             }
         }
         // With one action there is nothing to change but what comes after.
-        for infoset in table
-            .infosets()
-            .rev()
-            .filter(|&infoset| table.actions(infoset) == 1)
-        {
+        for infoset in table.infosets().rev().filter(|&it| table.actions(it) == 1) {
             let sequence = table.sequence(infoset, 0);
             let gain = responses.gain_after(sequence);
             responses.on_arrival[infoset.index()] = gain;
@@ -227,12 +212,8 @@ impl<'a> Responses<'a> {
             .truncate(visit.credits.unwrap_or(pass.credits.len()));
     }
 
-    /// By sequence (I, a): the gain of best-responding from I when a is recommended.
-    pub fn on_recommendation(&self) -> &[f64] {
-        &self.on_recommendation
-    }
-
     /// The gain of best-responding from `trigger` on.
+    #[inline]
     pub fn gain(&self, trigger: Trigger) -> f64 {
         match trigger {
             Trigger::Start => self.gain_after(SequenceId::EMPTY),
@@ -242,40 +223,15 @@ impl<'a> Responses<'a> {
     }
 
     fn gain_after(&self, sequence: SequenceId) -> f64 {
-        self.on_arrival[self.table.children(sequence).indices()]
-            .iter()
-            .sum()
+        let children = self.table.children(sequence).indices();
+        self.on_arrival[children].iter().sum()
     }
 
-    /// The trigger of `concept` with the largest gain, if any gains. Of equal ones it is the deepest,
-    /// where the player has a choice to make.
-    pub fn best(&self, concept: Concept) -> Option<Best> {
-        let largest = |gains: &[f64]| {
-            let most =
-                (gains.iter()).fold(0.0, |most, &gain| if gain > most { gain } else { most });
-            let last = gains.iter().rposition(|&gain| gain == most);
-            last.filter(|_| most > 0.0).map(|at| (at as u32, most))
-        };
-        let (infoset, recommended, gain) = match concept {
-            Concept::Efce => {
-                let (sequence, gain) = largest(&self.on_recommendation)?;
-                let (infoset, action) = self.table.action_of(sequence.into())?;
-                (Some(infoset), Some(action), gain)
-            }
-            Concept::Efcce => {
-                let (infoset, gain) = largest(&self.on_arrival)?;
-                (Some(infoset.into()), None, gain)
-            }
-            Concept::Nfcce => (
-                None,
-                None,
-                largest(&[self.gain_after(SequenceId::EMPTY)])?.1,
-            ),
-        };
-        Some(Best {
-            infoset,
-            recommended,
-            gain,
-        })
+    /// The trigger of `concept` that gains most, with its gain, if any gains. Of equal ones it is the
+    /// deepest, where the player has a choice to make.
+    pub fn best(&self, concept: Concept) -> Option<(Trigger, f64)> {
+        let gains = concept.triggers(self.table).map(|it| (it, self.gain(it)));
+        let best = gains.reduce(|best, next| if next.1 >= best.1 { next } else { best });
+        best.filter(|&(_, gain)| gain > 0.0)
     }
 }

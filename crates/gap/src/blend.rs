@@ -1,3 +1,4 @@
+// SHIM: this file and least_squares.rs are now in `icfr_mixture`.
 //! Reweighs a pool of plays so that their blend has a small EFCE gap.
 //!
 //! What one trigger gains by one plan is a sum of cells of the ledger, and so is linear in the weights.
@@ -9,10 +10,9 @@ use std::collections::BTreeSet;
 
 use icfr_game::Game;
 
-use crate::best_response::{Best, Responses};
+use crate::best_response::Responses;
 use crate::least_squares::minimise;
 use crate::ledger::Ledger;
-use crate::response::{fired_rows, respond};
 
 /// A trigger that gains less than this share of the most gets no cut yet.
 const WORTH_A_CUT: f64 = 0.05;
@@ -210,11 +210,14 @@ impl Blend {
         let cells = |player: usize| &sums[self.starts[player]..self.starts[player + 1]];
         for (player, scale) in self.scales.iter().enumerate() {
             let responses = Responses::new(game.player(player), cells(player));
-            let gains = (0_u32..)
-                .zip(responses.on_recommendation())
-                .filter(|it| *it.1 > 0.0);
+            let all: Vec<_> = game
+                .player(player)
+                .sequences()
+                .map(|it| responses.gain(crate::Trigger::Recommendation(it)))
+                .collect();
+            let gains = (0_u32..).zip(&all).filter(|it| *it.1 > 0.0);
             found.extend(gains.map(|(sequence, gain)| (gain * scale, player, sequence)));
-            gap = gap.max(largest(responses.on_recommendation()));
+            gap = gap.max(largest(&all));
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let most = found.first().map_or(0.0, |it| it.0);
@@ -224,19 +227,14 @@ impl Blend {
             .map(|cut| cut.gain(&self.weights))
             .fold(0.0, f64::max);
         let known: BTreeSet<_> = self.cuts.iter().map(|cut| &cut.cells).collect();
-        let cut = |&(gain, player, sequence): &(f64, usize, u32)| {
+        let cut = |&(_, player, sequence): &(f64, usize, u32)| {
             let table = game.player(player);
-            let (infoset, action) = table.action_of(sequence.into())?;
-            let best = Best {
-                infoset: Some(infoset),
-                recommended: Some(action),
-                gain,
-            };
-            let steps = respond(table, cells(player), best).into_iter();
-            let cells = steps.flat_map(|step| {
-                let first = self.starts[player] + step.action;
-                fired_rows(table, best, step.infoset).map(move |row| (first + row) as u32)
-            });
+            let cells = crate::cells_of_gain(
+                table,
+                cells(player),
+                crate::Trigger::Recommendation(sequence.into()),
+            )
+            .map(|it| (self.starts[player] + it) as u32);
             let cells = cells.collect();
             (!known.contains(&cells)).then_some(Cut {
                 player,

@@ -1,7 +1,11 @@
-//! The kinds of equilibrium, and a table with a value for each.
+//! The kinds of equilibrium. No other file of the evaluator names one.
 
 use std::fmt;
 use std::ops::{Index, IndexMut};
+
+use icfr_game::PlayerTable;
+
+use crate::Trigger;
 
 /// A kind of equilibrium, by when a player may stop obeying the mediator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +31,29 @@ impl Concept {
             Self::Nfcce => "nfcce",
         }
     }
+
+    /// What the name stands for.
+    #[doc(hidden)]
+    pub fn long_name(self) -> &'static str {
+        match self {
+            Self::Efce => "extensive-form correlated equilibrium",
+            Self::Efcce => "extensive-form coarse correlated equilibrium",
+            Self::Nfcce => "normal-form coarse correlated equilibrium",
+        }
+    }
+
+    /// The triggers at which such an equilibrium leaves the player of `table` nothing to gain.
+    #[doc(hidden)]
+    pub fn triggers(self, table: &PlayerTable) -> impl Iterator<Item = Trigger> + use<> {
+        let (start, infosets, sequences) = match self {
+            Self::Efce => (None, None, Some(table.sequences().skip(1))),
+            Self::Efcce => (None, Some(table.infosets()), None),
+            Self::Nfcce => (Some(Trigger::Start), None, None),
+        };
+        let arrivals = infosets.into_iter().flatten().map(Trigger::Arrival);
+        let recommendations = sequences.into_iter().flatten().map(Trigger::Recommendation);
+        start.into_iter().chain(arrivals).chain(recommendations)
+    }
 }
 
 impl std::str::FromStr for Concept {
@@ -45,6 +72,64 @@ impl std::str::FromStr for Concept {
 impl fmt::Display for Concept {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.name().to_uppercase())
+    }
+}
+
+/// One player's gaps and utility under a distribution over profiles. Gaps are at least 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Gaps {
+    /// δ: the most that the player gains by deviating on one recommendation (I, a).
+    pub efce: f64,
+    /// The most that the player gains by deviating on reaching one infoset, before its recommendation.
+    pub efcce: f64,
+    /// The most that the player gains by ignoring the mediator from the start.
+    pub nfcce: f64,
+    /// The player's expected payoff when everyone obeys.
+    pub utility: f64,
+}
+
+impl Gaps {
+    /// The largest gap of `concept` among `players`.
+    pub fn largest(players: &[Self], concept: Concept) -> f64 {
+        players.iter().map(|it| it.of(concept)).fold(0.0, f64::max)
+    }
+
+    /// Gaps with these values.
+    pub fn new(efce: f64, efcce: f64, nfcce: f64, utility: f64) -> Self {
+        Self {
+            efce,
+            efcce,
+            nfcce,
+            utility,
+        }
+    }
+
+    /// The gap of `concept`.
+    pub fn of(&self, concept: Concept) -> f64 {
+        match concept {
+            Concept::Efce => self.efce,
+            Concept::Efcce => self.efcce,
+            Concept::Nfcce => self.nfcce,
+        }
+    }
+
+    /// The gap of each concept.
+    #[doc(hidden)]
+    pub fn table(&self) -> PerConcept<f64> {
+        PerConcept::new(|concept| self.of(concept))
+    }
+
+    /// The inverse of [`Self::table`].
+    #[doc(hidden)]
+    pub fn from_table(gaps: PerConcept<f64>, utility: f64) -> Self {
+        use Concept::{Efcce, Efce, Nfcce};
+        Self::new(gaps[Efce], gaps[Efcce], gaps[Nfcce], utility)
+    }
+
+    /// The gaps of invalid play. They are infinite and not NaN, because `f64::max` passes over NaN.
+    pub(crate) fn unknown() -> Self {
+        Self::from_table(PerConcept::new(|_| f64::INFINITY), f64::NAN)
     }
 }
 
@@ -69,6 +154,11 @@ impl<T> PerConcept<T> {
     pub fn iter(&self) -> impl Iterator<Item = (Concept, &T)> {
         Concept::ALL.iter().copied().zip(&self.0)
     }
+
+    /// The values alone.
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.0.iter()
+    }
 }
 
 impl<T> Index<Concept> for PerConcept<T> {
@@ -88,9 +178,7 @@ impl<T> IndexMut<Concept> for PerConcept<T> {
 #[test]
 fn a_table_gives_each_concept_its_own_value() {
     let names = PerConcept::new(Concept::name);
-    assert!(
-        names
-            .iter()
-            .all(|(it, name)| (*name, names[it]) == (it.name(), it.name()))
-    );
+    for (concept, &name) in names.iter() {
+        assert_eq!([name, names[concept]], [concept.name(); 2]);
+    }
 }

@@ -2,15 +2,16 @@
 
 use std::borrow::Cow;
 
+use icfr_control::{Control, Halt};
 use icfr_game::compact::Units;
-use icfr_game::{Game, InfosetId, PlayerTable, Profile};
+use icfr_game::{Game, Profile};
 
-use crate::{Gaps, InvalidPlay, Ledger};
+use crate::ledger::add_infoset;
+use crate::sparse::SparseWalk;
+use crate::{Gaps, InvalidPlay, Ledger, Routes, SMALLEST_TOTAL};
 
 /// How many leaves are worked on at once.
 const BLOCK: usize = 512;
-/// The least total weight, so that weighted sums keep their precision.
-const SMALLEST_TOTAL: f64 = 1e-100;
 /// Adding this and taking it away rounds to a whole number, without a call.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
@@ -30,7 +31,9 @@ pub struct Evaluator {
     /// For a block of leaves: the reach of chance and the players so far, then for each player the
     /// reach of those after them. The last stays 1.
     products: Vec<f64>,
+    /// û of one player, by sequence.
     values: Vec<f64>,
+    walk: SparseWalk,
 }
 
 impl Evaluator {
@@ -54,12 +57,22 @@ impl Evaluator {
             whole_scales: vec![None; game.players()],
             products: Vec::new(),
             values: Vec::new(),
+            walk: SparseWalk::default(),
         }
+    }
+
+    /// About the most bytes that an evaluator of `game` takes, while it adds a profile or finds gaps.
+    #[doc(hidden)]
+    pub fn bytes(game: &Game) -> u64 {
+        let tables = || (0..game.players()).map(|player| game.player(player));
+        let sums = tables().map(|it| 8 * it.cells() + 48 * it.sequences().len());
+        let responses = tables().map(|it| 16 * it.cells() + 64 * it.infosets().len());
+        (sums.sum::<usize>() + responses.max().unwrap_or(0)) as u64
     }
 
     /// The same, but summing in whole [`Units`] where the game has them, as the kernels do. Regret
     /// matching jumps at a tie, so a learner would stray from them if rounding split one.
-    #[doc(hidden)]
+    #[doc(hidden)] // SHIM
     pub fn keeping_ties(mut self, game: &Game) -> Self {
         for (player, scale) in self.whole_scales.iter_mut().enumerate() {
             let units = Units::new(game, player);
@@ -69,7 +82,7 @@ impl Evaluator {
     }
 
     /// The same, but finding [`Self::sizes`] along with the utilities, which saves a second pass.
-    #[doc(hidden)]
+    #[doc(hidden)] // SHIM
     pub fn keeping_sizes(mut self) -> Self {
         self.sizes.clone_from(&self.utilities);
         self
@@ -81,9 +94,13 @@ impl Evaluator {
     /// After an invalid profile or weight every gap is infinite, and [`Self::try_gaps`] says why.
     pub fn observe(&mut self, game: &Game, profile: &Profile, weight: f64) {
         if let Err(fault) = self.try_observe(game, profile, weight) {
-            self.fault.get_or_insert(fault);
-            self.ledger.weight = f64::NAN;
+            self.refuse(fault);
         }
+    }
+
+    fn refuse(&mut self, fault: InvalidPlay) {
+        self.fault.get_or_insert(fault);
+        self.ledger.weight = f64::NAN;
     }
 
     /// The same, but an invalid profile or weight is refused, and leaves the evaluator as it was.
@@ -93,26 +110,89 @@ impl Evaluator {
         profile: &Profile,
         weight: f64,
     ) -> Result<(), InvalidPlay> {
+        self.add(game, profile, weight, |it| {
+            if it.sizes.is_empty() {
+                it.compute_utilities::<false>(game);
+            } else {
+                it.compute_utilities::<true>(game);
+            }
+        })
+    }
+
+    /// [`Self::observe`] under a `control`. After a halt every gap is infinite.
+    ///
+    /// With `routes` it visits only the leaves that one player's deviation reaches, which is quicker
+    /// where few choices are mixed. The profile must then be valid, and only the ledger changes.
+    #[doc(hidden)]
+    pub fn observe_with(
+        &mut self,
+        game: &Game,
+        routes: Option<&Routes>,
+        profile: &Profile,
+        weight: f64,
+        control: &Control,
+    ) -> Result<(), Halt> {
+        let mut outcome = Ok(());
+        if let Some(routes) = routes {
+            outcome =
+                (self.walk).observe((game, routes), profile, weight, &mut self.ledger, control);
+            self.rounds += 1;
+        } else {
+            self.observe(game, profile, weight);
+        }
+        (outcome.and(control.check())).inspect_err(|_| self.ledger.weight = f64::NAN)
+    }
+
+    /// [`Self::try_observe`] for a caller who finds the utilities: `sum` writes them, given the reach
+    /// vectors. The gaps are then only as right as it is.
+    #[doc(hidden)]
+    pub fn observe_utilities(
+        &mut self,
+        game: &Game,
+        profile: &Profile,
+        weight: f64,
+        sum: impl FnOnce(&[Vec<f64>], &mut [Vec<f64>]),
+    ) -> Result<(), InvalidPlay> {
+        self.add(game, profile, weight, |it| {
+            sum(&it.reach, &mut it.utilities);
+        })
+    }
+
+    /// Checks `profile`, has `sum` go from its reach vectors to its utilities, and adds to the ledger.
+    fn add(
+        &mut self,
+        game: &Game,
+        profile: &Profile,
+        weight: f64,
+        sum: impl FnOnce(&mut Self),
+    ) -> Result<(), InvalidPlay> {
         let profile = InvalidPlay::check(game, self.rounds + 1, profile, weight)?;
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }
-        if self.sizes.is_empty() {
-            self.compute_utilities::<false>(game);
-        } else {
-            self.compute_utilities::<true>(game);
-        }
-        for player in 0..game.players() {
-            self.add_rows(
-                game.player(player),
-                player,
-                profile.strategy(player),
-                weight,
-            );
+        sum(self);
+        for (player, sums) in self.ledger.players.iter_mut().enumerate() {
+            let (table, strategy) = (game.player(player), profile.strategy(player));
+            self.values.clear();
+            (self.values).extend(self.utilities[player].iter().map(|it| it * sums.scale));
+            for infoset in table.infosets().rev() {
+                let vectors = (strategy, &self.reach[player][..], &self.values[..]);
+                let followed = add_infoset(table, infoset, vectors, weight, &mut sums.cells);
+                self.values[table.parent(infoset).index()] += followed;
+            }
+            sums.utility += weight * self.values[0];
         }
         self.ledger.weight += weight;
         self.rounds += 1;
         Ok(())
+    }
+
+    /// Adds the profiles that `other`, an evaluator of the same game, has seen.
+    #[doc(hidden)]
+    pub fn absorb(&mut self, other: Self) {
+        self.ledger.absorb(&other.ledger);
+        self.rounds += other.rounds;
+        self.fault = self.fault.take().or(other.fault);
     }
 
     /// x: the reach vector of `player` in the last profile, indexed by sequence.
@@ -127,7 +207,7 @@ impl Evaluator {
     }
 
     /// By player and sequence: `Σ |term|` over the terms of the utility, which bounds its rounding.
-    #[doc(hidden)]
+    #[doc(hidden)] // SHIM
     pub fn sizes(&self, game: &Game) -> Cow<'_, [Vec<f64>]> {
         if !self.sizes.is_empty() {
             return Cow::Borrowed(&self.sizes);
@@ -155,7 +235,7 @@ impl Evaluator {
     /// If those have no valid average, the gaps are infinite and the utilities NaN.
     pub fn gaps(&self, game: &Game) -> Vec<Gaps> {
         self.try_gaps(game)
-            .unwrap_or_else(|_| vec![Gaps::UNKNOWN; game.players()])
+            .unwrap_or_else(|_| vec![Gaps::unknown(); game.players()])
     }
 
     /// The same, or why the profiles so far have no valid average.
@@ -222,52 +302,4 @@ impl Evaluator {
             }
         }
     }
-
-    fn add_rows(&mut self, table: &PlayerTable, player: usize, strategy: &[f64], weight: f64) {
-        let (reach, sums) = (&self.reach[player], &mut self.ledger.players[player]);
-        self.values.clear();
-        self.values
-            .extend(self.utilities[player].iter().map(|it| it * sums.scale));
-        for infoset in table.infosets().rev() {
-            self.values[table.parent(infoset).index()] += add_infoset(
-                table,
-                infoset,
-                (strategy, reach, &self.values),
-                weight,
-                &mut sums.cells,
-            );
-        }
-        sums.utility += weight * self.values[0];
-    }
-}
-
-/// Adds the rows of `infoset` to `cells`, and gives the value of following the strategy there. The
-/// strategy, x and û are indexed by sequence.
-#[inline]
-pub(crate) fn add_infoset(
-    table: &PlayerTable,
-    infoset: InfosetId,
-    (strategy, reach, values): (&[f64], &[f64], &[f64]),
-    weight: f64,
-    cells: &mut [f64],
-) -> f64 {
-    let own = table.sequences_at(infoset).indices();
-    let values = &values[own.clone()];
-    let followed: f64 = values
-        .iter()
-        .zip(&strategy[own.clone()])
-        .map(|(v, p)| v * p)
-        .sum();
-    let on_path = reach[own].iter().zip(values);
-    let blocking = table.blocking_sequences(infoset).iter();
-    let triggers = on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));
-    let rows = cells[table.cells_at(infoset)].chunks_exact_mut(values.len());
-    for (row, (&share, obeyed)) in rows.zip(triggers) {
-        if share > 0.0 {
-            for (cell, value) in row.iter_mut().zip(values) {
-                *cell += weight * share * (value - obeyed);
-            }
-        }
-    }
-    followed
 }

@@ -1,57 +1,9 @@
 //! The sums from which every gap follows.
 
-use icfr_game::Game;
+use icfr_game::{Game, InfosetId, PlayerTable};
 
 use crate::best_response::Responses;
-use crate::{Concept, Deviation, Trigger};
-
-/// One player's gaps and utility under a distribution over profiles. Gaps are at least 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Gaps {
-    /// δ: the most that the player gains by deviating on one recommendation (I, a).
-    pub efce: f64,
-    /// The most that the player gains by deviating on reaching one infoset, before its recommendation.
-    pub efcce: f64,
-    /// The most that the player gains by ignoring the mediator from the start.
-    pub nfcce: f64,
-    /// The player's expected payoff when everyone obeys.
-    pub utility: f64,
-}
-
-impl Gaps {
-    /// The gaps are infinite and not NaN, because `f64::max` passes over NaN.
-    pub(crate) const UNKNOWN: Self = Self {
-        efce: f64::INFINITY,
-        efcce: f64::INFINITY,
-        nfcce: f64::INFINITY,
-        utility: f64::NAN,
-    };
-
-    /// The largest gap of `concept` among `players`.
-    pub fn largest(players: &[Self], concept: Concept) -> f64 {
-        players.iter().map(|it| it.of(concept)).fold(0.0, f64::max)
-    }
-
-    /// Gaps with these values.
-    pub fn new(efce: f64, efcce: f64, nfcce: f64, utility: f64) -> Self {
-        Self {
-            efce,
-            efcce,
-            nfcce,
-            utility,
-        }
-    }
-
-    /// The gap of `concept`.
-    pub fn of(&self, concept: Concept) -> f64 {
-        match concept {
-            Concept::Efce => self.efce,
-            Concept::Efcce => self.efcce,
-            Concept::Nfcce => self.nfcce,
-        }
-    }
-}
+use crate::{Concept, Deviation, Gaps, PerConcept, Trigger};
 
 /// One player's part of a [`Ledger`].
 #[derive(Clone, Debug, PartialEq)]
@@ -107,17 +59,11 @@ impl Ledger {
     pub fn gaps(&self, game: &Game) -> Vec<Gaps> {
         let of_player = |(player, sums): (usize, &PlayerSums)| {
             if !(self.weight.is_finite() && sums.is_finite()) {
-                return Gaps::UNKNOWN;
+                return Gaps::unknown();
             }
             let responses = Responses::new(game.player(player), &sums.cells);
-            let gap =
-                |concept| self.mean(sums, responses.best(concept).map_or(0.0, |best| best.gain));
-            Gaps {
-                efce: gap(Concept::Efce),
-                efcce: gap(Concept::Efcce),
-                nfcce: gap(Concept::Nfcce),
-                utility: self.mean(sums, sums.utility),
-            }
+            let gap = |concept| self.mean(sums, responses.best(concept).map_or(0.0, |it| it.1));
+            Gaps::from_table(PerConcept::new(gap), self.mean(sums, sums.utility))
         };
         self.players.iter().enumerate().map(of_player).collect()
     }
@@ -130,13 +76,9 @@ impl Ledger {
         concept: Concept,
     ) -> Option<Deviation> {
         let (table, sums) = (game.player(player), &self.players[player]);
-        let best = Responses::new(table, &sums.cells).best(concept)?;
-        Some(Deviation::trace(
-            table,
-            &sums.cells,
-            best,
-            self.mean(sums, best.gain),
-        ))
+        let (trigger, gain) = Responses::new(table, &sums.cells).best(concept)?;
+        let gain = self.mean(sums, gain);
+        Some(Deviation::new(table, &sums.cells, trigger, gain))
     }
 
     /// Each trigger of `concept` for `player`, with the most that it gains.
@@ -144,7 +86,18 @@ impl Ledger {
         let (table, sums) = (game.player(player), &self.players[player]);
         let responses = Responses::new(table, &sums.cells);
         let gain = |trigger| (trigger, self.mean(sums, responses.gain(trigger)));
-        Trigger::all(concept, table).into_iter().map(gain).collect()
+        concept.triggers(table).map(gain).collect()
+    }
+
+    /// Adds the profiles of `other`, a ledger of the same game and scale.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        for (sums, more) in self.players.iter_mut().zip(&other.players) {
+            assert_eq!(sums.scale, more.scale);
+            sums.utility += more.utility;
+            let cells = sums.cells.iter_mut().zip(&more.cells);
+            cells.for_each(|(cell, more)| *cell += more);
+        }
+        self.weight += other.weight;
     }
 
     fn mean(&self, sums: &PlayerSums, total: f64) -> f64 {
@@ -155,4 +108,35 @@ impl Ledger {
             0.0
         }
     }
+}
+
+/// Adds the rows of `infoset` to `cells`, and gives the value of following the strategy there. The
+/// strategy, x and û are indexed by sequence.
+#[inline]
+pub(crate) fn add_infoset(
+    table: &PlayerTable,
+    infoset: InfosetId,
+    (strategy, reach, values): (&[f64], &[f64], &[f64]),
+    weight: f64,
+    cells: &mut [f64],
+) -> f64 {
+    let own = table.sequences_at(infoset).indices();
+    let values = &values[own.clone()];
+    let followed: f64 = values
+        .iter()
+        .zip(&strategy[own.clone()])
+        .map(|(v, p)| v * p)
+        .sum();
+    let on_path = reach[own].iter().zip(values);
+    let blocking = table.blocking_sequences(infoset).iter();
+    let triggers = on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));
+    let rows = cells[table.cells_at(infoset)].chunks_exact_mut(values.len());
+    for (row, (&share, obeyed)) in rows.zip(triggers) {
+        if share > 0.0 {
+            for (cell, value) in row.iter_mut().zip(values) {
+                *cell += weight * share * (value - obeyed);
+            }
+        }
+    }
+    followed
 }

@@ -11,16 +11,16 @@ mod deviation;
 mod evaluator;
 mod least_squares;
 mod ledger;
-mod response;
 mod sparse;
 mod triggers;
 mod validity;
 
-pub use blend::Blend;
-pub use concept::{Concept, PerConcept};
-pub use deviation::Deviation;
+pub use best_response::Responses;
+pub use blend::Blend; // SHIM
+pub use concept::{Concept, Gaps, PerConcept};
+pub use deviation::{Deviation, cells_of_gain};
 pub use evaluator::Evaluator;
-pub use ledger::{Gaps, Ledger, PlayerSums};
-pub use sparse::{Routes, SparseWalk};
+pub use ledger::{Ledger, PlayerSums};
+pub use sparse::Routes;
 pub use triggers::Trigger;
-pub use validity::{InvalidPlay, divisor, divisor_of, normalised};
+pub use validity::{InvalidPlay, SMALLEST_TOTAL, divisor, divisor_of, normalised};

@@ -1,4 +1,4 @@
-//! Fills a ledger from pure or nearly pure profiles, without visiting every leaf.
+//! Fills a ledger from pure or nearly pure profiles, leaving out the leaves that they cannot reach.
 //!
 //! A player's row of the ledger depends only on what they can reach by deviating alone. Against pure
 //! plans that is a sliver of the tree: all of their own actions, and one of everyone else's.
@@ -7,11 +7,13 @@
 //! tree at a time, and sorts its nodes without branching: leaves, nodes with one certain action, and
 //! forks, where several actions are followed.
 
+use std::sync::OnceLock;
+
+use icfr_control::{Control, Halt, Pace, Reservation};
 use icfr_game::compact;
 use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable, Profile, SequenceId};
 
-use crate::evaluator::add_infoset;
-use crate::{Ledger, PlayerSums};
+use crate::ledger::{Ledger, add_infoset};
 
 /// The slots of leaves and of chance. Each player's infosets have those after them.
 const LEAF: u32 = 0;
@@ -28,9 +30,31 @@ struct Step {
     first: u32,
 }
 
-/// A game's tree in breadth-first order, so that a node's children are consecutive.
-#[derive(Clone, Debug, Default)]
+/// What the sparse walks over one game share: its tree, laid out for them when first needed. Where
+/// there is no room for that, they go more slowly through the game as it is stored.
+#[derive(Debug)]
 pub struct Routes {
+    room: Option<Reservation>,
+    levels: OnceLock<Levels>,
+}
+
+impl Routes {
+    /// The routes through `game`, for so many `walks` at a time.
+    pub fn new(game: &Game, walks: usize, control: &Control) -> Self {
+        // The game expands its nodes and payoffs, and a level of a walk is no wider than the leaves.
+        let (nodes, leaves) = (game.nodes().len(), game.leaves().len());
+        let bytes = 32 * nodes + (8 * game.players() + 3 * size_of::<Visit>() * walks) * leaves;
+        let room = (nodes <= MOST_ROUTED).then(|| control.reserve(bytes as u64).ok());
+        Self {
+            room: room.flatten(),
+            levels: OnceLock::new(),
+        }
+    }
+}
+
+/// A game's tree in breadth-first order, so that a node's children are consecutive.
+#[derive(Debug)]
+struct Levels {
     steps: Vec<Step>,
     nodes: Vec<NodeId>,
     /// The first slot of each player, and the end of the last player's.
@@ -39,28 +63,14 @@ pub struct Routes {
     actions: Vec<Vec<(u32, u32)>>,
 }
 
-impl Routes {
-    /// The routes through `game`.
-    pub fn new(game: &Game) -> Self {
-        Self::up_to(game, MOST_ROUTED)
-    }
-
-    /// The routes through `game`, or none if it has more than `nodes`.
-    #[doc(hidden)]
-    pub fn up_to(game: &Game, nodes: usize) -> Self {
-        if game.nodes().len() > nodes {
-            return Self::default();
-        }
+impl Levels {
+    fn new(game: &Game) -> Self {
         let (mut slots, mut actions) = (vec![CHANCE + 1], Vec::new());
         for player in 0..game.players() {
             let (table, first) = (game.player(player), slots[player]);
-            let all = table
-                .sequences()
-                .filter_map(|sequence| table.action_of(sequence));
-            actions.push(
-                all.map(|(at, action)| (first + at.index() as u32, CERTAIN + action as u32))
-                    .collect(),
-            );
+            let all = table.sequences().filter_map(|it| table.action_of(it));
+            let all = all.map(|(at, action)| (first + at.index() as u32, CERTAIN + action as u32));
+            actions.push(all.collect());
             slots.push(first + table.infosets().len() as u32);
         }
         let (mut steps, mut nodes) = (Vec::with_capacity(game.nodes().len()), vec![NodeId::ROOT]);
@@ -72,10 +82,8 @@ impl Routes {
                     (slots[player] + infoset.index() as u32, nodes.len())
                 }
             };
-            steps.push(Step {
-                slot,
-                first: first as u32,
-            });
+            let first = first as u32;
+            steps.push(Step { slot, first });
             nodes.extend(game.children(node));
         }
         Self {
@@ -95,10 +103,9 @@ struct Visit {
     others: f64,
 }
 
-/// Scratch space for adding profiles to a [`Ledger`]. The sums are those of [`crate::Evaluator`] but
-/// for rounding, for any profile; it is the quicker of the two when few choices are mixed.
+/// Scratch space for adding profiles to a [`Ledger`].
 #[derive(Clone, Debug, Default)]
-pub struct SparseWalk {
+pub(crate) struct SparseWalk {
     /// The profile's choice in each slot.
     choices: Vec<u32>,
     level: Vec<Visit>,
@@ -120,55 +127,67 @@ impl SparseWalk {
         profile: &Profile,
         weight: f64,
         ledger: &mut Ledger,
-    ) {
+        control: &Control,
+    ) -> Result<(), Halt> {
+        let levels =
+            (routes.room.as_ref()).map(|_| routes.levels.get_or_init(|| Levels::new(game)));
+        levels.inspect(|levels| self.fill_slots(levels, profile));
+        let mut pace = control.pace(1 << 18);
+        for (player, sums) in ledger.players.iter_mut().enumerate() {
+            let (table, strategy) = (game.player(player), profile.strategy(player));
+            if self.reach.len() < strategy.len() {
+                self.is_met.resize(strategy.len(), false);
+                self.reach.resize(strategy.len(), 1.0);
+                self.values.resize(strategy.len(), 0.0);
+            }
+            self.values[SequenceId::EMPTY.index()] = 0.0;
+            match levels {
+                Some(levels) => self.walk_levels(game, levels, profile, player),
+                None => self.walk_pieces(game, profile, player, &mut pace)?,
+            }
+            pace.step(game.nodes().len())?;
+            // An infoset that was not met is worth 0 whatever the player does, and adds nothing.
+            let weight = weight * sums.scale;
+            while let Some(infoset) = self.met.pop() {
+                self.is_met[infoset.index()] = false;
+                let vectors = (strategy, &self.reach[..], &self.values[..]);
+                let followed = add_infoset(table, infoset, vectors, weight, &mut sums.cells);
+                self.values[table.parent(infoset).index()] += followed;
+            }
+            sums.utility += weight * self.values[0];
+        }
+        ledger.weight += weight;
+        Ok(())
+    }
+
+    fn fill_slots(&mut self, levels: &Levels, profile: &Profile) {
         self.choices.clear();
-        self.choices
-            .resize(routes.slots.last().map_or(0, |&end| end as usize), 0);
-        for (player, actions) in routes.actions.iter().enumerate() {
+        (self.choices).resize(levels.slots[levels.actions.len()] as usize, 0);
+        for (player, actions) in levels.actions.iter().enumerate() {
             for (&(slot, certain), &p) in actions.iter().zip(&profile.strategy(player)[1..]) {
                 let (is_certain, is_possible) = (u32::from(p == 1.0), u32::from(p > 0.0));
                 self.choices[slot as usize] +=
                     is_certain * certain + (is_possible - is_certain) * 2 * CERTAIN;
             }
         }
-        for (player, sums) in ledger.players.iter_mut().enumerate() {
-            self.collect_payoffs(game, routes, profile, player);
-            self.add_rows(game.player(player), profile.strategy(player), weight, sums);
-        }
-        ledger.weight += weight;
     }
 
-    fn collect_payoffs(
-        &mut self,
-        game: &Game,
-        routes: &Routes,
-        profile: &Profile,
-        deviator: usize,
-    ) {
-        let table = game.player(deviator);
-        if self.reach.len() < table.sequences().len() {
-            self.is_met.resize(table.sequences().len(), false);
-            self.reach.resize(table.sequences().len(), 1.0);
-            self.values.resize(table.sequences().len(), 0.0);
-        }
-        self.values[SequenceId::EMPTY.index()] = 0.0;
-        if routes.steps.is_empty() {
-            return self.walk_pieces(game, profile, deviator);
-        }
-        let payoffs = game.payoffs(deviator);
-        let own = routes.slots[deviator]..routes.slots[deviator + 1];
+    /// Sums the utilities of `deviator` into `values`.
+    fn walk_levels(&mut self, game: &Game, levels: &Levels, profile: &Profile, deviator: usize) {
+        let (table, payoffs) = (game.player(deviator), game.payoffs(deviator));
+        let own = levels.slots[deviator]..levels.slots[deviator + 1];
         self.level.push(Visit {
             others: 1.0,
             ..Visit::default()
         });
         while !self.level.is_empty() {
-            let (leaves, forks) = self.sort_level(routes, &own);
+            let (leaves, forks) = self.sort_level(levels, &own);
             for leaf in &self.leaves[..leaves] {
                 self.values[leaf.sequence as usize] += leaf.others * payoffs[leaf.step as usize];
             }
             for fork in 0..forks {
                 let visit = self.forks[fork];
-                let Step { slot, first } = routes.steps[visit.step as usize];
+                let Step { slot, first } = levels.steps[visit.step as usize];
                 if own.contains(&slot) {
                     let infoset = InfosetId::from(slot - own.start);
                     self.meet(table, profile.strategy(deviator), infoset);
@@ -180,7 +199,7 @@ impl SparseWalk {
                     }));
                     continue;
                 }
-                let mix = match game.node(routes.nodes[visit.step as usize]) {
+                let mix = match game.node(levels.nodes[visit.step as usize]) {
                     Node::Decision { player, infoset } => profile.at(game, player, infoset),
                     Node::Chance(mix) => mix,
                     Node::Leaf(_) => &[],
@@ -196,7 +215,13 @@ impl SparseWalk {
     }
 
     /// The same walk over the game as it is stored.
-    fn walk_pieces(&mut self, game: &Game, profile: &Profile, deviator: usize) {
+    fn walk_pieces(
+        &mut self,
+        game: &Game,
+        profile: &Profile,
+        deviator: usize,
+        pace: &mut Pace,
+    ) -> Result<(), Halt> {
         let table = game.player(deviator);
         let mut open = vec![(game.tree().piece(0), 0, SequenceId::EMPTY, 1.0)];
         while let Some((piece, at, sequence, others)) = open.pop() {
@@ -211,6 +236,7 @@ impl SparseWalk {
                 }
                 compact::EXIT => {
                     let below = game.tree().piece(piece.exits().start + step.index);
+                    pace.step(below.steps().len())?;
                     open.push((below, 0, sequence, others));
                     continue;
                 }
@@ -226,35 +252,27 @@ impl SparseWalk {
             let possible = mix.iter().zip(children).filter(|&(&p, _)| p > 0.0);
             open.extend(possible.map(|(p, child)| (piece, child, sequence, others * p)));
         }
+        Ok(())
     }
 
     /// Takes the certain actions in `level`, moves its other visits to `leaves` and `forks`, and
     /// counts those. Each visit is written to all three lists, and stays in the one that grows.
-    fn sort_level(&mut self, routes: &Routes, own: &std::ops::Range<u32>) -> (usize, usize) {
+    fn sort_level(&mut self, levels: &Levels, own: &std::ops::Range<u32>) -> (usize, usize) {
         let count = self.level.len();
         if self.leaves.len() < count {
             self.leaves.resize(count, Visit::default());
             self.forks.resize(count, Visit::default());
         }
-        let (level, leaves, forks) = (
-            &mut self.level[..],
-            &mut self.leaves[..],
-            &mut self.forks[..],
-        );
+        let level = &mut self.level[..];
+        let (leaves, forks) = (&mut self.leaves[..], &mut self.forks[..]);
         let (mut going, mut ended, mut forked) = (0, 0, 0);
         for at in 0..count {
             let visit = level[at];
-            let Step { slot, first } = routes.steps[visit.step as usize];
+            let Step { slot, first } = levels.steps[visit.step as usize];
             let action = self.choices[slot as usize].wrapping_sub(CERTAIN);
             let goes = (action < CERTAIN) & (slot.wrapping_sub(own.start) >= own.end - own.start);
-            level[going] = Visit {
-                step: first.wrapping_add(action),
-                ..visit
-            };
-            leaves[ended] = Visit {
-                step: first,
-                ..visit
-            };
+            let moved = |step| Visit { step, ..visit };
+            (level[going], leaves[ended]) = (moved(first.wrapping_add(action)), moved(first));
             forks[forked] = visit;
             going += usize::from(goes);
             ended += usize::from(slot == LEAF);
@@ -273,40 +291,5 @@ impl SparseWalk {
                 self.values[sequence] = 0.0;
             }
         }
-    }
-
-    /// An infoset that was not met is worth 0 whatever the player does, and adds nothing.
-    fn add_rows(
-        &mut self,
-        table: &PlayerTable,
-        strategy: &[f64],
-        weight: f64,
-        sums: &mut PlayerSums,
-    ) {
-        let weight = weight * sums.scale;
-        while let Some(infoset) = self.met.pop() {
-            self.is_met[infoset.index()] = false;
-            self.values[table.parent(infoset).index()] += add_infoset(
-                table,
-                infoset,
-                (strategy, &self.reach, &self.values),
-                weight,
-                &mut sums.cells,
-            );
-        }
-        sums.utility += weight * self.values[0];
-    }
-}
-
-impl Ledger {
-    /// Adds the profiles of `other`, a ledger of the same game and scale.
-    pub fn absorb(&mut self, other: &Self) {
-        for (sums, more) in self.players.iter_mut().zip(&other.players) {
-            assert_eq!(sums.scale, more.scale);
-            sums.utility += more.utility;
-            let cells = sums.cells.iter_mut().zip(&more.cells);
-            cells.for_each(|(cell, more)| *cell += more);
-        }
-        self.weight += other.weight;
     }
 }

@@ -1,8 +1,6 @@
-//! Where each concept lets a player stop obeying.
+//! Where a player may stop obeying.
 
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
-
-use crate::Concept;
 
 /// A point at which a player may stop obeying the mediator, and play as they like from there on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,17 +14,9 @@ pub enum Trigger {
 }
 
 impl Trigger {
-    /// The triggers at which an equilibrium of `concept` leaves a player nothing to gain.
-    pub fn all(concept: Concept, table: &PlayerTable) -> Vec<Self> {
-        match concept {
-            Concept::Efce => table
-                .sequences()
-                .skip(1)
-                .map(Self::Recommendation)
-                .collect(),
-            Concept::Efcce => table.infosets().map(Self::Arrival).collect(),
-            Concept::Nfcce => vec![Self::Start],
-        }
+    #[doc(hidden)] // SHIM
+    pub fn all(concept: crate::Concept, table: &PlayerTable) -> Vec<Self> {
+        concept.triggers(table).collect()
     }
 
     /// The infoset where the deviation starts, unless it starts with the game.
@@ -35,6 +25,14 @@ impl Trigger {
             Self::Start => None,
             Self::Arrival(infoset) => Some(infoset),
             Self::Recommendation(sequence) => table.action_of(sequence).map(|(at, _)| at),
+        }
+    }
+
+    /// The action whose recommendation sets it off, if it waits for one.
+    pub fn recommended(self, table: &PlayerTable) -> Option<usize> {
+        match self {
+            Self::Recommendation(sequence) => table.action_of(sequence).map(|(_, action)| action),
+            _ => None,
         }
     }
 

@@ -9,6 +9,8 @@ use icfr_game::{Game, InfosetId, Profile};
 const TOLERANCE: f64 = 1e-5;
 /// Probabilities whose sum is this close to 1 are kept as they are, so that they round-trip.
 const EXACT: f64 = 1e-12;
+/// The least total weight, so that weighted sums keep their precision.
+pub const SMALLEST_TOTAL: f64 = 1e-100;
 
 /// What probabilities that have this `sum` are divided by, unless they already sum to 1.
 pub fn divisor(sum: f64) -> Option<f64> {
@@ -86,10 +88,8 @@ impl InvalidPlay {
                 let mix = profile.at(game, player, infoset);
                 let sum: f64 = mix.iter().sum();
                 sums_to_one &= divisor(sum).is_none();
-                let problem = match mix
-                    .iter()
-                    .position(|p| !(0.0..=1.0 + TOLERANCE).contains(p))
-                {
+                let is_outside = |p: &f64| !(0.0..=1.0 + TOLERANCE).contains(p);
+                let problem = match mix.iter().position(is_outside) {
                     Some(action) => format!(
                         "{} has the probability {}, which is not from 0 to 1",
                         game.name_action(player, infoset, action),

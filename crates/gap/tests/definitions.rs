@@ -1,8 +1,9 @@
 //! The evaluator against the definitions of the gaps.
 
+use icfr_control::Control;
 use icfr_game::{Game, Profile};
-use icfr_gap::{Concept, Deviation, Evaluator, Ledger, Routes, SparseWalk};
-use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
+use icfr_gap::{Concept, Deviation, Evaluator, Routes};
+use icfr_testkit::{Shape, random_game, random_profile, true_gaps};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -57,10 +58,9 @@ proptest! {
         let game = random_game(seed, Shape { exact, ..Shape::small(players) });
         let (play, evaluator) = random_play(&game, seed, pure);
         for (player, gaps) in evaluator.gaps(&game).into_iter().enumerate() {
-            let found = [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility];
-            let expected = brute_force_gaps(&game, &play, player);
-            let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12);
-            prop_assert!(close, "{found:?} is not {expected:?}");
+            let expected = true_gaps(&game, &play, player);
+            let close = Concept::ALL.iter().all(|&it| (gaps.of(it) - expected.of(it)).abs() < 1e-12);
+            prop_assert!(close && (gaps.utility - expected.utility).abs() < 1e-12, "{gaps:?} is not {expected:?}");
         }
     }
 
@@ -68,11 +68,12 @@ proptest! {
     fn a_sparse_walk_without_routes_gives_the_gaps(seed: u64, players in 1..=4_usize, pure: bool) {
         let game = random_game(seed, Shape { depth: 5, ..Shape::small(players) });
         let (play, evaluator) = random_play(&game, seed, pure);
-        let (routes, mut walk, mut ledger) = (Routes::up_to(&game, 0), SparseWalk::default(), Ledger::new(&game));
+        let (control, mut sparse) = (Control::new().with_memory(0), Evaluator::new(&game));
+        let routes = Routes::new(&game, 1, &control);
         for (weight, profile) in &play {
-            walk.observe((&game, &routes), profile, *weight, &mut ledger);
+            sparse.observe_with(&game, Some(&routes), profile, *weight, &control).unwrap();
         }
-        for (found, expected) in ledger.gaps(&game).into_iter().zip(evaluator.gaps(&game)) {
+        for (found, expected) in sparse.gaps(&game).into_iter().zip(evaluator.gaps(&game)) {
             prop_assert!(Concept::ALL.iter().all(|&it| (found.of(it) - expected.of(it)).abs() < 1e-12));
         }
     }

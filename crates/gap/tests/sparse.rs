@@ -1,28 +1,30 @@
 //! The sparse walk against the evaluator that visits every leaf.
 
-use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
+use icfr_control::Control;
+use icfr_gap::{Evaluator, Routes};
 use icfr_testkit::{Shape, random_game, random_profile};
 
 #[test]
 fn the_sparse_walk_fills_the_same_ledger_as_the_dense_one() {
-    let mut walk = SparseWalk::default();
+    let control = Control::new();
     for seed in 0..300 {
         let game = random_game(seed, Shape::small(1 + seed as usize % 3));
-        let (mut dense, mut halves) = (Evaluator::new(&game), [(); 2].map(|()| Ledger::new(&game)));
-        let routes = Routes::new(&game);
+        let (mut dense, mut halves) = (
+            Evaluator::new(&game),
+            [(); 2].map(|()| Evaluator::new(&game)),
+        );
+        let routes = Routes::new(&game, 2, &control);
         for round in 0..6 {
             let profile = random_profile(&game, 6 * seed + round, round % 3 > 0);
             let weight = 0.5 + round as f64;
             dense.observe(&game, &profile, weight);
-            walk.observe(
-                (&game, &routes),
-                &profile,
-                weight,
-                &mut halves[round as usize % 2],
-            );
+            let half = &mut halves[round as usize % 2];
+            half.observe_with(&game, Some(&routes), &profile, weight, &control)
+                .unwrap();
         }
         let [mut sparse, rest] = halves;
-        sparse.absorb(&rest);
+        sparse.absorb(rest);
+        let sparse = sparse.ledger();
         assert_eq!(sparse.weight, dense.ledger().weight);
         for (found, expected) in sparse.players.iter().zip(&dense.ledger().players) {
             let cells = found.cells.iter().zip(&expected.cells);
@@ -33,5 +35,24 @@ fn the_sparse_walk_fills_the_same_ledger_as_the_dense_one() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn an_evaluator_that_was_halted_certifies_nothing() {
+    let (game, control) = (random_game(0, Shape::small(2)), Control::new());
+    let (routes, profile) = (
+        Routes::new(&game, 1, &control),
+        random_profile(&game, 0, true),
+    );
+    control.stop();
+    for routes in [None, Some(&routes)] {
+        let mut evaluator = Evaluator::new(&game);
+        assert!(
+            evaluator
+                .observe_with(&game, routes, &profile, 1.0, &control)
+                .is_err()
+        );
+        assert_eq!(evaluator.gaps(&game)[0].efce, f64::INFINITY);
     }
 }

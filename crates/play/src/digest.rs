@@ -61,6 +61,14 @@ impl Digest {
         }
     }
 
+    /// About the most that a digest takes, with what the game expands for it to be described.
+    #[doc(hidden)]
+    pub fn bytes(game: &Game) -> u64 {
+        let sequences = (0..game.players()).map(|it| game.player(it).sequences().len());
+        let leaves = (40 + 12 * game.players()) * game.leaves().len();
+        (leaves + 12 * game.nodes().len() + 80 * sequences.sum::<usize>()) as u64
+    }
+
     /// Whether `game` is small enough to show: up to 8 players, 48 infosets with a choice in all,
     /// and two million leaves.
     pub fn is_small(game: &Game) -> bool {
@@ -75,9 +83,7 @@ impl Digest {
         let profile = icfr_gap::normalised(game, profile);
         let (mut products, mut reach) = (game.leaf_chances().to_vec(), Vec::new());
         let add = |sums: &mut [f64], terms: &[f64]| {
-            sums.iter_mut()
-                .zip(terms)
-                .for_each(|(sum, term)| *sum += weight * term);
+            (sums.iter_mut().zip(terms)).for_each(|(sum, term)| *sum += weight * term);
         };
         for (player, sums) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, &mut reach);
@@ -157,9 +163,7 @@ impl Digest {
 
 fn choices(game: &Game, player: usize) -> impl Iterator<Item = InfosetId> {
     let table = game.player(player);
-    table
-        .infosets()
-        .filter(|&infoset| table.actions(infoset) > 1)
+    table.infosets().filter(|&it| table.actions(it) > 1)
 }
 
 fn normalised(sums: &[f64]) -> Option<Vec<f64>> {
@@ -170,12 +174,8 @@ fn normalised(sums: &[f64]) -> Option<Vec<f64>> {
 /// The moves from the root to `target`, each as its mover and action.
 fn describe_path(game: &Game, players: &[String], target: NodeId) -> String {
     let (mut path, mut node) = (Vec::new(), NodeId::ROOT);
-    while let Some((action, child)) = game
-        .children(node)
-        .take_while(|&child| child <= target)
-        .enumerate()
-        .last()
-    {
+    let before_target = |node| game.children(node).take_while(|&child| child <= target);
+    while let Some((action, child)) = before_target(node).enumerate().last() {
         path.push((node, action));
         node = child;
     }

@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use icfr_game::{Game, Profile, SequenceId};
-use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk, divisor_of};
+use icfr_control::Control;
+use icfr_game::{Game, PlayerTable, Profile, SequenceId};
+use icfr_gap::{Evaluator, Routes, divisor_of};
 
 use crate::format::compressed_header;
 use crate::support::support;
-use crate::{Digest, PlayError, PlayWriter};
+use crate::{Digest, PlayError, PlayFault, PlayWriter, read_with};
 
 /// Weighted profiles: the mediator draws one, and recommends its moves as the game goes.
 ///
@@ -37,6 +38,7 @@ pub struct Equilibrium {
     weights: Vec<f64>,
     /// For each profile, the strategy of each player.
     profiles: Vec<Box<[Strategy]>>,
+    bytes: u64,
 }
 
 /// The actions of positive probability at the infosets that a player's own choices lead to. A pure
@@ -60,48 +62,33 @@ impl Strategy {
             actions.filter(move |&(_, probability)| is_blank || probability != 0.0)
         };
         let infosets = support(table, strategy);
-        let (sequences, probabilities): (Vec<_>, Vec<_>) =
+        let (sequences, mut probabilities): (Vec<_>, Vec<_>) =
             infosets.iter().copied().flat_map(kept).unzip();
-        let pure = sequences.len() == infosets.len() && probabilities.iter().all(|&p| p == 1.0);
+        if sequences.len() == infosets.len() && probabilities.iter().all(|&p| p == 1.0) {
+            probabilities.clear();
+        }
         Self {
             sequences: sequences.into(),
-            probabilities: if pure {
-                Box::default()
-            } else {
-                probabilities.into()
-            },
+            probabilities: probabilities.into(),
         }
     }
 
-    /// Calls `write` with the entries in `profile` of each infoset that this strategy covers.
-    fn each_infoset(
-        &self,
-        game: &Game,
-        player: usize,
-        profile: &mut Profile,
-        write: fn(&mut [f64]),
-    ) {
+    /// Writes `blank` of its number of actions over each infoset of `strategy` that this one covers.
+    fn clear(&self, table: &PlayerTable, strategy: &mut [f64], blank: fn(usize) -> f64) {
         let mut last = None;
         for &sequence in &self.sequences {
-            let (infoset, _) = game.player(player).action_of(sequence).expect("an action");
+            let (infoset, _) = table.action_of(sequence).expect("an action");
             if last.replace(infoset) != Some(infoset) {
-                write(profile.at_mut(game, player, infoset));
+                strategy[table.sequences_at(infoset).indices()].fill(blank(table.actions(infoset)));
             }
         }
     }
 
-    fn write(&self, game: &Game, player: usize, profile: &mut Profile) {
-        self.each_infoset(game, player, profile, |mix| mix.fill(0.0));
+    fn write(&self, table: &PlayerTable, strategy: &mut [f64]) {
+        self.clear(table, strategy, |_| 0.0);
         for (at, sequence) in self.sequences.iter().enumerate() {
-            let probability = self.probabilities.get(at).copied().unwrap_or(1.0);
-            profile.strategy_mut(player)[sequence.index()] = probability;
+            strategy[sequence.index()] = self.probabilities.get(at).copied().unwrap_or(1.0);
         }
-    }
-
-    fn erase(&self, game: &Game, player: usize, profile: &mut Profile) {
-        self.each_infoset(game, player, profile, |mix| {
-            mix.fill(1.0 / mix.len() as f64);
-        });
     }
 }
 
@@ -113,11 +100,20 @@ impl Equilibrium {
 
     /// Reads the play file at `path`.
     pub fn load(game: &Game, path: &Path) -> Result<Self, PlayError> {
-        let mut play = Self::new();
-        crate::read(game, path, |profile, weight| {
+        Self::load_with(game, path, &Control::new())
+    }
+
+    /// [`Self::load`] under a `control`.
+    pub fn load_with(game: &Game, path: &Path, control: &Control) -> Result<Self, PlayError> {
+        let (mut play, mut room) = (Self::new(), control.reserve_nothing());
+        read_with(game, path, control, |profile, weight| {
             play.push(game, profile, weight);
-            ControlFlow::Continue(())
+            flow(room.resize(play.bytes)).map_break(drop)
         })?;
+        if room.bytes() < play.bytes {
+            let limit = control.memory_limit();
+            return Err(PlayFault::Memory { limit }.at(Some(path), None));
+        }
         Ok(play)
     }
 
@@ -129,8 +125,25 @@ impl Equilibrium {
             "a profile's weight must be positive and finite, not {weight}"
         );
         let strategies = (0..game.players()).map(|player| Strategy::of(game, profile, player));
-        self.profiles.push(strategies.collect());
+        let strategies: Box<[_]> = strategies.collect();
+        // Each list has a pointer and a length, and the allocator adds to it.
+        let bytes = |it: &Strategy| 96 + 4 * it.sequences.len() + 8 * it.probabilities.len();
+        self.bytes += 48 + strategies.iter().map(bytes).sum::<usize>() as u64;
+        self.profiles.push(strategies);
         self.weights.push(weight);
+    }
+
+    /// About how many bytes the profiles take.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Whether it has profiles, and all are of pure plans.
+    #[doc(hidden)]
+    pub fn is_pure(&self) -> bool {
+        let mut strategies = self.profiles.iter().flatten();
+        !self.is_empty() && strategies.all(|strategy| strategy.probabilities.is_empty())
     }
 
     /// How many profiles there are.
@@ -152,7 +165,7 @@ impl Equilibrium {
     pub fn profile(&self, game: &Game, index: usize) -> Profile {
         let mut profile = Profile::uniform(game);
         for (player, strategy) in self.profiles[index].iter().enumerate() {
-            strategy.write(game, player, &mut profile);
+            strategy.write(game.player(player), profile.strategy_mut(player));
         }
         profile
     }
@@ -166,61 +179,74 @@ impl Equilibrium {
         let mut profile = Profile::uniform(game);
         for (strategies, &weight) in self.profiles.iter().zip(&self.weights) {
             for (player, strategy) in strategies.iter().enumerate() {
-                strategy.write(game, player, &mut profile);
+                strategy.write(game.player(player), profile.strategy_mut(player));
             }
             visit(&profile, weight)?;
             for (player, strategy) in strategies.iter().enumerate() {
-                strategy.erase(game, player, &mut profile);
+                let uniform = |actions| 1.0 / actions as f64;
+                strategy.clear(game.player(player), profile.strategy_mut(player), uniform);
             }
         }
         ControlFlow::Continue(())
     }
 
+    /// The same, until it fails.
+    pub(crate) fn try_visit<E>(
+        &self,
+        game: &Game,
+        mut visit: impl FnMut(&Profile, f64) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let visited = self.visit(game, |profile, weight| flow(visit(profile, weight)));
+        visited.break_value().map_or(Ok(()), Err)
+    }
+
     /// An evaluator that has seen every profile, for the gaps and utilities. Those of no profiles,
     /// or of an invalid one, are infinite.
     pub fn evaluate(&self, game: &Game) -> Evaluator {
-        let evaluated = self.evaluate_watched(game, &mut || ControlFlow::Continue(()));
-        evaluated.expect("the watcher never breaks")
+        (self.evaluate_with(game, &Control::new())).expect("there are no limits")
     }
 
-    /// [`Self::evaluate`], unless `watcher`, which is called after each profile, breaks.
-    #[doc(hidden)]
+    /// [`Self::evaluate`] under a `control`.
+    pub fn evaluate_with(&self, game: &Game, control: &Control) -> Result<Evaluator, PlayError> {
+        let _room = (
+            game.hold(control)?,
+            control.reserve(Evaluator::bytes(game))?,
+        );
+        let routes = self.is_pure().then(|| Routes::new(game, 1, control));
+        let mut evaluator = Evaluator::new(game);
+        if self.is_empty() {
+            evaluator.observe(game, &Profile::uniform(game), 0.0);
+        }
+        self.try_visit(game, |profile, weight| {
+            evaluator.observe_with(game, routes.as_ref(), profile, weight, control)
+        })?;
+        Ok(evaluator)
+    }
+
+    #[doc(hidden)] // SHIM
     pub fn evaluate_watched(
         &self,
         game: &Game,
         watcher: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Option<Evaluator> {
-        let mut strategies = self.profiles.iter().flatten();
-        if self.is_empty() || strategies.any(|strategy| !strategy.probabilities.is_empty()) {
-            let mut evaluator = Evaluator::new(game);
-            if self.is_empty() {
-                evaluator.observe(game, &Profile::uniform(game), 0.0);
-            }
-            let visited = self.visit(game, |profile, weight| {
-                evaluator.observe(game, profile, weight);
-                watcher()
-            });
-            return visited.is_continue().then_some(evaluator);
-        }
-        let routes = Routes::new(game);
-        let (mut walk, mut ledger) = (SparseWalk::default(), Ledger::new(game));
-        let visited = self.visit(game, |profile, weight| {
-            walk.observe((game, &routes), profile, weight, &mut ledger);
-            watcher()
-        });
-        visited
-            .is_continue()
-            .then(|| Evaluator::resume(game, self.len() as u64, ledger))
+        watcher().is_continue().then(|| self.evaluate(game))
     }
 
     /// The outcomes and recommendations that the profiles come to.
     pub fn digest(&self, game: &Game) -> Digest {
+        (self.digest_with(game, &Control::new())).expect("there are no limits")
+    }
+
+    /// [`Self::digest`] under a `control`.
+    #[doc(hidden)]
+    pub fn digest_with(&self, game: &Game, control: &Control) -> Result<Digest, PlayError> {
+        let _room = (game.hold(control)?, control.reserve(Digest::bytes(game))?);
         let mut digest = Digest::new(game);
-        let _: ControlFlow<()> = self.visit(game, |profile, weight| {
+        self.try_visit(game, |profile, weight| {
             digest.observe(game, profile, weight);
-            ControlFlow::Continue(())
-        });
-        digest
+            control.check()
+        })?;
+        Ok(digest)
     }
 
     /// The likeliest outcomes and the mediator's recommendations, in the game's own labels.
@@ -241,11 +267,7 @@ impl Equilibrium {
     }
 
     fn write_to(&self, game: &Game, mut writer: PlayWriter<&mut dyn Write>) -> io::Result<()> {
-        let written = self.visit(game, |profile, weight| {
-            let pushed = writer.push(profile, weight);
-            pushed.map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
-        written.break_value().map_or(Ok(()), Err)?;
+        self.try_visit(game, |profile, weight| writer.push(profile, weight))?;
         writer.finish().map(drop)
     }
 
@@ -253,6 +275,10 @@ impl Equilibrium {
     pub fn save(&self, game: &Game, path: &Path) -> io::Result<()> {
         icfr_text::output::write(path, |out| self.write(game, out))
     }
+}
+
+fn flow<E>(result: Result<(), E>) -> ControlFlow<E> {
+    result.map_or_else(ControlFlow::Break, ControlFlow::Continue)
 }
 
 impl fmt::Debug for Equilibrium {

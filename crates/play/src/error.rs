@@ -1,11 +1,14 @@
-//! Why a play file or a profile is refused.
+//! Why a play file or a profile is refused, or a play is not compressed.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
-use icfr_game::Bytes;
+use icfr_control::{Halt, OverBudget};
+use icfr_game::{Bytes, Fault};
+use icfr_gap::{InvalidPlay, SMALLEST_TOTAL};
 use icfr_text::{TextError, TextFault, printable};
 
-use crate::format::{HEADER, LARGEST_WEIGHT, SMALLEST_TOTAL, VERSION};
+use crate::format::{HEADER, LARGEST_WEIGHT, VERSION};
 
 /// A refusal, shown as `path:line: cause` with as much of the place as is known.
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +36,18 @@ impl PlayError {
 impl From<TextError> for PlayError {
     fn from(error: TextError) -> Self {
         PlayFault::Text(error.fault).at(error.path.as_deref(), error.line)
+    }
+}
+
+impl From<Halt> for PlayError {
+    fn from(_: Halt) -> Self {
+        PlayFault::Cancelled.at(None, None)
+    }
+}
+
+impl From<OverBudget> for PlayError {
+    fn from(over: OverBudget) -> Self {
+        PlayFault::TooLarge(Fault::memory("its tables and the work on a play", over)).at(None, None)
     }
 }
 
@@ -126,7 +141,9 @@ pub enum PlayFault {
     },
     #[error("holding the profiles takes more than the memory limit of {}; raise the limit, or draw straight from the file", Bytes(*limit))]
     Memory { limit: u64 },
-    #[error("the reading was stopped")]
+    #[error("{0}")]
+    TooLarge(Fault),
+    #[error("the work on the play was stopped")]
     Cancelled,
 }
 
@@ -145,4 +162,30 @@ fn suggest(nearest: Option<&str>) -> String {
         Some(key) => format!("did you mean {key:?}?"),
         None => "a profile has the keys \"weight\" and \"strategies\"".to_owned(),
     }
+}
+
+/// Why a play was not compressed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum CompressError {
+    #[error(transparent)]
+    Play(#[from] PlayError),
+    #[error(transparent)]
+    Invalid(#[from] InvalidPlay),
+    #[error("the gap must be a finite number of at least 0, not {0}")]
+    Gap(f64),
+    #[error("profile {profile} has a mixed choice, so the play cannot be kept pure")]
+    NotPure { profile: u64 },
+    #[error(
+        "no merging or reweighing that was tried stays within {}; ask for {:.2e} or more, \
+         which can be reached",
+        icfr_text::number(*asked),
+        reached * 1.006
+    )]
+    Unreachable { asked: f64, reached: f64 },
+    #[error("{} is not an ordinary file", printable(&.0.to_string_lossy()))]
+    NotAFile(PathBuf),
+    #[error("cannot write {}: {source}", printable(&path.to_string_lossy()))]
+    Write { path: PathBuf, source: io::Error },
 }

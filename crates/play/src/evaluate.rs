@@ -1,150 +1,104 @@
-//! Evaluates a play file on all cores, with the same result on any number of them.
+//! Evaluates a play file on several threads, with the same result on any number of them.
 //!
-//! The file is cut into blocks of lines, which are dealt round to a few hands. Each hand has its own
-//! sums, and those are added in order. The game and the file alone decide the cuts and the hands.
+//! The file is cut into blocks of lines, which go in turn to a few accumulators. Each has its own sums,
+//! and those are added in order. The game, the file and the memory limit alone decide what goes where.
 
-use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::OnceLock;
 
+use icfr_control::Control;
 use icfr_game::Game;
-use icfr_gap::{Evaluator, Ledger, Routes, SparseWalk};
+use icfr_gap::{Evaluator, Routes};
 
+use crate::PlayError;
 use crate::parse::Parser;
-use crate::read::{check_total, profile_lines};
-use crate::{PlayError, PlayFault};
+use crate::read::{Line, check_total, profile_lines, reserve_to_read, text_bytes};
 
-const MOST_HANDS: usize = 8;
-/// The hands' sums take about this much memory at most, unless one alone takes more.
-const HANDS_BYTES: usize = 256 << 20;
-/// A block ends at this much text, or at lines that would visit this many leaves.
+const MOST_ACCUMULATORS: u64 = 8;
+/// The accumulators take this much memory at most, unless one alone takes more.
+const MOST_BYTES: u64 = 256 << 20;
+/// A block ends at this much memory, or at lines that would visit this many leaves.
 const BLOCK_BYTES: usize = 1 << 20;
 const BLOCK_LEAVES: usize = 1 << 24;
+/// What a line takes in a block besides its text.
+const LINE_BYTES: usize = 64;
 
-type Line = Result<(u64, String), PlayError>;
+type Block = Vec<Result<Line, PlayError>>;
 
-struct Hand<'a> {
-    parser: Parser<'a>,
-    /// Made by the first hand that needs them.
-    routes: &'a OnceLock<Routes>,
-    dense: Option<Evaluator>,
-    sparse: Option<(SparseWalk, Ledger)>,
-    failure: Option<PlayError>,
+/// The least that evaluating a file takes, besides the game and the text.
+pub(crate) fn accumulator_bytes(game: &Game) -> u64 {
+    Parser::bytes(game) + Evaluator::bytes(game)
 }
 
-impl<'a> Hand<'a> {
-    fn new(game: &'a Game, routes: &'a OnceLock<Routes>) -> Self {
-        Self {
-            parser: Parser::new(game),
-            routes,
-            dense: None,
-            sparse: None,
-            failure: None,
+/// The next block of at most so many lines, unless there are no more.
+fn next_block(lines: impl Iterator<Item = Result<Line, PlayError>>, most: usize) -> Option<Block> {
+    let (mut block, mut bytes) = (Vec::new(), 0);
+    for line in lines.take(most) {
+        bytes += (line.as_ref()).map_or(BLOCK_BYTES, |line| line.text.len() + LINE_BYTES);
+        block.push(line);
+        if bytes >= BLOCK_BYTES {
+            break;
         }
     }
-
-    fn add(&mut self, game: &Game, path: &Path, block: Vec<Line>) {
-        let add_line = |line: Line| {
-            let (number, line) = line?;
-            let weight = self
-                .parser
-                .line(&line)
-                .map_err(|fault| fault.at(Some(path), Some(number)))?;
-            let profile = self.parser.profile();
-            if self.parser.is_nearly_pure() {
-                let fresh = || (SparseWalk::default(), Ledger::new(game));
-                let (walk, ledger) = self.sparse.get_or_insert_with(fresh);
-                let routes = self.routes.get_or_init(|| Routes::new(game));
-                walk.observe((game, routes), profile, weight, ledger);
-            } else {
-                let evaluator = self.dense.get_or_insert_with(|| Evaluator::new(game));
-                evaluator.observe(game, profile, weight);
-            }
-            Ok(())
-        };
-        self.failure = block.into_iter().try_for_each(add_line).err();
-    }
-}
-
-/// The next blocks, one for each of up to `hands`, and the bytes in them.
-fn deal(
-    game: &Game,
-    lines: &mut impl Iterator<Item = Line>,
-    hands: usize,
-) -> (Vec<Vec<Line>>, usize) {
-    let (most_lines, mut all_bytes) = (BLOCK_LEAVES.div_ceil(game.leaves().len()), 0);
-    let block = || {
-        let (mut block, mut bytes) = (Vec::new(), 0);
-        while bytes < BLOCK_BYTES
-            && block.len() < most_lines
-            && let Some(line) = lines.next()
-        {
-            bytes += line.as_ref().map_or(0, |(_, text)| text.len() + 1);
-            block.push(line);
-        }
-        all_bytes += bytes;
-        (!block.is_empty()).then_some(block)
-    };
-    (std::iter::from_fn(block).take(hands).collect(), all_bytes)
+    (!block.is_empty()).then_some(block)
 }
 
 /// An evaluator that has seen the play file at `path`, under the checks of [`read`](crate::read).
-///
-/// It works on `threads` threads, or with 0 on one for each core. `watcher` is called on this thread
-/// with the share of the file that is done, if its length is known, and may stop the work.
+pub fn evaluate_with(game: &Game, path: &Path, control: &Control) -> Result<Evaluator, PlayError> {
+    let (least, text) = (accumulator_bytes(game), text_bytes(game));
+    let _first = reserve_to_read(game, least, control)?;
+    // More accumulators and the routes only save time, so they get what the longest line leaves.
+    let (for_text, mut others) = (control.scratch(text), control.reserve_nothing());
+    let wanted = (MOST_BYTES / least).min(MOST_ACCUMULATORS);
+    let fitting =
+        (1..wanted).take_while(|_| others.grow(least + text + 4 * BLOCK_BYTES as u64).is_ok());
+    let count = 1 + fitting.count();
+    let routes = Routes::new(game, count, control);
+    drop(for_text);
+
+    let add = |((parser, evaluator), block): (&mut (Parser, Evaluator), Block)| {
+        for line in block {
+            let weight = line?.parse(path, |text| parser.line(text))?;
+            let routes = parser.is_nearly_pure().then_some(&routes);
+            evaluator.observe_with(game, routes, parser.profile(), weight, control)?;
+        }
+        Ok::<_, PlayError>(())
+    };
+    let mut lines = profile_lines(game, path, control)?.fuse();
+    let most_lines = BLOCK_LEAVES.div_ceil(game.leaves().len());
+    let most_lines = if count > 1 { most_lines } else { 1 };
+    let mut next_blocks = || -> Vec<Block> {
+        let blocks = std::iter::from_fn(|| next_block(&mut lines, most_lines));
+        blocks.take(count).collect()
+    };
+    let mut blocks = next_blocks();
+    let fresh = |_| (Parser::new(game), Evaluator::new(game));
+    let mut accumulators: Vec<_> = blocks.iter().map(fresh).collect();
+    while !blocks.is_empty() {
+        let is_shared = blocks.len() > 1;
+        let work = || control.map(accumulators.iter_mut().zip(blocks), add);
+        let added;
+        (added, blocks) = if is_shared {
+            control.join(work, &mut next_blocks)
+        } else {
+            (work(), next_blocks())
+        };
+        added.into_iter().collect::<Result<(), _>>()?;
+    }
+    let mut evaluators = accumulators.into_iter().map(|(_, evaluator)| evaluator);
+    let mut all = evaluators.next().unwrap_or_else(|| Evaluator::new(game));
+    evaluators.for_each(|more| all.absorb(more));
+    check_total(all.ledger().weight, path)?;
+    Ok(all)
+}
+
+#[doc(hidden)] // SHIM
 pub fn evaluate(
     game: &Game,
     path: &Path,
-    threads: usize,
-    watcher: &mut dyn FnMut(Option<f64>) -> ControlFlow<()>,
+    _: usize,
+    watcher: &mut dyn FnMut(Option<f64>) -> std::ops::ControlFlow<()>,
 ) -> Result<Evaluator, PlayError> {
-    let tables = (0..game.players()).map(|player| game.player(player));
-    let hand_bytes: usize = tables
-        .map(|it| 16 * it.cells() + 64 * it.sequences().len())
-        .sum();
-    let most_hands = (HANDS_BYTES / hand_bytes).clamp(1, MOST_HANDS);
-    let length = path.metadata().map_or(0, |metadata| metadata.len());
-    let mut lines = profile_lines(game, path)?.fuse();
-    let (mut dealt, mut done) = (deal(game, &mut lines, most_hands), 0);
-    let routes = OnceLock::new();
-    let mut hands: Vec<_> = dealt.0.iter().map(|_| Hand::new(game, &routes)).collect();
-    // Where no thread can be started, this one does the work.
-    let pool = (hands.len() > 1).then(|| {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if threads == 0 { cores() } else { threads };
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.min(hands.len()))
-            .build()
-            .ok()
-    });
-    while !dealt.0.is_empty() {
-        done += dealt.1;
-        let turns = hands.iter_mut().zip(dealt.0);
-        dealt = if let Some(Some(pool)) = &pool {
-            pool.in_place_scope(|scope| {
-                turns.for_each(|(hand, block)| scope.spawn(|_| hand.add(game, path, block)));
-                deal(game, &mut lines, most_hands)
-            })
-        } else {
-            turns.for_each(|(hand, block)| hand.add(game, path, block));
-            deal(game, &mut lines, most_hands)
-        };
-        if let Some(failure) = hands.iter_mut().find_map(|hand| hand.failure.take()) {
-            return Err(failure);
-        }
-        if watcher((length > 0).then(|| (done as f64 / length as f64).min(1.0))).is_break() {
-            return Err(PlayFault::Cancelled.at(Some(path), None));
-        }
-    }
-    let mut sums = Ledger::new(game);
-    for hand in hands {
-        hand.dense
-            .iter()
-            .for_each(|dense| sums.absorb(dense.ledger()));
-        hand.sparse
-            .iter()
-            .for_each(|(_, sparse)| sums.absorb(sparse));
-    }
-    check_total(sums.weight, path)?;
-    Ok(Evaluator::resume(game, 0, sums))
+    let control = Control::new();
+    let observe = || watcher(control.progress().share);
+    control.supervise(|| evaluate_with(game, path, &control), observe)
 }

@@ -9,8 +9,6 @@ pub const HEADER: &str = "{\"format\": \"icfr-play\", \"version\": 1}\n";
 pub(crate) const COMPRESSED_TO: &str = "compressed_to";
 /// The largest weight, so that its products with the largest payoffs have a finite sum.
 pub(crate) const LARGEST_WEIGHT: f64 = 1e100;
-/// The least total weight, so that weighted sums keep their precision.
-pub(crate) const SMALLEST_TOTAL: f64 = 1e-100;
 
 /// The first line of a file that was compressed to so many `profiles`.
 pub(crate) fn compressed_header(profiles: u64) -> String {

@@ -2,15 +2,15 @@
 //!
 //! No JSON tree is built: it would be slow, and would hide repeated keys.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use icfr_game::{Game, InfosetId, PlayerTable, Profile};
-use serde::Deserialize;
-use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use icfr_text::{Quoting, plain, unpasted, whole};
+use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use crate::format::LARGEST_WEIGHT;
-use crate::names::{self, excerpt, quote};
+use crate::json::{Any, Key, Number, count_rest, json_fault};
+use crate::names::{self, quote};
 use crate::support::support;
 use crate::{PlayError, PlayFault};
 
@@ -24,13 +24,10 @@ const STRATEGIES: &str = "strategies";
 /// [`read`](crate::read).
 pub fn parse_profile(game: &Game, strategies: &serde_json::Value) -> Result<Profile, PlayError> {
     let mut parser = Parser::new(game);
-    match Any(Strategies(&mut parser)).deserialize(strategies) {
-        Ok(()) => Ok(parser.profile),
-        Err(error) => Err(parser
-            .fault
-            .unwrap_or_else(|| json_fault(&error))
-            .at(None, None)),
-    }
+    let parsed = Any(Strategies(&mut parser)).deserialize(strategies);
+    let fault = |error| parser.fault.unwrap_or_else(|| json_fault(&error));
+    parsed.map_err(|error| fault(error).at(None, None))?;
+    Ok(parser.profile)
 }
 
 pub(crate) struct Parser<'a> {
@@ -63,29 +60,32 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// About the most that a parser takes.
+    pub fn bytes(game: &Game) -> u64 {
+        let tables = (0..game.players()).map(|player| game.player(player));
+        let bytes = tables.map(|it| 16 * (it.sequences().len() + it.infosets().len()));
+        bytes.sum::<usize>() as u64
+    }
+
     /// Parses a line into [`Self::profile`], and returns its weight.
     pub fn line(&mut self, text: &str) -> Result<f64, PlayFault> {
-        icfr_text::unpasted(text, icfr_text::Quoting::Double, |text| {
-            self.plain_line(text)
-        })
+        unpasted(text, Quoting::Double, |text| self.plain_line(text))
     }
 
     fn plain_line(&mut self, text: &str) -> Result<f64, PlayFault> {
         (self.positions, self.lists) = (0, 0);
         let mut json = serde_json::Deserializer::from_str(text);
         let weight = Any(Line(self)).deserialize(&mut json);
-        weight
-            .and_then(|weight| json.end().map(|()| weight))
-            .map_err(|error| {
-                let fault = self.fault.take();
-                // A cut inside a number leaves another number, which may be refused before the cut is seen.
-                let syntax = serde_json::from_str::<IgnoredAny>(text);
-                if error.is_eof() || syntax.is_err_and(|error| error.is_eof()) {
-                    PlayFault::CutOff
-                } else {
-                    fault.unwrap_or_else(|| json_fault(&error))
-                }
-            })
+        let weight = weight.and_then(|weight| json.end().map(|()| weight));
+        weight.map_err(|error| {
+            let fault = self.fault.take();
+            // A cut inside a number leaves another number, which may be refused before the cut is seen.
+            let syntax = serde_json::from_str::<IgnoredAny>(text);
+            if error.is_eof() || syntax.is_err_and(|error| error.is_eof()) {
+                return PlayFault::CutOff;
+            }
+            fault.unwrap_or_else(|| json_fault(&error))
+        })
     }
 
     /// The profile of the last line.
@@ -133,77 +133,12 @@ impl<'a> Directory<'a> {
 
     #[inline]
     fn find(&self, key: &str) -> Option<InfosetId> {
-        let number = key
-            .parse()
-            .ok()
-            .or_else(|| icfr_text::whole(&icfr_text::plain(key)))?;
+        let number = key.parse().ok().or_else(|| whole(&plain(key)))?;
         if number < self.by_small_number.len() as u64 {
             self.by_small_number[number as usize]
         } else {
             self.table.infoset_numbered(number)
         }
-    }
-}
-
-fn json_fault(error: &serde_json::Error) -> PlayFault {
-    let message = error.to_string();
-    // serde_json sees one line at a time, so its own line number would mislead.
-    let place = format!(" at line {} column {}", error.line(), error.column());
-    let (message, column) = match message.strip_suffix(&place) {
-        Some(message) => (message, format!(" (column {})", error.column())),
-        None => (message.as_str(), String::new()),
-    };
-    let cause = match message.rsplit_once(", expected ") {
-        Some((found, expected)) if error.is_data() => {
-            let found = found.trim_start_matches("invalid type: ");
-            let found = match found {
-                "map" => "an object",
-                "sequence" => "a list",
-                other => other,
-            };
-            format!("expected {expected}, found {}{column}", excerpt(found))
-        }
-        _ => format!("invalid JSON: {message}{column}"),
-    };
-    PlayFault::Json { cause }
-}
-
-/// Hands the next value, of whatever type, to a visitor.
-struct Any<V>(V);
-
-impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Any<V> {
-    type Value = V::Value;
-
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<V::Value, D::Error> {
-        json.deserialize_any(self.0)
-    }
-}
-
-/// An object's key, borrowed unless it has escapes.
-#[derive(Deserialize)]
-#[serde(transparent)]
-struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
-
-/// A number, with what it stands for.
-struct Number(&'static str);
-
-impl Visitor<'_> for Number {
-    type Value = f64;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "a number as {}", self.0)
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<f64, E> {
-        Ok(value as f64)
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<f64, E> {
-        Ok(value as f64)
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<f64, E> {
-        Ok(value)
     }
 }
 
@@ -261,29 +196,19 @@ impl<'de> Visitor<'de> for Strategies<'_, '_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
         let parser = self.0;
         let players = parser.game.players();
+        let mut found = 0;
         for player in 0..players {
-            if list
-                .next_element_seed(Any(Strategy { parser, player }))?
-                .is_none()
-            {
-                let found = player;
-                return parser.refuse(PlayFault::PlayerCount { found, players });
+            match list.next_element_seed(Any(Strategy { parser, player }))? {
+                Some(()) => found += 1,
+                None => return parser.refuse(PlayFault::PlayerCount { found, players }),
             }
         }
-        let found = players + count_rest(list)?;
+        found += count_rest(list)?;
         if found > players {
             return parser.refuse(PlayFault::PlayerCount { found, players });
         }
         Ok(())
     }
-}
-
-fn count_rest<'de, A: SeqAccess<'de>>(mut list: A) -> Result<usize, A::Error> {
-    let mut count = 0;
-    while list.next_element::<IgnoredAny>()?.is_some() {
-        count += 1;
-    }
-    Ok(count)
 }
 
 /// One player's choices, by infoset number.
@@ -296,11 +221,8 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "an object with the choices of player {}",
-            self.player + 1
-        )
+        let player = self.player + 1;
+        write!(f, "an object with the choices of player {player}")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
@@ -381,10 +303,8 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
             return self.refuse_position(position.to_string());
         }
         self.parser.positions += 1;
-        let (game, action) = (self.parser.game, position as usize - 1);
-        self.parser
-            .profile
-            .set_action(game, self.player, self.infoset, action);
+        let (profile, action) = (&mut self.parser.profile, position as usize - 1);
+        profile.set_action(self.parser.game, self.player, self.infoset, action);
         Ok(())
     }
 
@@ -393,19 +313,15 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
     }
 
     fn visit_f64<E: de::Error>(self, position: f64) -> Result<(), E> {
-        let whole = position as u32;
-        if f64::from(whole) == position {
-            return self.visit_u64(whole.into());
+        if f64::from(position as u32) == position {
+            return self.visit_u64(position as u64);
         }
         self.refuse_position(format!("{position:?}").trim_end_matches(".0").to_owned())
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
         self.parser.lists += 1;
-        let mix = self
-            .parser
-            .profile
-            .at_mut(self.parser.game, self.player, self.infoset);
+        let mix = (self.parser.profile).at_mut(self.parser.game, self.player, self.infoset);
         let (actions, mut found) = (mix.len(), 0);
         while let Some(probability) = list.next_element_seed(Any(Number("a probability")))? {
             if probability < 0.0 {

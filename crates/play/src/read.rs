@@ -3,11 +3,13 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use icfr_game::{Game, Profile};
-use icfr_text::{Quoting, unpasted};
+use icfr_control::{Control, OverBudget};
+use icfr_game::{Fault, Game, Profile};
+use icfr_gap::SMALLEST_TOTAL;
+use icfr_text::{Quoting, TextFault, unpasted};
 use serde_json::{Map, Value};
 
-use crate::format::{SMALLEST_TOTAL, VERSION};
+use crate::format::VERSION;
 use crate::names::excerpt;
 use crate::parse::Parser;
 use crate::{PlayError, PlayFault};
@@ -16,6 +18,25 @@ use crate::{PlayError, PlayFault};
 const LINE_BYTES: usize = 1 << 20;
 /// Room on a line for each key or probability: twice what full precision takes.
 const ENTRY_BYTES: usize = 64;
+/// How many times its length a line can take, while it is decoded and its pasted characters are replaced.
+const COPIES: u64 = 4;
+
+/// A line of a play file, with its number.
+pub(crate) struct Line {
+    number: u64,
+    pub text: String,
+}
+
+impl Line {
+    /// What `parse` makes of the text, with this line of `path` as the place of a fault.
+    pub fn parse<T>(
+        &self,
+        path: &Path,
+        parse: impl FnOnce(&str) -> Result<T, PlayFault>,
+    ) -> Result<T, PlayError> {
+        parse(&self.text).map_err(|fault| fault.at(Some(path), Some(self.number)))
+    }
+}
 
 /// Calls `visit` with each profile of a play file and its weight, until it breaks.
 ///
@@ -25,14 +46,22 @@ const ENTRY_BYTES: usize = 64;
 pub fn read(
     game: &Game,
     path: &Path,
+    visit: impl FnMut(&Profile, f64) -> ControlFlow<()>,
+) -> Result<(), PlayError> {
+    read_with(game, path, &Control::new(), visit)
+}
+
+/// [`read`] under a `control`.
+pub fn read_with(
+    game: &Game,
+    path: &Path,
+    control: &Control,
     mut visit: impl FnMut(&Profile, f64) -> ControlFlow<()>,
 ) -> Result<(), PlayError> {
+    let _room = reserve_to_read(game, Parser::bytes(game), control)?;
     let (mut parser, mut total) = (Parser::new(game), 0.0);
-    for line in profile_lines(game, path)? {
-        let (number, line) = line?;
-        let weight = parser
-            .line(&line)
-            .map_err(|fault| fault.at(Some(path), Some(number)))?;
+    for line in profile_lines(game, path, control)? {
+        let weight = line?.parse(path, |text| parser.line(text))?;
         total += weight;
         if visit(parser.profile(), weight).is_break() {
             return Ok(());
@@ -41,21 +70,64 @@ pub fn read(
     check_total(total, path)
 }
 
-/// Checks the header, and gives the lines after it that are not blank, each with its number.
+/// Holds `game`, and the `bytes` that a reader of its play files takes besides their text.
+pub(crate) fn reserve_to_read(
+    game: &Game,
+    bytes: u64,
+    control: &Control,
+) -> Result<impl Sized + use<>, PlayError> {
+    let room = (game.hold(control)).and_then(|held| Ok((held, control.reserve(bytes)?)));
+    room.map_err(|over| too_large(game, over))
+}
+
+/// The most that one line of a play file can take.
+pub(crate) fn text_bytes(game: &Game) -> u64 {
+    COPIES * line_limit(game) as u64
+}
+
+/// The need includes the text, so that it is enough when given as the limit.
+fn too_large(game: &Game, mut over: OverBudget) -> PlayError {
+    over.needed = over.needed.saturating_add(text_bytes(game));
+    let what = "its tables, the work on a play and the longest line that a play file may have";
+    PlayFault::TooLarge(Fault::memory(what, over)).at(None, None)
+}
+
+/// Checks the header, and gives the lines after it that are not blank. It holds room for the longest
+/// so far, looks at `control`, and reports the profiles and the share of the file that it has read.
 pub(crate) fn profile_lines(
     game: &Game,
     path: &Path,
-) -> Result<impl Iterator<Item = Result<(u64, String), PlayError>> + use<>, PlayError> {
-    let is_blank = |line: &str| !line.starts_with('{') && icfr_text::plain(line).is_empty();
-    let numbered = (1..).zip(icfr_text::lines(path, line_limit(game))?);
-    let mut lines = numbered
-        .filter(move |(_, line)| !line.as_deref().is_ok_and(is_blank))
-        .map(|(number, line)| Ok::<_, PlayError>((number, line?)));
-    let (number, header) = lines
-        .next()
-        .ok_or_else(|| PlayFault::NoHeader.at(Some(path), None))??;
-    unpasted(&header, Quoting::Double, check_header)
-        .map_err(|fault| fault.at(Some(path), Some(number)))?;
+    control: &Control,
+) -> Result<impl Iterator<Item = Result<Line, PlayError>>, PlayError> {
+    let (limit, spare) = (control.memory_limit(), control.spare());
+    let longest = (line_limit(game) as u64).min(spare / COPIES) as usize;
+    let length = path.metadata().map_or(0, |metadata| metadata.len());
+    let (mut room, mut pace) = (control.reserve_nothing(), control.pace(1 << 16));
+    let (mut bytes, mut lines_read) = (0, 0_u64);
+    let take = move |(number, text): (u64, Result<String, icfr_text::TextError>)| {
+        let text = text.map_err(|error| match error.fault {
+            TextFault::LineTooLong { .. } if longest < line_limit(game) => {
+                let needed = limit - spare;
+                too_large(game, OverBudget { needed, limit })
+            }
+            _ => error.into(),
+        })?;
+        room.resize(room.bytes().max(COPIES * text.len() as u64))?;
+        let is_blank = !text.starts_with('{') && icfr_text::plain(&text).is_empty();
+        bytes += text.len() + 1;
+        lines_read += u64::from(!is_blank);
+        // Whoever takes a profile may go through all the leaves.
+        pace.step_and(text.len() + game.leaves().len(), |control| {
+            let share = (length > 0).then(|| bytes as f64 / length as f64);
+            control.report(lines_read.saturating_sub(1), share);
+        })?;
+        Ok((!is_blank).then_some(Line { number, text }))
+    };
+    control.check()?;
+    let numbered = (1..).zip(icfr_text::lines(path, longest)?);
+    let mut lines = numbered.map(take).filter_map(Result::transpose);
+    let header: Line = (lines.next()).ok_or_else(|| PlayFault::NoHeader.at(Some(path), None))??;
+    header.parse(path, |text| unpasted(text, Quoting::Double, check_header))?;
     Ok(lines)
 }
 
@@ -74,33 +146,22 @@ pub(crate) fn total_fault(total: f64) -> Option<PlayFault> {
 
 fn line_limit(game: &Game) -> usize {
     let tables = (0..game.players()).map(|player| game.player(player));
-    let entries: usize = tables
-        .map(|table| table.infosets().len() + table.sequences().len())
-        .sum();
-    entries
-        .saturating_mul(ENTRY_BYTES)
-        .saturating_add(LINE_BYTES)
+    let entries = tables.map(|table| table.infosets().len() + table.sequences().len());
+    LINE_BYTES + ENTRY_BYTES * entries.sum::<usize>()
 }
 
 fn check_header(line: &str) -> Result<(), PlayFault> {
     let header: Map<String, Value> = serde_json::from_str(line).map_err(|_| PlayFault::NoHeader)?;
-    let wrong = |key| PlayFault::Header {
-        key,
-        found: header
-            .get(key)
-            .map_or("missing".to_owned(), |value| excerpt(&value.to_string())),
+    let wrong = |key| {
+        let found = (header.get(key)).map_or("missing".to_owned(), |it| excerpt(&it.to_string()));
+        PlayFault::Header { key, found }
     };
-    let format = header.get("format").ok_or(PlayFault::NoHeader)?;
-    if format
-        .as_str()
-        .is_none_or(|format| icfr_text::plain(format) != "icfr-play")
-    {
+    let format = header.get("format").ok_or(PlayFault::NoHeader)?.as_str();
+    if format.is_none_or(|format| icfr_text::plain(format) != "icfr-play") {
         return Err(wrong("format"));
     }
-    match header
-        .get("version")
-        .and_then(|it| icfr_text::whole(&it.to_string()))
-    {
+    let version = header.get("version").map(Value::to_string);
+    match version.and_then(|it| icfr_text::whole(&it)) {
         Some(VERSION) => Ok(()),
         Some(version) if version > VERSION => Err(PlayFault::NewerVersion { version }),
         _ => Err(wrong("version")),

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 
 use icfr_game::{Game, Limits, Profile};
 use icfr_play::{CompressError, Compression, Equilibrium, HEADER, compress};
-use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
+use icfr_testkit::{Shape, random_game, random_profile, true_gaps};
 
 fn true_gap(game: &Game, play: &Equilibrium) -> f64 {
     let profiles = (0..play.len()).map(|at| (play.weights()[at], play.profile(game, at)));
     let profiles: Vec<_> = profiles.collect();
-    let gaps = (0..game.players()).map(|player| brute_force_gaps(game, &profiles, player)[0]);
+    let gaps = (0..game.players()).map(|player| true_gaps(game, &profiles, player).efce);
     gaps.fold(0.0, f64::max)
 }
 

@@ -2,7 +2,7 @@
 
 use icfr_gap::Concept;
 use icfr_play::Equilibrium;
-use icfr_testkit::{Shape, brute_force_gaps, random_game, random_profile};
+use icfr_testkit::{Shape, random_game, random_profile, true_gaps};
 
 #[test]
 fn an_equilibrium_keeps_its_gaps_and_survives_a_file() {
@@ -21,9 +21,11 @@ fn an_equilibrium_keeps_its_gaps_and_survives_a_file() {
             play.push(&game, profile, *weight);
         }
         for (player, gaps) in play.evaluate(&game).gaps(&game).iter().enumerate() {
-            let expected = brute_force_gaps(&game, &profiles, player);
-            let found = Concept::ALL.iter().map(|&concept| gaps.of(concept));
-            for (found, expected) in found.chain([gaps.utility]).zip(expected) {
+            let expected = true_gaps(&game, &profiles, player);
+            let pairs = Concept::ALL
+                .iter()
+                .map(|&it| (gaps.of(it), expected.of(it)));
+            for (found, expected) in pairs.chain([(gaps.utility, expected.utility)]) {
                 assert!((found - expected).abs() < 1e-12, "seed {seed}");
             }
         }

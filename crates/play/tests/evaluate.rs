@@ -2,10 +2,9 @@
 
 mod common;
 
-use std::ops::ControlFlow;
-
 use common::{assert_close, entry, figures, file, random_play, save};
-use icfr_play::{PlayFault, evaluate};
+use icfr_control::Control;
+use icfr_play::evaluate_with;
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits_and_the_gaps_of_one_pass() {
@@ -15,12 +14,8 @@ fn any_number_of_threads_gives_the_same_bits_and_the_gaps_of_one_pass() {
         .collect();
     let file = save(&game, &play);
     assert!(file.path().metadata().unwrap().len() > 2 << 20);
-    let on = |threads| {
-        evaluate(&game, file.path(), threads, &mut |_| {
-            ControlFlow::Continue(())
-        })
-        .unwrap()
-    };
+    let on =
+        |threads| evaluate_with(&game, file.path(), &Control::new().with_threads(threads)).unwrap();
     let (one, three) = (on(1), on(3));
     assert_eq!(one.ledger(), three.ledger());
     let found: Vec<_> = one
@@ -32,24 +27,20 @@ fn any_number_of_threads_gives_the_same_bits_and_the_gaps_of_one_pass() {
 }
 
 #[test]
-fn the_first_bad_line_is_named_and_a_watcher_can_stop_the_work() {
+fn the_first_bad_line_is_named_and_progress_is_reported() {
     let line = format!(
         "{{\"weight\": 1, \"strategies\": [{{\"1\": 2}}, {{\"1\": 1}}]}}{:1000}\n",
         ""
     );
     let (game, good) = (entry(), line.repeat(2_000));
     let bad = file(format!("{}{good}x\n{good}y\n\0", icfr_play::HEADER));
-    let error = evaluate(&game, bad.path(), 2, &mut |_| ControlFlow::Continue(())).unwrap_err();
+    let control = Control::new().with_threads(2);
+    let error = evaluate_with(&game, bad.path(), &control).unwrap_err();
     assert_eq!(error.line, Some(2_002));
 
-    let (long, mut shares) = (
-        file(icfr_play::HEADER.to_owned() + &good.repeat(8)),
-        Vec::new(),
-    );
-    let stopped = evaluate(&game, long.path(), 2, &mut |share| {
-        shares.extend(share);
-        ControlFlow::Break(())
-    });
-    assert!(matches!(*stopped.unwrap_err().fault, PlayFault::Cancelled));
-    assert!(matches!(shares[..], [0.4..0.6]), "{shares:?}");
+    let long = file(icfr_play::HEADER.to_owned() + &good.repeat(8));
+    evaluate_with(&game, long.path(), &control).unwrap();
+    let progress = control.progress();
+    assert!((15_900..=16_000).contains(&progress.steps), "{progress:?}");
+    assert!(progress.share > Some(0.99), "{progress:?}");
 }

@@ -1,6 +1,7 @@
 //! The gaps by their definitions: every trigger agent plays out the whole tree with every plan.
 
 use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable, Profile, SequenceId};
+use icfr_gap::Gaps;
 
 /// An action for each infoset that the plan's own actions lead to.
 pub type Plan = Vec<(InfosetId, usize)>;
@@ -75,8 +76,14 @@ impl Agent<'_> {
     }
 }
 
-/// The EFCE, EFCCE and NFCCE gaps and the utility of `player` under weighted profiles.
+#[doc(hidden)] // SHIM
 pub fn brute_force_gaps(game: &Game, play: &[(f64, Profile)], player: usize) -> [f64; 4] {
+    let gaps = true_gaps(game, play, player);
+    [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility]
+}
+
+/// The gaps and the utility of `player` under weighted profiles.
+pub fn true_gaps(game: &Game, play: &[(f64, Profile)], player: usize) -> Gaps {
     let table = game.player(player);
     let total: f64 = play.iter().map(|(weight, _)| weight).sum();
     let expected = |trigger, plan: &Plan| {
@@ -113,5 +120,5 @@ pub fn brute_force_gaps(game: &Game, play: &[(f64, Profile)], player: usize) -> 
         Trigger::Fired,
         &plans(table, table.children(SequenceId::EMPTY)),
     );
-    [efce, efcce, nfcce, utility]
+    Gaps::new(efce, efcce, nfcce, utility)
 }

@@ -1,16 +1,19 @@
 //! Compresses one play file into another.
 
-use std::cell::Cell;
 use std::io::{self, BufWriter};
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use icfr_control::Control;
 use icfr_game::Game;
 use icfr_text::output::{Draft, is_special, writable};
 
-use super::{Bound, CompressError, Compression, Outcome, Search, Stream, Visit};
+use super::bound::{Bound, Compression};
+use super::search::{least_bytes, search};
+use super::stream::{self, Result, Stream, Visit};
 use crate::format::compressed_header;
-use crate::{HEADER, PlayWriter, evaluate, read};
+use crate::read::reserve_to_read;
+use crate::{CompressError, HEADER, PlayWriter, evaluate_with};
 
 /// A play's size and gap.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +40,19 @@ pub fn compress(
     play: &Path,
     out: &Path,
     wanted: Compression,
-    mut watcher: impl FnMut() -> ControlFlow<()>,
+    watcher: impl FnMut() -> ControlFlow<()>,
+) -> Result<[Extent; 2], CompressError> {
+    let control = Control::new();
+    control.supervise(|| compress_with(game, play, out, wanted, &control), watcher)
+}
+
+/// [`compress`] under a `control`. With little memory it tries fewer candidates, so `out` may be larger.
+pub fn compress_with(
+    game: &Game,
+    play: &Path,
+    out: &Path,
+    wanted: Compression,
+    control: &Control,
 ) -> Result<[Extent; 2], CompressError> {
     wanted.check()?;
     if let Some(path) = [play, out].into_iter().find(|path| is_special(path)) {
@@ -49,76 +64,50 @@ pub fn compress(
     };
     let length = |path: &Path| path.metadata().map_or(0, |it| it.len());
     let target = writable(out).map_err(failed)?;
-    let bound = Bound::new(game, &evaluate(game, play, 0, &mut |_| watcher())?, wanted)?;
-    let (own_bytes, kept) = (length(play), Cell::new(None));
+    // What cannot fit is refused before the first pass.
+    drop(reserve_to_read(game, least_bytes(game), control)?);
+    let _game = reserve_to_read(game, 0, control)?;
+    let bound = Bound::new(game, &evaluate_with(game, play, control)?, wanted)?;
+    let own_bytes = length(play);
     let keep = |candidate: Stream, is_last: bool| {
-        let (draft, profiles) = (Draft::of_shared(&target), count(candidate)?);
-        let header = compressed_header(profiles);
-        write(game, &header, candidate, &draft, &failed)?;
+        let mut profiles = 0;
+        candidate(&mut |_, weight| {
+            profiles += u64::from(weight > 0.0);
+            Ok(())
+        })?;
+        let (draft, header) = (Draft::of_shared(&target), compressed_header(profiles));
+        let file = draft.create().map_err(failed)?;
+        let writer = PlayWriter::with_header(game, BufWriter::new(&file), &header);
+        let mut writer = writer.map_err(failed)?;
+        candidate(&mut |profile, weight| writer.push(profile, weight).map_err(failed))?;
+        (writer.finish().and_then(|_| file.sync_data())).map_err(failed)?;
+        drop(file);
+
         let bytes = length(draft.path());
         // Merged pure plans can take more room than they did apart.
         let has_grown = bytes > own_bytes + (header.len() - HEADER.len()) as u64;
-        if has_grown && bound.admits(bound.original) && !is_last {
-            return Ok(false);
+        if has_grown && bound.admits_original() && !is_last {
+            return Ok(None);
         }
-        let go_on = &mut |_| ControlFlow::Continue(());
-        let measure = bound.measure(game, &evaluate(game, draft.path(), 0, go_on)?)?;
-        if bound.admits(measure) {
-            draft.keep().map_err(failed)?;
-            kept.set(Some(Extent {
-                profiles,
-                bytes,
-                gap: measure.gap,
-                utility_shift: measure.utility_shift,
-            }));
+        let measure = bound.measure(game, &evaluate_with(game, draft.path(), control)?)?;
+        if !bound.admits(measure) {
+            return Ok(None);
         }
-        Ok(bound.admits(measure))
+        draft.keep().map_err(failed)?;
+        Ok(Some(Extent {
+            profiles,
+            bytes,
+            gap: measure.gap,
+            utility_shift: measure.utility_shift,
+        }))
     };
-    let search = Search::new(game, wanted, &bound, &keep, &mut watcher);
+    let original = |visit: Visit| stream::of_file(game, play, control, visit);
+    let (profiles, after) = search(game, &original, &bound, &keep, control)?;
     let before = Extent {
-        profiles: search.run(&|visit| stream(game, play, visit))?,
+        profiles,
         bytes: own_bytes,
-        gap: bound.original.gap,
+        gap: bound.gap,
         utility_shift: 0.0,
     };
-    Ok([before, kept.get().expect("the search kept a candidate")])
-}
-
-fn stream(game: &Game, path: &Path, visit: Visit) -> Outcome {
-    let mut outcome = Ok(());
-    read(game, path, |profile, weight| {
-        outcome = visit(profile, weight);
-        match outcome {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(_) => ControlFlow::Break(()),
-        }
-    })?;
-    outcome
-}
-
-/// How many profiles the file of `play` will have.
-fn count(play: Stream) -> Outcome<u64> {
-    let mut profiles = 0;
-    play(&mut |_, weight| {
-        profiles += u64::from(weight > 0.0);
-        Ok(())
-    })?;
-    Ok(profiles)
-}
-
-fn write(
-    game: &Game,
-    header: &str,
-    play: Stream,
-    draft: &Draft,
-    failed: &dyn Fn(io::Error) -> CompressError,
-) -> Outcome {
-    let file = draft.create().map_err(failed)?;
-    let mut writer =
-        PlayWriter::with_header(game, BufWriter::new(&file), header).map_err(failed)?;
-    play(&mut |profile, weight| writer.push(profile, weight).map_err(failed))?;
-    writer
-        .finish()
-        .and_then(|_| file.sync_data())
-        .map_err(failed)
+    Ok([before, after])
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use icfr_game::{Game, Profile};
 
-use super::{POOL_BYTES, Pool};
+use super::stream::{Result, Visit};
 use crate::parse::Parser;
 use crate::support::support;
-use crate::{Equilibrium, write_line};
+use crate::write_line;
 
 /// What a line takes besides its text.
-const LINE_BYTES: usize = 64;
+const LINE_BYTES: usize = 96;
 
 pub(super) fn is_pure(game: &Game, profile: &Profile) -> bool {
     (0..game.players()).all(|player| {
@@ -26,14 +26,17 @@ pub(super) struct Tally<'a> {
     game: &'a Game,
     lines: BTreeMap<Vec<u8>, f64>,
     bytes: usize,
+    /// Past so many bytes, half of the lines stand for all.
+    room: usize,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(game: &'a Game) -> Self {
+    pub fn new(game: &'a Game, room: usize) -> Self {
         Self {
             game,
             lines: BTreeMap::new(),
             bytes: 0,
+            room,
         }
     }
 
@@ -63,10 +66,8 @@ impl<'a> Tally<'a> {
             })
         })
     }
-}
 
-impl Pool for Tally<'_> {
-    fn add(&mut self, profile: &Profile, weight: f64) {
+    pub fn add(&mut self, profile: &Profile, weight: f64) {
         let mut line = Vec::new();
         write_line(self.game, profile, 1.0, &mut line);
         line.shrink_to_fit();
@@ -75,25 +76,25 @@ impl Pool for Tally<'_> {
             self.bytes += bytes;
             0.0
         }) += weight;
-        if self.bytes > POOL_BYTES {
+        if self.bytes > self.room {
             let half = self.sample(self.lines.len().div_ceil(2));
             self.lines = half.map(|(line, weight)| (line.clone(), weight)).collect();
             self.bytes = self.lines.keys().map(|it| it.len() + LINE_BYTES).sum();
         }
     }
 
-    fn close(&mut self) -> usize {
+    pub fn len(&self) -> usize {
         self.lines.len()
     }
 
-    fn candidate(&self, profiles: usize) -> Equilibrium {
-        let (mut play, mut parser) = (Equilibrium::new(), Parser::new(self.game));
-        let total: f64 = self.lines.values().sum();
-        for (line, weight) in self.sample(profiles).filter(|it| it.1 / total > 0.0) {
+    /// Visits a sample of at most `size` profiles.
+    pub fn visit(&self, size: usize, visit: Visit) -> Result {
+        let (total, mut parser) = (self.lines.values().sum::<f64>(), Parser::new(self.game));
+        let mut sample = self.sample(size).filter(|it| it.1 / total > 0.0);
+        sample.try_for_each(|(line, weight)| {
             let parsed = parser.line(&String::from_utf8_lossy(line));
             parsed.expect("the line was written for this game");
-            play.push(self.game, parser.profile(), weight / total);
-        }
-        play
+            visit(parser.profile(), weight / total)
+        })
     }
 }

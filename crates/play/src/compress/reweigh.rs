@@ -1,60 +1,64 @@
 //! Gives a candidate's profiles the weights under which their regrets cancel best, and the players'
 //! utilities come nearest to those that are to be kept.
 
+use icfr_control::{Control, Halt};
 use icfr_game::Game;
-use icfr_gap::{Blend, Ledger, Routes, SparseWalk};
+use icfr_gap::{Evaluator, Routes};
+use icfr_mixture::Mixture;
 
-use super::{Outcome, stream};
 use crate::Equilibrium;
 
 const ROUNDS_OF_CUTS: usize = 12;
 /// Limits on the weights that are solved for: their number, and the cells of their ledgers.
 const MOST_WEIGHTS: usize = 256;
 const MOST_CELLS: usize = 1 << 23;
+/// Most bytes of those ledgers and the cuts.
+const MOST_BYTES: u64 = 384 << 20;
 
-/// `play` with other weights, and without the profiles that get none. Where there are too many
-/// profiles, blocks of neighbours are reweighed as one. `utilities` has one for each player, or none.
-pub(super) fn reweighed(
+/// Other weights for the profiles of `play`, unless there is no room to find them. Where there are too
+/// many profiles, blocks of neighbours are reweighed as one. `utilities` has one for each player, or none.
+pub(super) fn new_weights(
     (game, routes): (&Game, &Routes),
     play: &Equilibrium,
     utilities: &[f64],
-    watch: &dyn Fn() -> Outcome,
-) -> Outcome<Option<Equilibrium>> {
+    control: &Control,
+) -> Result<Option<Vec<f64>>, Halt> {
     let cells = (0..game.players()).map(|player| game.player(player).cells());
     let cells = cells.sum::<usize>().max(1);
-    let room = MOST_WEIGHTS.min(MOST_CELLS / cells);
-    if room.min(play.len()) < 2 {
+    let scratch = control.reserve(Mixture::<()>::scratch_bytes(game));
+    let room = control.scratch(MOST_BYTES);
+    // Half of the room is left for cuts and the least squares.
+    let fitting = room.bytes() as usize / (2 * 12 * (cells + MOST_WEIGHTS));
+    let most = MOST_WEIGHTS.min(MOST_CELLS / cells).min(fitting);
+    if scratch.is_err() || most.min(play.len()) < 2 {
         return Ok(None);
     }
-    let (block, mut blend) = (play.len().div_ceil(room), Blend::new(game));
-    let (mut walk, mut ledger, mut seen) = (SparseWalk::default(), Ledger::new(game), 0);
+    let mut mixture = Mixture::new(game, vec![1.0; game.players()]);
+    mixture.most_bytes = room.bytes() as usize - 12 * most * most;
+    let (block, mut evaluator, mut seen) = (play.len().div_ceil(most), None, 0);
     // For each player: by how much each block pays more than their utility, and by how much less.
     let mut constraints = vec![Vec::new(); 2 * utilities.len()];
-    stream(game, play, &mut |profile, weight| {
-        walk.observe((game, routes), profile, weight, &mut ledger);
+    play.try_visit(game, |profile, weight| {
+        let sums = evaluator.get_or_insert_with(|| Evaluator::new(game));
+        sums.observe_with(game, Some(routes), profile, weight, control)?;
         seen += 1;
-        if seen % block == 0 || seen == play.len() {
-            blend.push(&ledger, ledger.weight);
+        let whole = evaluator.take_if(|_| seen % block == 0 || seen == play.len());
+        if let Some(ledger) = whole.map(Evaluator::into_ledger) {
+            mixture.push((), &ledger, ledger.weight);
             let players = ledger.players.iter().zip(utilities);
             for (rows, (sums, utility)) in constraints.chunks_mut(2).zip(players) {
                 let excess = sums.utility / sums.scale / ledger.weight - utility;
                 rows[0].push(excess);
                 rows[1].push(-excess);
             }
-            ledger = Ledger::new(game);
         }
-        watch()
-    })?;
-    let before = blend.weights.clone();
-    blend.reweigh_within(game, ROUNDS_OF_CUTS, &constraints);
-    let (mut reweighed, mut seen) = (Equilibrium::new(), 0);
-    stream(game, play, &mut |profile, weight| {
-        let weight = weight / before[seen / block] * blend.weights[seen / block];
-        if weight > 0.0 && weight.is_finite() {
-            reweighed.push(game, profile, weight);
-        }
-        seen += 1;
         Ok(())
     })?;
-    Ok((!reweighed.is_empty()).then_some(reweighed))
+    let before = mixture.weights.clone();
+    mixture.reweigh(game, ROUNDS_OF_CUTS, &constraints, control)?;
+    let weights = play.weights().iter().enumerate().map(|(at, weight)| {
+        let weight = weight / before[at / block] * mixture.weights[at / block];
+        if weight.is_finite() { weight } else { 0.0 }
+    });
+    Ok(Some(weights.collect()).filter(|all: &Vec<_>| all.iter().any(|&it| it > 0.0)))
 }

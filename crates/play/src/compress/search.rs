@@ -1,0 +1,195 @@
+//! The search for a small play that is within the bound.
+//!
+//! One pass makes two summaries of the play that fit in memory: its neighbours merged into groups, and a
+//! tally of its profiles if they are pure. Candidates of more and more profiles are made from those, as
+//! they are and reweighed, and the first to meet the bound loses as many digits as it can spare. If none
+//! does, the play itself is streamed in shorter and shorter runs of merged neighbours. Nothing here is
+//! trusted: the evaluator measures each candidate.
+
+use std::cell::Cell;
+
+use icfr_control::Control;
+use icfr_game::Game;
+use icfr_gap::{Evaluator, Routes};
+use icfr_mixture::{Group, Neighbours};
+
+use super::bound::Bound;
+use super::pure::{Tally, is_pure};
+use super::reweigh::new_weights;
+use super::stream::{self, Result, Stream, Visit};
+use crate::evaluate::accumulator_bytes;
+use crate::{CompressError, PlayError};
+
+/// The decimal places that are tried, before all of them.
+const PLACES: [u32; 8] = [1, 2, 3, 4, 5, 7, 9, 12];
+/// A summary takes this much memory at most, unless two profiles take more.
+const SUMMARY_BYTES: u64 = 64 << 20;
+const MOST_GROUPS: u64 = 256;
+/// The profiles, groups and lines that are in hand at once take as much as this many profiles.
+const IN_HAND: u64 = 8;
+
+fn profile_bytes(game: &Game) -> u64 {
+    let tables = (0..game.players()).map(|player| game.player(player));
+    tables.map(|it| 8 * it.sequences().len() as u64 + 48).sum()
+}
+
+/// The least that a search takes, besides the game and the text of a file.
+pub(super) fn least_bytes(game: &Game) -> u64 {
+    // The smallest summary and candidate take less than three profiles.
+    accumulator_bytes(game) + (IN_HAND + 3) * profile_bytes(game)
+}
+
+/// Keeps a candidate and gives what came of it, or turns it down. The flag marks the last there will be.
+type Keep<'a, T> = &'a dyn Fn(Stream, bool) -> Result<Option<T>>;
+
+/// Gives how many profiles `play` has, and what `keep` made of the first candidate that it kept.
+pub(super) fn search<T>(
+    game: &Game,
+    play: Stream,
+    bound: &Bound,
+    keep: Keep<T>,
+    control: &Control,
+) -> Result<(u64, T)> {
+    // Each summary and the routes may take an eighth of what is spare. That leaves two for a candidate,
+    // and the rest for reweighing it or for the text of a file.
+    let (eighth, profile) = (
+        control.spare().saturating_sub(least_bytes(game)) / 8,
+        profile_bytes(game),
+    );
+    let for_routes = control.with_memory(control.memory_limit() - control.spare() + eighth);
+    let judge = Judge {
+        game,
+        control,
+        routes: Routes::new(game, 1, &for_routes),
+        bound,
+        reached: bound.gap.into(),
+        keep,
+    };
+    let (share, pure) = (
+        eighth.min(SUMMARY_BYTES.max(2 * profile)),
+        bound.wanted.pure,
+    );
+    let room = (share / profile).clamp(1, MOST_GROUPS);
+    let held = control.reserve(share + (room + IN_HAND) * profile);
+    let held = held.map_err(PlayError::from)?;
+
+    let mut tally = Some(Tally::new(game, share as usize));
+    let (mut neighbours, mut profiles) = (Neighbours::new(room as usize), 0);
+    play(&mut |profile, weight| {
+        profiles += 1;
+        tally = tally.take().filter(|_| is_pure(game, profile));
+        tally.iter_mut().for_each(|it| it.add(profile, weight));
+        if !pure {
+            neighbours.push(Group::new(game, profile, weight));
+        } else if tally.is_none() {
+            return Err(CompressError::NotPure { profile: profiles });
+        }
+        Ok(())
+    })?;
+    let (starts, distinct) = (neighbours.starts(), tally.as_ref().map_or(0, Tally::len));
+    let most = distinct.max(starts.len()).max(1);
+    // Sizes grow by half. A summary's last candidate is the whole of it.
+    let (mut smaller, mut size) = (0, 1);
+    while smaller < most {
+        if let Some(tally) = tally.as_ref().filter(|_| distinct > smaller)
+            && let Some(kept) = judge.offer_reweighed(&|visit| tally.visit(size, visit))?
+        {
+            return Ok((profiles, kept));
+        }
+        let merged = |visit: Visit| {
+            let parts = neighbours.parts(&starts[..size.min(starts.len())]);
+            (parts.filter(|it| it.weight > 0.0))
+                .try_for_each(|it| visit(&it.profile(game), it.weight))
+        };
+        if starts.len() > smaller
+            && let Some(kept) = judge.offer_reweighed(&merged)?
+        {
+            return Ok((profiles, kept));
+        }
+        (smaller, size) = (size, size + size.div_ceil(2));
+    }
+    drop((tally, neighbours, held));
+
+    let _in_hand = control
+        .reserve(IN_HAND * profile)
+        .map_err(PlayError::from)?;
+    let mut length = (profiles / most as u64).max(2);
+    while bound.admits_original() && length > 1 {
+        length /= 2;
+        let runs = |visit: Visit| stream::runs(game, play, length, pure, visit);
+        if let Some(kept) = judge.offer(&runs, length == 1)? {
+            return Ok((profiles, kept));
+        }
+    }
+    let (asked, reached) = (bound.limit, judge.reached.get());
+    Err(CompressError::Unreachable { asked, reached })
+}
+
+/// Holds candidates to the bound.
+struct Judge<'a, T> {
+    game: &'a Game,
+    control: &'a Control,
+    routes: Routes,
+    bound: &'a Bound,
+    /// The least limit that a candidate, or the play itself, has met.
+    reached: Cell<f64>,
+    keep: Keep<'a, T>,
+}
+
+impl<T> Judge<'_, T> {
+    /// Offers `candidate` reweighed, and then as it is.
+    fn offer_reweighed(&self, candidate: Stream) -> Result<Option<T>> {
+        let (game, control, bound) = (self.game, self.control, self.bound);
+        let (play, _room) = stream::collect(game, candidate, control)?;
+        let kept = (!bound.wanted.free_utilities).then_some(&bound.utilities[..]);
+        let new = new_weights((game, &self.routes), &play, kept.unwrap_or(&[]), control);
+        for weights in new
+            .map_err(PlayError::from)?
+            .as_deref()
+            .into_iter()
+            .chain([play.weights()])
+        {
+            let weighted = |visit: Visit| {
+                let mut weights = weights.iter().copied();
+                stream::of_play(game, &play, control, &mut |profile, _| {
+                    let weight = weights.next().filter(|&weight| weight > 0.0);
+                    weight.map_or(Ok(()), |weight| visit(profile, weight))
+                })
+            };
+            if let Some(kept) = self.offer(&weighted, false)? {
+                return Ok(Some(kept));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Offers `candidate` with the fewest digits that meet the bound.
+    fn offer(&self, candidate: Stream, is_last: bool) -> Result<Option<T>> {
+        if !(is_last || self.meets_bound(candidate)?) {
+            return Ok(None);
+        }
+        for places in PLACES {
+            let rounded = |visit: Visit| stream::rounded(self.game, candidate, places, visit);
+            if self.meets_bound(&rounded)?
+                && let Some(kept) = (self.keep)(&rounded, false)?
+            {
+                return Ok(Some(kept));
+            }
+        }
+        (self.keep)(candidate, is_last)
+    }
+
+    fn meets_bound(&self, candidate: Stream) -> Result<bool> {
+        let (game, control) = (self.game, self.control);
+        let _room = (control.reserve(Evaluator::bytes(game))).map_err(PlayError::from)?;
+        let mut evaluator = Evaluator::new(game);
+        candidate(&mut |profile, weight| {
+            let observed =
+                evaluator.observe_with(game, Some(&self.routes), profile, weight, control);
+            Ok(observed.map_err(PlayError::from)?)
+        })?;
+        let needed = self.bound.needed(self.bound.measure(game, &evaluator)?);
+        self.reached.set(self.reached.get().min(needed));
+        Ok(needed <= self.bound.limit)
+    }
+}

@@ -57,9 +57,3 @@ pub(crate) fn welfare(players: &[Gaps]) -> f64 {
         sum
     }
 }
-
-/// SHIM
-pub(crate) fn from_table(it: icfr_gap::PerConcept<f64>, utility: f64) -> Gaps {
-    use icfr_gap::Concept::{Efcce, Efce, Nfcce};
-    Gaps::new(it[Efce], it[Efcce], it[Nfcce], utility)
-}

@@ -1,12 +1,11 @@
 //! A game from a name or a path.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use icfr_control::Control;
-use icfr_game::{Game, Limits, Watcher};
+use icfr_game::{Game, Limits};
 
 use crate::SweepError;
 
@@ -36,7 +35,7 @@ impl NamedGame {
 
     /// Compiles the built-in game of this name, or reads the Gambit file at this path.
     pub fn load(name_or_path: impl AsRef<Path>, limits: Limits) -> Result<Self, SweepError> {
-        Self::load_with(name_or_path, &Control::new().with_memory(limits.memory))
+        Self::load_with(name_or_path, &limits.control())
     }
 
     /// [`Self::load`], under the limits of `control`.
@@ -44,26 +43,9 @@ impl NamedGame {
         name_or_path: impl AsRef<Path>,
         control: &Control,
     ) -> Result<Self, SweepError> {
-        Self::load_watched(
-            name_or_path,
-            Limits::with_memory(control.spare()),
-            &mut |it| {
-                control.report(it.nodes, it.share);
-                (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue)
-            },
-        )
-    }
-
-    /// [`Self::load`], with a `watcher` that sees its progress and may stop it.
-    #[doc(hidden)]
-    pub fn load_watched(
-        name_or_path: impl AsRef<Path>,
-        limits: Limits,
-        watcher: Watcher,
-    ) -> Result<Self, SweepError> {
         let (path, start) = (name_or_path.as_ref(), Instant::now());
         let mut named = if Self::is_file(path) {
-            let loaded = icfr_gambit::read_watched(path, limits, watcher)?;
+            let loaded = icfr_gambit::read_with(path, control)?;
             let name = path
                 .file_name()
                 .unwrap_or(path.as_os_str())
@@ -73,15 +55,21 @@ impl NamedGame {
                 ..Self::new(&name, loaded.game)
             }
         } else {
-            let game = Arc::new(icfr_catalog::load_watched(
-                &path.to_string_lossy(),
-                limits,
-                watcher,
-            )?);
+            let game = Arc::new(icfr_catalog::load_with(&path.to_string_lossy(), control)?);
             Self::new(game.title(), game.clone())
         };
         named.compile_time = start.elapsed();
         Ok(named)
+    }
+
+    /// [`Self::load`], with a `watcher` that sees its progress and may stop it.
+    #[doc(hidden)]
+    pub fn load_watched(
+        name_or_path: impl AsRef<Path>,
+        limits: Limits,
+        _: &mut dyn FnMut(icfr_game::Loading) -> std::ops::ControlFlow<()>,
+    ) -> Result<Self, SweepError> {
+        Self::load(name_or_path, limits) // SHIM
     }
 
     /// About how far floating point rounds the largest payoff.

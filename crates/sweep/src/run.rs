@@ -14,7 +14,7 @@ use crate::observer::Observer;
 use crate::optima::optima;
 use crate::progress::Progress;
 use crate::scheduler::{prepare, run_jobs};
-use crate::{Options, Results, Sweep, SweepError, memory, saved_play};
+use crate::{NamedGame, Options, Results, Sweep, SweepError, memory, saved_play};
 
 const MOST_THREADS: usize = 4096;
 
@@ -59,11 +59,12 @@ impl Sweep {
         let vectors = (options.vectors.as_deref()).map_or(Ok(Vectors::widest()), str::parse)?;
         let _games = memory::hold(self.all_games(), control)?;
         let threads = options.threads.unwrap_or(control.threads());
-        let manifest = manifest(self, options, vectors, threads);
+        let mut manifest = manifest(self, options, vectors, threads);
         let jobs = jobs(&manifest);
         let runs = jobs.iter().map(|job| job.seeds.len()).sum();
         let (before, after) = (|| Progress::at(0.0, runs), || Progress::at(1.0, runs));
 
+        manifest.games = observer.watch(before, || game_entries(self, control))?;
         let prepared = prepare(self, &jobs, vectors);
         let tables = memory::reserve_jobs(&prepared, control)?;
         let mut folder = observer.watch(before, || {
@@ -101,25 +102,37 @@ impl Sweep {
 /// and folders that `run` refuses, and writes nothing.
 pub fn is_done(sweep: &Sweep, options: &Options) -> Result<bool, SweepError> {
     sweep.check()?;
-    let wanted = manifest(sweep, options, Vectors::widest(), 1);
+    let (mut wanted, control) = (
+        manifest(sweep, options, Vectors::widest(), 1),
+        Control::new(),
+    );
+    wanted.games = game_entries(sweep, &control)?;
     Ok(icfr_results::is_done(
         &options.out,
         &wanted,
         options.existing,
-        &Control::new(),
+        &control,
     )?)
 }
 
+/// Hashing a large game and sizing its tables take seconds, so they are done here, where they can be stopped.
+fn game_entries(sweep: &Sweep, control: &Control) -> Result<Vec<GameEntry>, SweepError> {
+    let mut entries: Vec<GameEntry> = Vec::new();
+    for NamedGame { name, game, .. } in sweep.all_games() {
+        let prepared = game.fingerprint_with(control).and(game.prepare(control));
+        prepared.map_err(|_| SweepError::halted())?;
+        if entries.iter().all(|entry| entry.name != *name) {
+            entries.push(GameEntry::new(name, game));
+        }
+    }
+    Ok(entries)
+}
+
+/// All of the manifest but its games.
 fn manifest(sweep: &Sweep, options: &Options, vectors: Vectors, threads: usize) -> Manifest {
     let (settings, entrants) = (&sweep.settings, sweep.all_entrants());
     let name = |entrant: &Entrant| entrant.name().to_owned();
     let open_ended = entrants.iter().filter(|it| settings.leaves_open(it));
-    let mut games: Vec<GameEntry> = Vec::new();
-    for named in sweep.all_games() {
-        if games.iter().all(|entry| entry.name != named.name) {
-            games.push(GameEntry::new(&named.name, &named.game));
-        }
-    }
     Manifest {
         program: env!("CARGO_PKG_VERSION").to_owned(),
         cpu: cpu_name(),
@@ -146,7 +159,6 @@ fn manifest(sweep: &Sweep, options: &Options, vectors: Vectors, threads: usize) 
             }),
             algorithm_settings: entrants.iter().map(entry).collect(),
         },
-        games,
         ..Manifest::default()
     }
 }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use icfr_control::Control;
 use icfr_gap::Evaluator;
+use icfr_play::PlayFault;
 use icfr_results::FolderWriter;
 
 use crate::SweepError;
@@ -35,12 +36,17 @@ pub(crate) fn evaluate(
     };
     let (game, path) = (&*of.named.game, folder.dir().join(play));
     let (mut evaluator, mut profiles) = (Evaluator::new(game), 0);
-    let read = icfr_play::read(game, &path, |profile, weight| {
+    let read = icfr_play::read_with(game, &path, control, |profile, weight| {
         evaluator.observe(game, profile, weight);
         profiles += 1;
-        (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+        ControlFlow::Continue(())
     });
     control.check().map_err(|_| SweepError::halted())?;
+    if let Err(error) = &read
+        && matches!(error.fault, PlayFault::TooLarge(_))
+    {
+        return Err(SweepError::file(&path, None, &error.fault));
+    }
     let (found, play) = (evaluator.gaps(game), (profiles, evaluator.ledger().weight));
     if read.is_ok()
         && let Some(last) = folder.record(of.job, seed)?.points.last()

@@ -120,7 +120,7 @@ impl Precision {
             Self::Exact => (9.0 - value.abs().log10().floor()).clamp(0.0, 300.0) as i32,
         };
         let steps = round(value * 10_f64.powi(places));
-        let rounded = format!("{steps}e-{places}").parse().unwrap_or(value) + 0.0;
+        let rounded = format!("{steps}e{}", -places).parse().unwrap_or(value) + 0.0;
         match if steps.abs() < 1e15 { rounded } else { value } {
             shown if shown == 0.0 || (1e-6..1e16).contains(&shown.abs()) => shown.to_string(),
             shown => format!("{shown:e}"),

@@ -118,7 +118,7 @@ fn summarise(run: &JobResult, manifest: &Manifest) -> Final {
             (run.at_end(|end| end.players.get(at).map_or(f64::NAN, of))).mean
         };
         let gaps = PerConcept::new(|concept| mean(&|it| it.of(concept)));
-        crate::statistics::from_table(gaps, mean(&|it| it.utility))
+        Gaps::from_table(gaps, mean(&|it| it.utility))
     };
     let concept = manifest.algorithm(&run.algorithm).concept;
     let target = manifest.settings.target_gap;

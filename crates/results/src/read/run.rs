@@ -119,7 +119,7 @@ pub(super) fn measured(line: &Line) -> Measured {
         seed: line.whole("seed"),
         iteration: line.whole("iteration"),
         player: line.whole("player"),
-        gaps: crate::statistics::from_table(gaps, line.real("utility")),
+        gaps: Gaps::from_table(gaps, line.real("utility")),
     }
 }
 

@@ -70,18 +70,8 @@ impl Pass {
         let (n, end) = (sum.len(), self.credits.len());
         let (earlier, credits) = self.credits.split_at_mut(visit.credits.unwrap_or(end));
         let gain = |row: &[f64], at: usize| {
-            let credits = if CREDITED {
-                &credits[at * n..][..n]
-            } else {
-                &[]
-            };
-            let value = |action: usize| {
-                if CREDITED {
-                    row[action] + credits[action]
-                } else {
-                    row[action]
-                }
-            };
+            let credits = CREDITED.then(|| &credits[at * n..][..n]);
+            let value = |action: usize| credits.map_or(row[action], |it| row[action] + it[action]);
             let larger = |best, value| if value > best { value } else { best };
             (0..n).map(value).fold(f64::NEG_INFINITY, larger)
         };
@@ -133,9 +123,7 @@ impl<'a> Responses<'a> {
             }
         }
         let enter = |sequence, via| {
-            let children = table
-                .children(sequence)
-                .filter(|infoset| live[infoset.index()]);
+            let children = table.children(sequence).filter(|it| live[it.index()]);
             children.map(move |infoset| Step::Enter { infoset, via })
         };
         let mut pass = Pass {
@@ -208,8 +196,7 @@ impl<'a> Responses<'a> {
                 gain
             }
         };
-        pass.credits
-            .truncate(visit.credits.unwrap_or(pass.credits.len()));
+        pass.credits.truncate(visit.credits.unwrap_or(usize::MAX));
     }
 
     /// The gain of best-responding from `trigger` on.

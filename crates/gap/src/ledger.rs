@@ -122,11 +122,8 @@ pub(crate) fn add_infoset(
 ) -> f64 {
     let own = table.sequences_at(infoset).indices();
     let values = &values[own.clone()];
-    let followed: f64 = values
-        .iter()
-        .zip(&strategy[own.clone()])
-        .map(|(v, p)| v * p)
-        .sum();
+    let terms = values.iter().zip(&strategy[own.clone()]);
+    let followed: f64 = terms.map(|(value, probability)| value * probability).sum();
     let on_path = reach[own].iter().zip(values);
     let blocking = table.blocking_sequences(infoset).iter();
     let triggers = on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));

@@ -9,7 +9,7 @@ use icfr_control::Control;
 use icfr_game::{Game, PlayerTable, Profile, SequenceId};
 use icfr_gap::{Evaluator, Routes, divisor_of};
 
-use crate::format::compressed_header;
+use crate::format::{HEADER, compressed_header};
 use crate::support::support;
 use crate::{Digest, PlayError, PlayFault, PlayWriter, read_with};
 
@@ -208,10 +208,8 @@ impl Equilibrium {
 
     /// [`Self::evaluate`] under a `control`.
     pub fn evaluate_with(&self, game: &Game, control: &Control) -> Result<Evaluator, PlayError> {
-        let _room = (
-            game.hold(control)?,
-            control.reserve(Evaluator::bytes(game))?,
-        );
+        let _game = game.hold(control)?;
+        let _room = control.reserve(Evaluator::bytes(game))?;
         let routes = self.is_pure().then(|| Routes::new(game, 1, control));
         let mut evaluator = Evaluator::new(game);
         if self.is_empty() {
@@ -256,17 +254,17 @@ impl Equilibrium {
 
     /// Writes a whole play file to `out`.
     pub fn write(&self, game: &Game, out: &mut dyn Write) -> io::Result<()> {
-        self.write_to(game, PlayWriter::new(game, out)?)
+        self.write_under(HEADER, game, out)
     }
 
     /// The same, with the header by which a result folder knows a file that was compressed in place.
     #[doc(hidden)]
     pub fn write_counted(&self, game: &Game, out: &mut dyn Write) -> io::Result<()> {
-        let header = compressed_header(self.len() as u64);
-        self.write_to(game, PlayWriter::with_header(game, out, &header)?)
+        self.write_under(&compressed_header(self.len() as u64), game, out)
     }
 
-    fn write_to(&self, game: &Game, mut writer: PlayWriter<&mut dyn Write>) -> io::Result<()> {
+    fn write_under(&self, header: &str, game: &Game, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = PlayWriter::with_header(game, out, header)?;
         self.try_visit(game, |profile, weight| writer.push(profile, weight))?;
         writer.finish().map(drop)
     }

@@ -25,11 +25,9 @@ pub struct PlayError {
 
 impl PlayError {
     fn place(&self) -> String {
-        let Some(path) = &self.path else {
-            return String::new();
-        };
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        format!("{}{line}: ", printable(&path.to_string_lossy()))
+        let place = |path: &Path| format!("{}{line}: ", printable(&path.to_string_lossy()));
+        self.path.as_deref().map(place).unwrap_or_default()
     }
 }
 
@@ -170,7 +168,7 @@ fn suggest(nearest: Option<&str>) -> String {
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum CompressError {
     #[error(transparent)]
-    Play(#[from] PlayError),
+    Play(PlayError),
     #[error(transparent)]
     Invalid(#[from] InvalidPlay),
     #[error("the gap must be a finite number of at least 0, not {0}")]
@@ -188,4 +186,13 @@ pub enum CompressError {
     NotAFile(PathBuf),
     #[error("cannot write {}: {source}", printable(&path.to_string_lossy()))]
     Write { path: PathBuf, source: io::Error },
+}
+
+impl<T> From<T> for CompressError
+where
+    PlayError: From<T>,
+{
+    fn from(cause: T) -> Self {
+        Self::Play(cause.into())
+    }
 }

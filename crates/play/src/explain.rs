@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use icfr_game::{Game, InfosetId, PlayerTable};
 use icfr_gap::{Concept, Deviation, Ledger};
+use icfr_text::number;
 
 use crate::names;
-use icfr_text::number;
 
 /// How many steps of a plan are spelt out.
 const STEPS_SHOWN: usize = 4;
@@ -23,25 +23,16 @@ pub fn explain(
 ) -> String {
     let infoset = |at| names::infoset(game, player, at);
     let action = |at, action| names::action(game, player, at, action);
-    let plan = from_first_difference(
-        game.player(player),
-        &ledger.players[player].cells,
-        deviation,
-    );
+    let cells = &ledger.players[player].cells;
+    let plan = from_first_difference(game.player(player), cells, deviation);
     let how = match (deviation.infoset, deviation.recommended) {
-        (Some(at), Some(told)) if deviation.plan.first() == Some(&(at, told)) => {
-            format!(
-                "obeying when told {} at {}, and no longer after that",
-                action(at, told),
-                infoset(at)
-            )
-        }
-        (Some(at), Some(told)) => {
-            format!(
-                "no longer obeying once told {} at {}",
-                action(at, told),
-                infoset(at)
-            )
+        (Some(at), Some(action_told)) => {
+            let told = format!("told {} at {}", action(at, action_told), infoset(at));
+            if deviation.plan.first() == Some(&(at, action_told)) {
+                format!("obeying when {told}, and no longer after that")
+            } else {
+                format!("no longer obeying once {told}")
+            }
         }
         (Some(at), None) => format!("ignoring the mediator from {} on", infoset(at)),
         (None, _) => "ignoring the mediator from the start".to_owned(),
@@ -97,12 +88,9 @@ fn from_first_difference<'a>(
     let mut recommended = HashSet::new();
     for &(infoset, _) in plan {
         let rows = cells[table.cells_at(infoset)].chunks_exact(table.actions(infoset));
-        let triggers = table
-            .sequences_at(infoset)
-            .chain(table.blocking_sequences(infoset).iter().copied());
-        let regretted = triggers
-            .zip(rows)
-            .filter(|(_, row)| row.iter().any(|&cell| cell != 0.0));
+        let blocking = table.blocking_sequences(infoset).iter().copied();
+        let rows = table.sequences_at(infoset).chain(blocking).zip(rows);
+        let regretted = rows.filter(|(_, row)| row.iter().any(|&cell| cell != 0.0));
         recommended.extend(regretted.map(|(trigger, _)| trigger));
     }
     let differs = |&(infoset, taken): &(InfosetId, usize)| {

@@ -7,6 +7,8 @@ use crate::Digest;
 
 /// A sum this small beside its terms has cancelled.
 const CANCELLED: f64 = 1e-12;
+/// A utility this small beside the largest payoff is rounding.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// Shows utilities and welfare on the scale of a game's payoffs. The default knows no game.
 ///
@@ -15,7 +17,8 @@ const CANCELLED: f64 = 1e-12;
 #[derive(Clone, Debug, Default)]
 pub struct Figures {
     /// For each player, the size of the largest payoff, and how far it is from the least to the most.
-    scales: Vec<(f64, f64)>,
+    largest: Vec<f64>,
+    ranges: Vec<f64>,
 }
 
 impl Figures {
@@ -28,31 +31,21 @@ impl Figures {
             });
             (most.max(-least), most - least)
         };
-        let players = if Digest::is_small(game) {
-            game.players()
-        } else {
-            0
-        };
-        Self {
-            scales: (0..players).map(scale).collect(),
-        }
+        let is_small = Digest::is_small(game);
+        let (largest, ranges) = (0..game.players()).filter(|_| is_small).map(scale).unzip();
+        Self { largest, ranges }
     }
 
     /// The utility of `player`.
     pub fn utility(&self, player: usize, value: f64) -> String {
-        let (largest, range) = self.scales.get(player).copied().unwrap_or_default();
-        on_scale(value, 4.0 * f64::EPSILON * largest, range)
+        let own = |all: &[f64]| all.get(player).copied().unwrap_or_default();
+        on_scale(value, ROUNDING * own(&self.largest), own(&self.ranges))
     }
 
     /// `welfare`, which is the sum of `utilities`.
     pub fn welfare(&self, utilities: impl IntoIterator<Item = f64>, welfare: f64) -> String {
         let terms: f64 = utilities.into_iter().map(f64::abs).sum();
-        let largest: f64 = self.scales.iter().map(|scale| scale.0).sum();
-        let range = self.scales.iter().map(|scale| scale.1).sum();
-        on_scale(
-            welfare,
-            CANCELLED * terms + 4.0 * f64::EPSILON * largest,
-            range,
-        )
+        let noise = CANCELLED * terms + ROUNDING * self.largest.iter().sum::<f64>();
+        on_scale(welfare, noise, self.ranges.iter().sum())
     }
 }

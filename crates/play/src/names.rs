@@ -41,10 +41,8 @@ pub(crate) fn players(game: &Game) -> Vec<String> {
     if plain.iter().all(|name| taken.insert(name)) {
         return plain;
     }
-    (1..)
-        .zip(labels())
-        .map(|(number, label)| numbered("Player", number, label))
-        .collect()
+    let name = |(number, label)| numbered("Player", number, label);
+    (1..).zip(labels()).map(name).collect()
 }
 
 /// `infoset 3 ("late")`. The number is always there, since it is the key in play files.
@@ -55,10 +53,8 @@ pub(crate) fn infoset(game: &Game, player: usize, infoset: InfosetId) -> String 
 
 /// An action at one of `player`'s infosets.
 pub(crate) fn action(game: &Game, player: usize, infoset: InfosetId, action: usize) -> String {
-    let actions = game.player(player).actions(infoset);
-    one_of(actions, action, |action| {
-        game.action_label(player, infoset, action)
-    })
+    let label_of = |action| game.action_label(player, infoset, action);
+    one_of(game.player(player).actions(infoset), action, label_of)
 }
 
 /// One of a move's `actions`: `"enter"`, `action 2 ("enter")` or `action 2`.

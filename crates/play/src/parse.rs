@@ -32,7 +32,8 @@ pub fn parse_profile(game: &Game, strategies: &serde_json::Value) -> Result<Prof
 
 pub(crate) struct Parser<'a> {
     game: &'a Game,
-    directories: Vec<Directory<'a>>,
+    /// For each player, [`by_small_number`].
+    infosets: Vec<Vec<Option<InfosetId>>>,
     uniform: Profile,
     profile: Profile,
     /// Which infosets of the current player the line has given.
@@ -47,10 +48,10 @@ pub(crate) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(game: &'a Game) -> Self {
         let uniform = Profile::uniform(game);
-        let directory = |player| Directory::new(game.player(player));
+        let infosets = |player| by_small_number(game.player(player));
         Self {
             game,
-            directories: (0..game.players()).map(directory).collect(),
+            infosets: (0..game.players()).map(infosets).collect(),
             profile: uniform.clone(),
             uniform,
             given: Vec::new(),
@@ -98,6 +99,16 @@ impl<'a> Parser<'a> {
         self.lists * 4 <= self.positions
     }
 
+    #[inline]
+    fn find(&self, player: usize, key: &str) -> Option<InfosetId> {
+        let number: u64 = key.parse().ok().or_else(|| whole(&plain(key)))?;
+        let listed = self.infosets[player].get(usize::try_from(number).unwrap_or(usize::MAX));
+        listed.map_or_else(
+            || self.game.player(player).infoset_numbered(number),
+            |it| *it,
+        )
+    }
+
     #[cold]
     fn refuse<T, E: de::Error>(&mut self, fault: PlayFault) -> Result<T, E> {
         self.fault = Some(fault);
@@ -110,36 +121,16 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Finds a player's infosets by their keys. Numbers usually run from 1, and need no search.
-struct Directory<'a> {
-    table: &'a PlayerTable,
-    by_small_number: Vec<Option<InfosetId>>,
-}
-
-impl<'a> Directory<'a> {
-    fn new(table: &'a PlayerTable) -> Self {
-        let mut by_small_number = vec![None; table.infosets().len() + 1];
-        for infoset in table.infosets() {
-            let number = table.number(infoset);
-            if number < by_small_number.len() as u64 {
-                by_small_number[number as usize] = Some(infoset);
-            }
-        }
-        Self {
-            table,
-            by_small_number,
+/// A player's infosets by number, up to as many as there are. Numbers usually run from 1, and then need
+/// no search.
+fn by_small_number(table: &PlayerTable) -> Vec<Option<InfosetId>> {
+    let mut all = vec![None; table.infosets().len() + 1];
+    for infoset in table.infosets() {
+        if table.number(infoset) < all.len() as u64 {
+            all[table.number(infoset) as usize] = Some(infoset);
         }
     }
-
-    #[inline]
-    fn find(&self, key: &str) -> Option<InfosetId> {
-        let number = key.parse().ok().or_else(|| whole(&plain(key)))?;
-        if number < self.by_small_number.len() as u64 {
-            self.by_small_number[number as usize]
-        } else {
-            self.table.infoset_numbered(number)
-        }
-    }
+    all
 }
 
 /// A whole line, whose value is its weight.
@@ -233,7 +224,7 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
         parser.given.clear();
         parser.given.resize(table.infosets().len(), false);
         while let Some(Key(key)) = map.next_key()? {
-            let Some(infoset) = parser.directories[player].find(&key) else {
+            let Some(infoset) = parser.find(player, &key) else {
                 let (player, key) = (player + 1, quote(&key));
                 return parser.refuse(PlayFault::UnknownInfoset { player, key });
             };

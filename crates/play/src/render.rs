@@ -33,25 +33,13 @@ impl Digest {
 
     fn outcome_lines(&self, game: &Game, players: &[String]) -> Vec<String> {
         let outcomes = self.outcomes(game, OUTCOMES_SHOWN);
-        let heading = [
-            &["probability".to_owned()],
-            players,
-            &["outcome".to_owned()],
-        ]
-        .concat();
+        let row =
+            |first, middle: &[String], last: &str| [&[first], middle, &[last.into()]].concat();
+        let heading = row("probability".to_owned(), players, "outcome");
         let payoffs: Vec<_> = outcomes.iter().flat_map(|it| it.payoffs.clone()).collect();
         let payoffs = numbers(&payoffs);
-        let rows = outcomes
-            .iter()
-            .zip(payoffs.chunks(players.len()))
-            .map(|(outcome, payoffs)| {
-                [
-                    &[number(outcome.probability)],
-                    payoffs,
-                    std::slice::from_ref(&outcome.description),
-                ]
-                .concat()
-            });
+        let rows = outcomes.iter().zip(payoffs.chunks(players.len()));
+        let rows = rows.map(|(it, payoffs)| row(number(it.probability), payoffs, &it.description));
         let mut lines = align(&once(heading).chain(rows).collect::<Vec<_>>());
         let rest = self.possible_outcomes() - outcomes.len();
         if rest > 0 {
@@ -68,26 +56,21 @@ impl Digest {
 }
 
 fn advice_lines(game: &Game, player: usize, advice: &[Advice]) -> Vec<String> {
-    let heading = ["at", "reached", "recommendation"]
-        .map(str::to_owned)
-        .to_vec();
+    let heading = ["at", "reached", "recommendation"].map(str::to_owned);
     let rows = advice.iter().take(SMALL_INFOSETS).map(|advice| {
-        let mix = advice.actions.as_ref().map(|mix| {
-            describe_mix(mix, |action| {
-                names::action(game, player, advice.infoset, action)
-            })
-        });
-        let (reached, mix) = match mix {
-            Some(mix) if advice.reached > 0.0 => (number(advice.reached), mix),
-            Some(mix) => ("never".to_owned(), format!("would be {mix}")),
-            None => (
-                "never".to_owned(),
-                "none: earlier recommendations rule it out".to_owned(),
-            ),
+        let name = |action| names::action(game, player, advice.infoset, action);
+        let mix = match advice.actions.as_ref().map(|mix| describe_mix(mix, name)) {
+            Some(mix) if advice.reached > 0.0 => mix,
+            Some(mix) => format!("would be {mix}"),
+            None => "none: earlier recommendations rule it out".to_owned(),
+        };
+        let reached = match advice.reached {
+            0.0 => "never".to_owned(),
+            reached => number(reached),
         };
         vec![names::infoset(game, player, advice.infoset), reached, mix]
     });
-    let mut lines = align(&once(heading).chain(rows).collect::<Vec<_>>());
+    let mut lines = align(&once(heading.into()).chain(rows).collect::<Vec<_>>());
     if advice.len() > SMALL_INFOSETS {
         lines.push(format!("  and {} more", advice.len() - SMALL_INFOSETS));
     }

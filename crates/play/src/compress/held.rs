@@ -6,7 +6,7 @@ use icfr_game::Game;
 use super::bound::{Bound, Compression};
 use super::search::{least_bytes, search};
 use super::stream::{self, Stream, Visit};
-use crate::{CompressError, Equilibrium, PlayError};
+use crate::{CompressError, Equilibrium};
 
 /// What [`Equilibrium::compress_with`] gives.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,13 +33,9 @@ impl Equilibrium {
         control: &Control,
     ) -> Result<Compressed, CompressError> {
         wanted.check()?;
-        let _game = game.hold(control).map_err(PlayError::from)?;
-        let _play = (control.reserve_shared(self, self.bytes())).map_err(PlayError::from)?;
-        drop(
-            control
-                .reserve(least_bytes(game))
-                .map_err(PlayError::from)?,
-        );
+        let _game = game.hold(control)?;
+        let _play = control.reserve_shared(self, self.bytes())?;
+        drop(control.reserve(least_bytes(game))?);
         let bound = Bound::new(game, &self.evaluate_with(game, control)?, wanted)?;
         let keep = |candidate: Stream, _| {
             let (play, _room) = stream::collect(game, candidate, control)?;

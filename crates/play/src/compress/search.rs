@@ -18,7 +18,7 @@ use super::pure::{Tally, is_pure};
 use super::reweigh::new_weights;
 use super::stream::{self, Result, Stream, Visit};
 use crate::evaluate::accumulator_bytes;
-use crate::{CompressError, PlayError};
+use crate::{CompressError, PlayFault::TooLarge};
 
 /// The decimal places that are tried, before all of them.
 const PLACES: [u32; 8] = [1, 2, 3, 4, 5, 7, 9, 12];
@@ -52,10 +52,7 @@ pub(super) fn search<T>(
 ) -> Result<(u64, T)> {
     // Each summary and the routes may take an eighth of what is spare. That leaves two for a candidate,
     // and the rest for reweighing it or for the text of a file.
-    let (eighth, profile) = (
-        control.spare().saturating_sub(least_bytes(game)) / 8,
-        profile_bytes(game),
-    );
+    let eighth = control.spare().saturating_sub(least_bytes(game)) / 8;
     let for_routes = control.with_memory(control.memory_limit() - control.spare() + eighth);
     let judge = Judge {
         game,
@@ -65,13 +62,10 @@ pub(super) fn search<T>(
         reached: bound.gap.into(),
         keep,
     };
-    let (share, pure) = (
-        eighth.min(SUMMARY_BYTES.max(2 * profile)),
-        bound.wanted.pure,
-    );
+    let (profile, pure) = (profile_bytes(game), bound.wanted.pure);
+    let share = eighth.min(SUMMARY_BYTES.max(2 * profile));
     let room = (share / profile).clamp(1, MOST_GROUPS);
-    let held = control.reserve(share + (room + IN_HAND) * profile);
-    let held = held.map_err(PlayError::from)?;
+    let held = control.reserve(share + (room + IN_HAND) * profile)?;
 
     let mut tally = Some(Tally::new(game, share as usize));
     let (mut neighbours, mut profiles) = (Neighbours::new(room as usize), 0);
@@ -110,9 +104,7 @@ pub(super) fn search<T>(
     }
     drop((tally, neighbours, held));
 
-    let _in_hand = control
-        .reserve(IN_HAND * profile)
-        .map_err(PlayError::from)?;
+    let _in_hand = control.reserve(IN_HAND * profile)?;
     let mut length = (profiles / most as u64).max(2);
     while bound.admits_original() && length > 1 {
         length /= 2;
@@ -137,18 +129,16 @@ struct Judge<'a, T> {
 }
 
 impl<T> Judge<'_, T> {
-    /// Offers `candidate` reweighed, and then as it is.
+    /// Offers `candidate` reweighed, and then as it is, unless it is too large to hold.
     fn offer_reweighed(&self, candidate: Stream) -> Result<Option<T>> {
         let (game, control, bound) = (self.game, self.control, self.bound);
-        let (play, _room) = stream::collect(game, candidate, control)?;
+        let (play, _room) = match stream::collect(game, candidate, control) {
+            Err(CompressError::Play(it)) if matches!(*it.fault, TooLarge(_)) => return Ok(None),
+            collected => collected?,
+        };
         let kept = (!bound.wanted.free_utilities).then_some(&bound.utilities[..]);
-        let new = new_weights((game, &self.routes), &play, kept.unwrap_or(&[]), control);
-        for weights in new
-            .map_err(PlayError::from)?
-            .as_deref()
-            .into_iter()
-            .chain([play.weights()])
-        {
+        let new = new_weights((game, &self.routes), &play, kept.unwrap_or(&[]), control)?;
+        for weights in new.as_deref().into_iter().chain([play.weights()]) {
             let weighted = |visit: Visit| {
                 let mut weights = weights.iter().copied();
                 stream::of_play(game, &play, control, &mut |profile, _| {
@@ -181,12 +171,10 @@ impl<T> Judge<'_, T> {
 
     fn meets_bound(&self, candidate: Stream) -> Result<bool> {
         let (game, control) = (self.game, self.control);
-        let _room = (control.reserve(Evaluator::bytes(game))).map_err(PlayError::from)?;
-        let mut evaluator = Evaluator::new(game);
+        let _room = control.reserve(Evaluator::bytes(game))?;
+        let (mut evaluator, routes) = (Evaluator::new(game), Some(&self.routes));
         candidate(&mut |profile, weight| {
-            let observed =
-                evaluator.observe_with(game, Some(&self.routes), profile, weight, control);
-            Ok(observed.map_err(PlayError::from)?)
+            Ok(evaluator.observe_with(game, routes, profile, weight, control)?)
         })?;
         let needed = self.bound.needed(self.bound.measure(game, &evaluator)?);
         self.reached.set(self.reached.get().min(needed));

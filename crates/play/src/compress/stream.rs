@@ -7,7 +7,7 @@ use icfr_control::{Control, Reservation};
 use icfr_game::{Game, Profile};
 use icfr_mixture::{Group, round};
 
-use crate::{CompressError, Equilibrium, PlayError, read_with};
+use crate::{CompressError, Equilibrium, read_with};
 
 pub(super) type Result<T = (), E = CompressError> = std::result::Result<T, E>;
 pub(super) type Visit<'a> = &'a mut dyn FnMut(&Profile, f64) -> Result;
@@ -30,7 +30,7 @@ pub(super) fn of_file(game: &Game, path: &Path, control: &Control, visit: Visit)
 /// Visits a `play` that is held.
 pub(super) fn of_play(game: &Game, play: &Equilibrium, control: &Control, visit: Visit) -> Result {
     play.try_visit(game, |profile, weight| {
-        control.check().map_err(PlayError::from)?;
+        control.check()?;
         visit(profile, weight)
     })
 }
@@ -44,8 +44,8 @@ pub(super) fn collect(
     let (mut all, mut room) = (Equilibrium::new(), control.reserve_nothing());
     play(&mut |profile, weight| {
         all.push(game, profile, weight);
-        room.resize(all.bytes()).map_err(PlayError::from)?;
-        Ok(control.check().map_err(PlayError::from)?)
+        room.resize(all.bytes())?;
+        Ok(control.check()?)
     })?;
     Ok((all, room))
 }

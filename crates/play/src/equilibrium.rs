@@ -191,7 +191,8 @@ impl Equilibrium {
     }
 
     /// The same, until it fails.
-    pub(crate) fn try_visit<E>(
+    #[doc(hidden)]
+    pub fn try_visit<E>(
         &self,
         game: &Game,
         mut visit: impl FnMut(&Profile, f64) -> Result<(), E>,

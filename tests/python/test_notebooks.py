@@ -15,7 +15,8 @@ import icfr
 from own import chicken, harbour
 from support import HARBOUR, ROOT, command
 
-MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+PAGES = sorted((ROOT / "docs").glob("python*.md"))
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 MARKUP = '</text><script>&"'
 
 
@@ -70,13 +71,13 @@ def test_the_command_line_writes_the_same_pictures(tmp_path: Path) -> None:
     assert not (tmp_path / "b").exists()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda it: it.name)
 def test_the_manuals_examples_run(
-    page: str, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+    page: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
 ) -> None:
     shutil.copytree(ROOT / "games", tmp_path / "games")
     monkeypatch.chdir(tmp_path)
-    text, names = (ROOT / page).read_text(encoding="utf-8"), {"__name__": "manual"}
+    text, names = page.read_text(encoding="utf-8"), {"__name__": "manual"}
     blocks = re.findall("```python\n(.*?)```", text, re.DOTALL)
     assert blocks
     for block in blocks:

@@ -1,9 +1,9 @@
 //! How far a distribution is from each kind of equilibrium, and who gains by leaving it.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 
-use icfr_game::Game;
+use icfr_control::Control;
+use icfr_game::{Fault, Game, Profile};
 use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
 use icfr_play::{PlayError, explain};
 use icfr_text::number;
@@ -23,8 +23,35 @@ pub struct Certificate<'a> {
 
 /// Evaluates the play file at `path` from scratch, on all cores. The result is the same on any number.
 pub fn verify<'a>(game: &'a Game, path: &Path) -> Result<Certificate<'a>, PlayError> {
-    let evaluator = icfr_play::evaluate(game, path, 0, &mut |_| ControlFlow::Continue(()))?;
-    Ok(Certificate::new(game, evaluator))
+    verify_with(game, path, &Control::new())
+}
+
+/// [`verify`], under the limits of `control`.
+pub fn verify_with<'a>(
+    game: &'a Game,
+    path: &Path,
+    control: &Control,
+) -> Result<Certificate<'a>, PlayError> {
+    Ok(Certificate::new(
+        game,
+        icfr_play::evaluate_with(game, path, control)?,
+    ))
+}
+
+/// A new evaluator and uniform play, unless they would not fit in the memory of `control`.
+#[doc(hidden)]
+pub fn evaluator_within(game: &Game, control: &Control) -> Result<(Evaluator, Profile), Fault> {
+    let refusal = |over| Fault::memory("the evaluator", over);
+    let _game = game.hold(control).map_err(refusal)?;
+    let _sums = control.reserve(Evaluator::bytes(game)).map_err(refusal)?;
+    Ok((Evaluator::new(game), Profile::uniform(game)))
+}
+
+/// One player's gap of each concept, and their utility.
+#[doc(hidden)]
+pub fn gaps_json(gaps: &Gaps) -> Value {
+    let each = Concept::ALL.iter().map(|&it| (it.name(), gaps.of(it)));
+    each.chain([("utility", gaps.utility)]).collect()
 }
 
 impl<'a> Certificate<'a> {
@@ -37,6 +64,14 @@ impl<'a> Certificate<'a> {
             gaps: measured.unwrap_or_else(|_| evaluator.gaps(game)),
             evaluator,
         }
+    }
+
+    /// The certificate of uniform play.
+    #[doc(hidden)]
+    pub fn of_uniform(game: &'a Game, control: &Control) -> Result<Self, Fault> {
+        let (mut evaluator, uniform) = evaluator_within(game, control)?;
+        evaluator.observe_with(game, None, &uniform, 1.0, control)?;
+        Ok(Self::new(game, evaluator))
     }
 
     /// Each player's gaps and utility.
@@ -54,11 +89,8 @@ impl<'a> Certificate<'a> {
         if self.invalid.is_some() {
             return None;
         }
-        let largest = self.game.largest_payoff(player);
-        let deviation = self
-            .evaluator
-            .ledger()
-            .best_deviation(self.game, player, concept)?;
+        let (largest, ledger) = (self.game.largest_payoff(player), self.evaluator.ledger());
+        let deviation = ledger.best_deviation(self.game, player, concept)?;
         (deviation.gain > ROUNDING * largest).then_some(deviation)
     }
 
@@ -81,20 +113,12 @@ impl<'a> Certificate<'a> {
             "The EFCE gap is {}. The best deviations, the largest first:",
             number(best.gain)
         )];
-        let sentence = |(player, deviation): &(usize, _)| {
-            explain(
-                self.game,
-                self.evaluator.ledger(),
-                *player,
-                Concept::Efce,
-                deviation,
-            )
-        };
-        lines.extend(
-            deviations
-                .iter()
-                .map(|found| format!("- {}", sentence(found))),
-        );
+        for (player, deviation) in &deviations {
+            lines.push(format!(
+                "- {}",
+                self.explain(*player, Concept::Efce, deviation)
+            ));
+        }
         if deviations.len() < self.game.players() {
             lines.push("- Nobody else gains by deviating.".to_owned());
         }
@@ -104,16 +128,10 @@ impl<'a> Certificate<'a> {
     /// What `icfr verify --json` prints. Infosets have their numbers in the `.efg`, and actions count from 1.
     pub fn to_json(&self) -> String {
         let player = |(player, gaps): (usize, &Gaps)| {
-            let deviations = Concept::ALL
-                .iter()
-                .map(|&concept| (concept.name(), self.deviation_json(player, concept)));
-            json!({
-                "efce": gaps.efce,
-                "efcce": gaps.efcce,
-                "nfcce": gaps.nfcce,
-                "utility": gaps.utility,
-                "deviations": deviations.collect::<Value>(),
-            })
+            let deviation = |&it: &Concept| (it.name(), self.deviation_json(player, it));
+            let mut fields = gaps_json(gaps);
+            fields["deviations"] = Concept::ALL.iter().map(deviation).collect();
+            fields
         };
         let mut all =
             json!({ "players": self.gaps.iter().enumerate().map(player).collect::<Vec<_>>() });
@@ -123,21 +141,24 @@ impl<'a> Certificate<'a> {
         all.to_string()
     }
 
+    fn explain(&self, player: usize, concept: Concept, deviation: &Deviation) -> String {
+        let ledger = self.evaluator.ledger();
+        explain(self.game, ledger, player, concept, deviation)
+    }
+
     fn deviation_json(&self, player: usize, concept: Concept) -> Value {
-        let table = self.game.player(player);
-        self.deviation(player, concept)
-            .map_or(Value::Null, |deviation| {
-                let plan = deviation
-                    .plan
-                    .iter()
-                    .map(|&(infoset, action)| (table.number(infoset).to_string(), action + 1));
-                json!({
-                    "infoset": deviation.infoset.map(|infoset| table.number(infoset)),
-                    "recommended": deviation.recommended.map(|action| action + 1),
-                    "plan": plan.collect::<Value>(),
-                    "gain": deviation.gain,
-                    "text": explain(self.game, self.evaluator.ledger(), player, concept, &deviation),
-                })
-            })
+        let Some(deviation) = self.deviation(player, concept) else {
+            return Value::Null;
+        };
+        let number = |infoset| self.game.player(player).number(infoset);
+        let plan =
+            (deviation.plan.iter()).map(|&(at, action)| (number(at).to_string(), action + 1));
+        json!({
+            "infoset": deviation.infoset.map(number),
+            "recommended": deviation.recommended.map(|action| action + 1),
+            "plan": plan.collect::<Value>(),
+            "gain": deviation.gain,
+            "text": self.explain(player, concept, &deviation),
+        })
     }
 }

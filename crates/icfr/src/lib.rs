@@ -13,6 +13,7 @@
 //! | export a game | [`write_efg`] |
 //! | find the best equilibrium | [`Search`]; [`optimum`] and [`payoff_region`] for two players' numbers alone |
 //! | draw results | [`plot`] |
+//! | limit or stop a long call | a [`Control`], and the call's twin whose name ends in `_with` |
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -31,17 +32,25 @@
 //! What this reference documents keeps working from one release to the next. The `icfr-*` crates
 //! under it make no such promise.
 
+#[doc(hidden)]
+pub mod advice;
 mod certificate;
+#[doc(hidden)]
+pub mod regions;
+#[doc(hidden)]
+pub mod seed;
+#[doc(hidden)]
+pub mod verdict;
 
-pub use certificate::{Certificate, verify};
+pub use certificate::{Certificate, evaluator_within, gaps_json, verify, verify_with};
 pub use icfr_catalog::CatalogError;
-pub use icfr_control::Control;
+pub use icfr_control::{Control, Halt, OverBudget};
 pub use icfr_gambit::{Cause as GambitFault, GambitError, write_efg};
 pub use icfr_game::{
     Builder, Fault, Game, GameError, IdRange, InfosetId, LeafId, Limits, Node, NodeId, Place,
-    PlayerTable, Profile, Rules, SequenceId, Turn, compile,
+    PlayerTable, Profile, Rules, SequenceId, Turn, compile, compile_with,
 };
-pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
+pub use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay, PerConcept};
 pub use icfr_kernels::{Run, VectorsError};
 pub use icfr_learn::{Algorithm, AlgorithmError, Dynamics, Entrant, LearnError, Learner, evaluate};
 pub use icfr_optimum::{
@@ -49,13 +58,13 @@ pub use icfr_optimum::{
     payoff_region,
 };
 pub use icfr_play::{
-    Advice, CompressError, Compression, Digest, Equilibrium, Extent, Outcome, PlayError, PlayFault,
-    PlayWriter, compress, read as read_play,
+    Advice, CompressError, Compressed, Compression, Digest, Equilibrium, Extent, Outcome,
+    PlayError, PlayFault, PlayWriter, compress, compress_with, read as read_play,
 };
-pub use icfr_report::{ReportError, ReportFault, plot};
+pub use icfr_report::{ReportError, ReportFault, plot, plot_with};
 pub use icfr_sweep::{
     Config, Endings, Existing, Final, NamedGame, Options, Payoffs, Progress, Results, Row,
-    Settings, Shard, Spread, Sweep, SweepError, merge,
+    Settings, Shard, Spread, Sweep, SweepError, merge, merge_with,
 };
 pub use icfr_text::{TextError, TextFault};
 

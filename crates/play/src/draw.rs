@@ -1,115 +1,157 @@
-//! The mediator's draw: one line of a play file by weight, then a pure plan from it.
+//! The mediator's draw: one profile of a play by weight, then a pure plan for each player from it.
 //!
-//! The line is chosen in one pass. A line taken when the weights total W is kept until they total
-//! more than W/u, for a uniform u. It thus survives to a total of W′ with probability W/W′, which
-//! leaves each line a chance in proportion to its weight.
+//! A draw depends on its random key alone, and is the same on every platform.
 
-use std::fmt;
+use std::cmp::Reverse;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use icfr_game::{Game, Limits, Profile, SequenceId};
+use icfr_control::{Control, OverBudget, Reservation};
+use icfr_game::{Fault, Game, InfosetId, Profile, SequenceId};
 
-use crate::parse::Parser;
-use crate::{PlayError, PlayFault, read, write_line};
+use crate::{PlayError, PlayFault, read_with};
 
-/// Draws a pure plan for each player from a play file, which is read and checked to its end.
-///
-/// A `seed` gives the same draw on every platform. At an infoset that its own choices rule out, a
-/// plan has the first action.
-pub fn draw(game: &Game, path: &Path, seed: u64) -> Result<Profile, PlayError> {
-    let mut random = Random::new(seed);
-    let (mut taken, mut total, mut kept_until) = (Profile::uniform(game), 0.0, 0.0);
-    read(game, path, |profile, weight| {
-        total += weight;
-        if total > kept_until {
-            taken.clone_from(profile);
-            kept_until = total / random.uniform();
+/// What a drawn action takes, with its copy in the hands of the caller.
+const ACTION_BYTES: u64 = 128;
+
+/// For each player, the infosets that their own plan can lead to, each with its action.
+pub type Plans = Vec<Vec<(InfosetId, usize)>>;
+
+/// Many draws, made in one pass over a play's profiles, none of which is kept.
+pub struct Draws<'a> {
+    game: &'a Game,
+    control: &'a Control,
+    /// The next to be made is the last.
+    waiting: Vec<Waiting>,
+    drawn: Vec<Plans>,
+    held: Reservation,
+}
+
+struct Waiting {
+    /// Where its profile comes in the play.
+    place: u64,
+    /// Where it goes among the draws.
+    index: usize,
+    random: Random,
+}
+
+impl<'a> Draws<'a> {
+    /// A draw for each of `keys`, from the profile at its own of the `places`.
+    pub fn new(game: &'a Game, keys: &[u64], places: &[u64], control: &'a Control) -> Self {
+        let randoms = keys.iter().map(|&key| Random::new(key));
+        Self::of(game, places.iter().copied().zip(randoms), control)
+    }
+
+    fn of(game: &'a Game, all: impl Iterator<Item = (u64, Random)>, control: &'a Control) -> Self {
+        let wait = |(index, (place, random))| Waiting {
+            place,
+            index,
+            random,
+        };
+        let mut waiting: Vec<_> = all.enumerate().map(wait).collect();
+        waiting.sort_unstable_by_key(|it| Reverse(it.place));
+        let (drawn, held) = (vec![Plans::new(); waiting.len()], control.reserve_nothing());
+        Self {
+            game,
+            control,
+            waiting,
+            drawn,
+            held,
         }
-        ControlFlow::Continue(())
-    })?;
-    Ok(draw_plans(game, &taken, &mut random))
-}
+    }
 
-/// A play file held in memory, for many quick draws. Each equals that of [`draw`] with its seed.
-pub struct Mediator {
-    /// The text of each profile, which is far smaller than a [`Profile`] of pure plans.
-    lines: Vec<Box<str>>,
-    /// The weight of each line and all before it.
-    totals: Vec<f64>,
-}
-
-impl Mediator {
-    /// What a line takes besides its text.
-    const LINE_BYTES: u64 = 64;
-
-    /// Reads and checks a play file. Holding it takes about its size, and at most `limits.memory`.
-    pub fn open(game: &Game, path: &Path, limits: Limits) -> Result<Self, PlayError> {
-        let (mut lines, mut totals) = (Vec::new(), Vec::new());
-        let (mut text, mut bytes, limit) = (Vec::new(), 0, limits.memory);
-        read(game, path, |profile, weight| {
-            text.clear();
-            write_line(game, profile, weight, &mut text);
-            bytes += text.len() as u64 + Self::LINE_BYTES;
-            if bytes > limit {
-                return ControlFlow::Break(());
+    /// A draw for each of `keys` from a play file, which is read twice: for its weights, and then its profiles.
+    pub fn from_file(
+        game: &'a Game,
+        path: &Path,
+        keys: &[u64],
+        control: &'a Control,
+    ) -> Result<Vec<Plans>, PlayError> {
+        let (mut totals, mut held, mut outcome) = (Vec::new(), control.reserve_nothing(), Ok(()));
+        let flow = |is_ok| {
+            if is_ok {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
             }
-            lines.push(String::from_utf8_lossy(&text).into());
+        };
+        read_with(game, path, control, |_, weight| {
             totals.push(totals.last().unwrap_or(&0.0) + weight);
-            ControlFlow::Continue(())
+            outcome = held.grow(size_of::<f64>() as u64).map_err(too_many);
+            flow(outcome.is_ok())
         })?;
-        if bytes > limit {
-            return Err(PlayFault::Memory { limit }.at(Some(path), None));
+        std::mem::replace(&mut outcome, Ok(()))?;
+        let randoms = keys.iter().map(|&key| Random::new(key));
+        let (mut draws, mut line) = (
+            Self::of(game, randoms.map(|mut it| (it.line(&totals), it)), control),
+            0,
+        );
+        read_with(game, path, control, |profile, _| {
+            if draws.next_place() == Some(line) {
+                outcome = draws.serve(profile);
+            }
+            line += 1;
+            flow(outcome.is_ok() && draws.next_place().is_some())
+        })?;
+        outcome.map(|()| draws.finish())
+    }
+
+    /// The place of the profile that is needed next, until all the draws are made.
+    pub fn next_place(&self) -> Option<u64> {
+        self.waiting.last().map(|it| it.place)
+    }
+
+    /// Makes the draws that wait for `profile`, the one at the [next place](Self::next_place).
+    pub fn serve(&mut self, profile: &Profile) -> Result<(), PlayError> {
+        let place = self.next_place();
+        while let Some(mut draw) = self.waiting.pop_if(|it| Some(it.place) == place) {
+            (self.control.check()).map_err(|_| PlayFault::Cancelled.at(None, None))?;
+            let plans = draw_plans(self.game, profile, &mut draw.random);
+            let actions: usize = plans.iter().map(|plan| 2 + plan.len()).sum();
+            (self.held.grow(ACTION_BYTES * actions as u64)).map_err(too_many)?;
+            self.drawn[draw.index] = plans;
         }
-        Ok(Self { lines, totals })
+        Ok(())
     }
 
-    /// Draws a pure plan for each player of `game`, which must be the game it was opened with.
-    pub fn draw(&self, game: &Game, seed: u64) -> Profile {
-        let mut random = Random::new(seed);
-        let (mut taken, mut next) = (0, 0);
-        while let Some(total) = self.totals.get(next) {
-            let kept_until = total / random.uniform();
-            taken = next;
-            next = self.totals.partition_point(|&total| total <= kept_until);
+    /// The draws, in the order of their keys.
+    pub fn finish(self) -> Vec<Plans> {
+        self.drawn
+    }
+}
+
+fn too_many(over: OverBudget) -> PlayError {
+    PlayFault::TooLarge(Fault::memory("so many draws", over)).at(None, None)
+}
+
+/// One draw from `profile`, as a profile. Where a player's own choices do not lead, it has the first action.
+pub fn draw_from(game: &Game, profile: &Profile, key: u64) -> Profile {
+    let mut pure = profile.clone();
+    for (player, plan) in (draw_plans(game, profile, &mut Random::new(key)).into_iter()).enumerate()
+    {
+        let firsts = game.player(player).infosets().map(|infoset| (infoset, 0));
+        for (infoset, action) in firsts.chain(plan) {
+            pure.set_action(game, player, infoset, action);
         }
-        let mut parser = Parser::new(game);
-        parser
-            .line(&self.lines[taken])
-            .expect("the line was written for this game");
-        draw_plans(game, parser.profile(), &mut random)
     }
+    pure
 }
 
-impl fmt::Debug for Mediator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Mediator")
-            .field("profiles", &self.lines.len())
-            .finish_non_exhaustive()
-    }
-}
-
-/// Draws a pure plan for each player from one profile.
-pub fn draw_from(game: &Game, profile: &Profile, seed: u64) -> Profile {
-    draw_plans(game, profile, &mut Random::new(seed))
-}
-
-fn draw_plans(game: &Game, profile: &Profile, random: &mut Random) -> Profile {
-    let mut plans = profile.clone();
-    for player in 0..game.players() {
-        let table = game.player(player);
+fn draw_plans(game: &Game, profile: &Profile, random: &mut Random) -> Plans {
+    let plan = |player| {
+        let (table, mut plan) = (game.player(player), Vec::new());
         let mut is_played = vec![false; table.sequences().len()];
         is_played[SequenceId::EMPTY.index()] = true;
         for infoset in table.infosets() {
-            let mut action = 0;
             if is_played[table.parent(infoset).index()] {
-                action = random.action(profile.at(game, player, infoset));
+                let action = random.action(profile.at(game, player, infoset));
                 is_played[table.sequence(infoset, action).index()] = true;
+                plan.push((infoset, action));
             }
-            plans.set_action(game, player, infoset, action);
         }
-    }
-    plans
+        plan
+    };
+    (0..game.players()).map(plan).collect()
 }
 
 /// Steele, Lea and Flood's `SplitMix64`, spelt out so that no dependency can change a draw.
@@ -130,6 +172,21 @@ impl Random {
     /// A number in (0, 1].
     fn uniform(&mut self) -> f64 {
         ((self.word() >> 11) + 1) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// A line by its weight, given the `totals` of the weights up to each.
+    ///
+    /// A line taken when the weights total W is kept until they total more than W/u, for a uniform u.
+    /// It thus survives to a total of W′ with probability W/W′, which leaves each line a chance in
+    /// proportion to its weight.
+    fn line(&mut self, totals: &[f64]) -> u64 {
+        let (mut taken, mut next) = (0, 0);
+        while let Some(total) = totals.get(next) {
+            let kept_until = total / self.uniform();
+            taken = next;
+            next = totals.partition_point(|&total| total <= kept_until);
+        }
+        taken as u64
     }
 
     /// An action of positive probability, even if rounding left the sum short of 1.

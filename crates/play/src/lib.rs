@@ -1,7 +1,7 @@
 //! Distributions over strategy profiles, as users store and read them.
 //!
 //! A play file is [`HEADER`] and then a [`write_line`] for each weighted profile. [`read`] streams
-//! one back, and [`draw`] and [`Mediator`] draw recommendations from it. A [`Digest`] describes a
+//! one back, and [`Draws`] draws recommendations from it. A [`Digest`] describes a
 //! distribution in the game's own labels, and [`explain`] does the same for a deviation.
 //! [`evaluate_with`] gives a file to the evaluator, and [`compress`] makes one small.
 
@@ -25,7 +25,7 @@ mod write;
 
 pub use compress::{Compressed, Compression, Extent, compress, compress_with};
 pub use digest::{Advice, Digest, Outcome};
-pub use draw::{Mediator, draw, draw_from};
+pub use draw::{Draws, Plans, draw_from};
 pub use equilibrium::Equilibrium;
 pub use error::{CompressError, PlayError, PlayFault};
 pub use evaluate::{evaluate, evaluate_with};

@@ -3,8 +3,8 @@
 mod common;
 
 use common::{entry, file, random_play, sample, save, seeded};
-use icfr_game::Limits;
-use icfr_play::{Mediator, PlayFault, draw};
+use icfr_control::Control;
+use icfr_play::{Draws, PlayFault};
 use icfr_testkit::{Shape, random_game};
 use proptest::prelude::*;
 
@@ -12,26 +12,22 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn a_held_file_gives_the_pure_plans_of_a_streamed_one(seed: u64, players in 1..=3_usize, pure: bool) {
-        let game = random_game(seed, Shape::small(players));
+    fn a_draw_among_many_is_the_one_that_its_key_gives_alone(seed: u64, keys: [u64; 5], players in 1..=3_usize, pure: bool) {
+        let (game, control) = (random_game(seed, Shape::small(players)), Control::new());
         let file = save(&game, &random_play(&game, seed, pure));
-        let held = Mediator::open(&game, file.path(), Limits::default()).unwrap().draw(&game, seed);
-        prop_assert!((0..players).flat_map(|player| held.strategy(player)).all(|p| [0.0, 1.0].contains(p)));
-        prop_assert_eq!(held, draw(&game, file.path(), seed).unwrap());
+        let draw = |keys: &[u64]| Draws::from_file(&game, file.path(), keys, &control).unwrap();
+        prop_assert_eq!(draw(&keys), keys.map(|key| draw(&[key]).remove(0)));
     }
 }
 
 /// Ann's plan (leave, hold, merge, stay out) and Bob's (fight, yield), for each seed from 0.
 fn sample_draws(seeds: u64) -> impl Iterator<Item = (usize, usize)> {
-    let game = entry();
-    let mediator = Mediator::open(&game, &sample(), Limits::default()).unwrap();
-    (0..seeds).map(move |seed| {
-        let plans = mediator.draw(&game, seed);
-        let ann = [2, 3, 4, 5]
-            .into_iter()
-            .find(|&at| plans.strategy(0)[at] == 1.0)
-            .unwrap();
-        ((ann + 1) % 4, plans.strategy(1)[2] as usize)
+    let (game, keys) = (entry(), (0..seeds).collect::<Vec<_>>());
+    let drawn = Draws::from_file(&game, &sample(), &keys, &Control::new()).unwrap();
+    drawn.into_iter().map(move |plans| {
+        let played = |&(infoset, action)| game.player(0).sequence(infoset, action).index();
+        let ann = plans[0].iter().map(played).find(|at| (2..=5).contains(at));
+        ((ann.unwrap() + 1) % 4, plans[1][0].1)
     })
 }
 
@@ -74,11 +70,17 @@ fn a_seed_always_gives_the_same_draw() {
 #[test]
 fn a_draw_checks_the_whole_file() {
     let damaged = file(std::fs::read_to_string(sample()).unwrap() + "{\"wei");
-    assert_eq!(draw(&entry(), damaged.path(), 0).unwrap_err().line, Some(6));
+    let error = Draws::from_file(&entry(), damaged.path(), &[0], &Control::new()).unwrap_err();
+    assert_eq!(error.line, Some(6));
 }
 
 #[test]
-fn a_file_past_the_memory_limit_is_not_held() {
-    let error = Mediator::open(&entry(), &sample(), Limits::with_memory(200)).unwrap_err();
-    assert!(matches!(*error.fault, PlayFault::Memory { limit: 200 }));
+fn draws_past_the_memory_limit_are_refused() {
+    let control = Control::new().with_memory(20_000_000);
+    let draw = |count| Draws::from_file(&entry(), &sample(), &vec![0; count], &control);
+    assert_eq!(draw(10).unwrap().len(), 10);
+    assert!(matches!(
+        *draw(100_000).unwrap_err().fault,
+        PlayFault::TooLarge(_)
+    ));
 }

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt::Display;
 use std::io::{self, ErrorKind};
 
+use icfr::seed::SeedError;
 use icfr::{PlayError, ReportError, SweepError};
 use icfr_gambit::Cause;
 use icfr_play::PlayFault;
@@ -14,6 +15,20 @@ use pyo3::prelude::*;
 
 pub fn invalid(error: impl Display) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// The same, for errors that do not name their `game`.
+pub fn about<E: Display>(game: &str) -> impl Fn(E) -> PyErr {
+    move |error| invalid(format!("{game}: {error}"))
+}
+
+/// The library's advice, with Python's keywords for its flags.
+pub fn in_keywords(text: &str) -> String {
+    (text.replace("--time-limit", "time_limit"))
+        .replace("--max-memory", "max_memory")
+        .replace("--max-gap", "max_gap")
+        .replace("--save-play", "save_play=True")
+        .replace("--free-utilities", "free_utilities=True")
 }
 
 /// The `OSError` of this kind, or without one, a `ValueError`.
@@ -59,6 +74,14 @@ pub fn play(error: PlayError) -> PyErr {
         _ => None,
     };
     raise(kind, error)
+}
+
+pub fn seed(error: SeedError) -> PyErr {
+    match error {
+        SeedError::Folder(error) => sweep(error),
+        SeedError::Play(error) => play(error),
+        _ => invalid(in_keywords(&error.to_string())),
+    }
 }
 
 pub fn report(error: ReportError) -> PyErr {

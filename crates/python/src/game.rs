@@ -1,8 +1,9 @@
 //! A compiled game.
 
-use std::path::{Path, PathBuf};
+use std::ops::Deref;
+use std::path::PathBuf;
 
-use icfr::{Builder, GameError, Limits, NamedGame, Node, NodeId, SweepError};
+use icfr::{Builder, Control, Fault, GameError, NamedGame, Node, NodeId};
 use icfr_game::numbers::Source;
 use icfr_report::Picture;
 use pyo3::prelude::*;
@@ -10,10 +11,11 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use crate::arrays::{floats, indices};
-use crate::error::{self, invalid};
+use crate::error::{self, about, invalid};
+use crate::infosets::{Infoset, infosets};
 use crate::sources::{Stated, keep};
-use crate::wait::{Caller, guarded, on_thread, watched};
-use crate::{pickle, rules};
+use crate::wait::{Limits, Work, guarded, on_thread};
+use crate::{output, pickle, rules};
 
 /// A node's player and infoset, its probabilities if it is chance's, and its payoffs if it is a leaf;
 /// then the label and the child of each action.
@@ -24,41 +26,63 @@ type Position = (
     Vec<(String, usize)>,
 );
 
-/// An infoset's number, its label, and the labels of its actions.
-pub type Infoset = (u64, String, Vec<String>);
-
 #[derive(Clone)]
 #[pyclass(frozen, from_py_object, module = "icfr._native")]
-pub struct Game(pub NamedGame);
-
-pub fn limits(max_memory: Option<&str>) -> PyResult<Limits> {
-    let bytes = max_memory.map(icfr_sweep::parse_memory).transpose();
-    Ok(bytes
-        .map_err(error::sweep)?
-        .map_or_else(Limits::default, Limits::with_memory))
+pub struct Game {
+    pub named: NamedGame,
+    /// The limit that it was loaded with, for the calls on it that are given none.
+    memory: u64,
 }
 
-/// The infosets of `player`, in the order of their ids.
-pub fn infosets(game: &icfr::Game, player: usize) -> Vec<Infoset> {
-    let table = game.player(player);
-    let describe = |infoset| {
-        let action = |action| game.action_label(player, infoset, action).to_owned();
-        (
-            table.number(infoset),
-            game.infoset_label(player, infoset).to_owned(),
-            (0..table.actions(infoset)).map(action).collect(),
-        )
-    };
-    table.infosets().map(describe).collect()
+impl Game {
+    pub fn new(named: NamedGame, control: &Control) -> Self {
+        let memory = control.memory_limit();
+        Self { named, memory }
+    }
+
+    pub fn control(&self, limits: &Limits) -> PyResult<Control> {
+        limits.control_or(self.memory)
+    }
+
+    /// Runs `work` on a thread. The game that it gets has the call's memory limit.
+    pub fn work<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        limits: &Limits,
+        work: impl FnOnce(&Self, &Control) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let control = self.control(limits)?;
+        let game = Self::new(self.named.clone(), &control);
+        on_thread(py, &control, None, move |control| work(&game, control))
+    }
+
+    pub fn picture(&self, tree: bool) -> PyResult<Picture<'_>> {
+        let picture = if tree { Picture::tree } else { Picture::new };
+        picture(self).map_err(about(&self.named.name))
+    }
 }
 
-pub fn load(source: &Path, limits: Limits, caller: &Caller) -> Result<NamedGame, SweepError> {
-    NamedGame::load_watched(source, limits, &mut |loading| caller.report(loading.share))
+impl Deref for Game {
+    type Target = icfr::Game;
+
+    fn deref(&self) -> &icfr::Game {
+        &self.named.game
+    }
 }
 
-pub fn picture(named: &NamedGame, tree: bool) -> PyResult<Picture<'_>> {
-    let picture = if tree { Picture::tree } else { Picture::new };
-    picture(&named.game).map_err(|error| invalid(format!("{}: {error}", named.name)))
+/// The fields of the package's `Loading`.
+#[derive(FromPyObject)]
+struct Loading<'py> {
+    limits: Limits,
+    observe: Bound<'py, PyAny>,
+}
+
+impl Loading<'_> {
+    fn run(self, load: impl Work<NamedGame>) -> PyResult<Game> {
+        let (py, control) = (self.observe.py(), self.limits.control()?);
+        let named = on_thread(py, &control, Some(self.observe.unbind()), load)?;
+        Ok(Game::new(named, &control))
+    }
 }
 
 /// The payoffs of a matrix game: each cell's in turn, the last player's action changing fastest.
@@ -68,11 +92,13 @@ pub struct Cells(PyBackedBytes, Vec<bool>, Vec<(usize, Stated)>);
 /// The players move in order and see nothing. `singles` says whose payoffs were `float32`, and
 /// `others` has the other sources, in the order of their places among all the payoffs.
 fn matrix(
-    mut builder: Builder,
-    (players, actions): (&[String], &[Vec<String>]),
+    name: &str,
+    players: &[String],
+    actions: &[Vec<String>],
     Cells(cells, singles, others): Cells,
-    caller: &Caller,
+    control: &Control,
 ) -> Result<icfr::Game, GameError> {
+    let mut builder = Builder::new_with(name, players.to_vec(), control)?;
     let (mut payoffs, mut sources) = (Vec::new(), Vec::new());
     let mut others = others.into_iter().peekable();
     for (at, cell) in cells.chunks_exact(8 * players.len()).enumerate() {
@@ -92,9 +118,11 @@ fn matrix(
         }
         builder.leaf_from(&payoffs, &sources, "")?;
         #[allow(clippy::cast_precision_loss, reason = "it is only shown")]
-        let share = (at * cell.len()) as f64 / cells.len() as f64;
-        if caller.report(Some(share)).is_break() {
-            break;
+        if at % 1024 == 0 {
+            control.report(
+                at as u64,
+                Some((at * cell.len()) as f64 / cells.len() as f64),
+            );
         }
     }
     builder.finish()
@@ -103,77 +131,43 @@ fn matrix(
 #[pymethods]
 impl Game {
     #[staticmethod]
-    fn load(
-        py: Python<'_>,
-        source: PathBuf,
-        max_memory: Option<&str>,
-        observe: Py<PyAny>,
-    ) -> PyResult<Self> {
-        let limits = limits(max_memory)?;
-        watched(py, Some(observe), move |caller| {
-            load(&source, limits, caller)
-                .map(Self)
-                .map_err(error::sweep)
-        })
+    fn load(source: PathBuf, loading: Loading<'_>) -> PyResult<Self> {
+        loading.run(move |control| NamedGame::load_with(&source, control).map_err(error::sweep))
     }
 
     /// Reads the text of a game file. Without a `name`, the game goes by its title.
     #[staticmethod]
-    fn parse(
-        py: Python<'_>,
-        text: String,
-        name: Option<String>,
-        max_memory: Option<&str>,
-        observe: Py<PyAny>,
-    ) -> PyResult<Self> {
-        let limits = limits(max_memory)?;
-        watched(py, Some(observe), move |caller| {
-            let mut watch = |loading: icfr_game::Loading| caller.report(loading.share);
-            let source = name.as_deref().unwrap_or("text");
-            let loaded = icfr_gambit::parse_watched(&text, source, limits, &mut watch);
+    fn parse(text: String, name: Option<String>, loading: Loading<'_>) -> PyResult<Self> {
+        loading.run(move |control| {
+            let loaded = icfr_gambit::parse_with(&text, name.as_deref().unwrap_or("text"), control);
             let icfr_gambit::Loaded { game, notes } = loaded.map_err(invalid)?;
             let title = Some(game.title().trim()).filter(|it| !it.is_empty());
             let name = name.as_deref().or(title).unwrap_or("game").to_owned();
             let mut named = NamedGame::new(&name, game);
             named.notes = notes;
-            Ok(Self(named))
+            Ok(named)
         })
     }
 
     /// Refuses a matrix game of this `shape` that would not fit, before its payoffs are copied.
     #[staticmethod]
-    fn check_matrix(name: &str, shape: Vec<u64>, max_memory: Option<&str>) -> PyResult<()> {
-        let limit = limits(max_memory)?.memory;
-        let needed =
-            (shape.iter()).fold(16 * shape.len() as u64, |all, &it| all.saturating_mul(it));
-        if needed > limit {
-            let what = "copies of its payoffs";
-            let fault = icfr_game::Fault::Memory {
-                what,
-                needed,
-                limit,
-            };
-            return Err(invalid(format!("{name}: {fault}")));
-        }
-        Ok(())
+    fn check_matrix(name: &str, shape: Vec<u64>, limits: Limits) -> PyResult<()> {
+        let bytes = (shape.iter()).fold(16 * shape.len() as u64, |all, &it| all.saturating_mul(it));
+        let room = limits.control()?.reserve(bytes).map(drop);
+        room.map_err(|over| about(name)(Fault::memory("copies of its payoffs", over)))
     }
 
     #[staticmethod]
     fn matrix(
-        py: Python<'_>,
         name: String,
         players: Vec<String>,
         actions: Vec<Vec<String>>,
         cells: Cells,
-        max_memory: Option<&str>,
-        observe: Py<PyAny>,
+        loading: Loading<'_>,
     ) -> PyResult<Self> {
-        let limits = limits(max_memory)?;
-        watched(py, Some(observe), move |caller| {
-            Builder::new(&name, players.clone(), limits)
-                .and_then(|builder| matrix(builder, (&players, &actions), cells, caller))
-                .map(|game| Self(NamedGame::new(&name, game)))
-                .map_err(|error| invalid(format!("{name}: {error}")))
+        loading.run(move |control| {
+            let game = matrix(&name, &players, &actions, cells, control).map_err(about(&name))?;
+            Ok(NamedGame::new(&name, game))
         })
     }
 
@@ -182,56 +176,62 @@ impl Game {
         rules: Bound<'py, PyAny>,
         name: &str,
         players: Vec<String>,
-        max_memory: Option<&str>,
-        observe: Bound<'py, PyAny>,
+        loading: Loading<'py>,
     ) -> PyResult<Self> {
-        let limits = limits(max_memory)?;
-        let game = guarded(|| rules::compile(rules, name, players, limits, observe))?;
-        Ok(Self(NamedGame::new(name, game)))
+        let (control, observe) = (loading.limits.control()?, loading.observe);
+        let game = guarded(|| rules::compile(rules, name, players, &control, observe))?;
+        Ok(Self::new(NamedGame::new(name, game), &control))
     }
 
     #[staticmethod]
-    fn from_bytes(py: Python<'_>, name: &str, bytes: &[u8]) -> PyResult<Self> {
-        let bytes = bytes.to_vec();
-        let game = on_thread(py, move |_| pickle::read(&bytes))?;
-        Ok(Self(NamedGame::new(name, game)))
+    fn from_bytes(py: Python<'_>, name: &str, bytes: PyBackedBytes) -> PyResult<Self> {
+        // The game has passed whatever limit its maker set.
+        let control = Control::new();
+        let game = on_thread(py, &control, None, move |it| pickle::read(&bytes, it))?;
+        Ok(Self::new(NamedGame::new(name, game), &control))
     }
 
-    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        let game = self.0.game.clone();
-        let bytes = on_thread(py, move |_| pickle::write(&game).map_err(error::invalid))?;
-        Ok(PyBytes::new(py, &bytes))
+    fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let game = self.clone();
+        on_thread(py, &Control::new(), None, move |it| {
+            pickle::write(&game, it)
+        })
     }
 
     #[getter]
     fn name(&self) -> &str {
-        &self.0.name
+        &self.named.name
     }
 
     #[getter]
     fn notes(&self) -> Vec<String> {
-        self.0.notes.clone()
+        self.named.notes.clone()
     }
 
     #[getter]
-    fn fingerprint(&self) -> String {
-        format!("{:032x}", self.0.game.fingerprint())
+    fn hash(&self, py: Python<'_>) -> PyResult<String> {
+        self.work(py, &Limits::default(), |game, control| {
+            Ok(format!(
+                "{:032x}",
+                game.fingerprint_with(control).map_err(invalid)?
+            ))
+        })
     }
 
     #[getter]
-    fn leaves(&self) -> usize {
-        self.0.game.leaves().len()
+    fn num_leaves(&self) -> usize {
+        self.leaves().len()
     }
 
     #[getter]
-    fn nodes(&self) -> usize {
-        self.0.game.nodes().len()
+    fn num_nodes(&self) -> usize {
+        self.nodes().len()
     }
 
     /// Each player's label, and how many infosets and sequences they have.
     #[getter]
-    fn players(&self) -> Vec<(&str, usize, usize)> {
-        let game = &self.0.game;
+    fn sizes(&self) -> Vec<(&str, usize, usize)> {
+        let game = &self.named.game;
         let describe = |player| {
             let (label, table) = (game.player_label(player), game.player(player));
             (label, table.infosets().len(), table.sequences().len())
@@ -240,13 +240,14 @@ impl Game {
     }
 
     fn infosets(&self, py: Python<'_>, player: usize) -> PyResult<Vec<Infoset>> {
-        let game = self.0.game.clone();
-        on_thread(py, move |_| Ok(infosets(&game, player)))
+        self.work(py, &Limits::default(), move |game, _| {
+            Ok(infosets(game, player))
+        })
     }
 
     /// The fields of the package's `Tables`, in order.
     fn tables<'py>(&self, py: Python<'py>, player: usize) -> [Bound<'py, PyBytes>; 6] {
-        let table = self.0.game.player(player);
+        let table = self.player(player);
         let blocking = || table.infosets().map(|it| table.blocking_sequences(it));
         let ends = blocking().scan(0, |end, list| {
             *end += list.len();
@@ -264,7 +265,7 @@ impl Game {
     }
 
     fn position(&self, node: u32) -> Position {
-        let (game, node) = (&self.0.game, NodeId::from(node));
+        let (game, node) = (&self.named.game, NodeId::from(node));
         let step =
             |(action, child): (_, NodeId)| (game.move_label(node, action).into(), child.index());
         let moves = game.children(node).enumerate().map(step).collect();
@@ -281,13 +282,14 @@ impl Game {
     }
 
     fn svg(&self, tree: bool) -> PyResult<String> {
-        guarded(|| Ok(picture(&self.0, tree)?.svg(&self.0.name, None)))
+        guarded(|| Ok(self.picture(tree)?.svg(&self.named.name, None)))
     }
 
-    fn export(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        let game = self.0.game.clone();
-        on_thread(py, move |_| {
-            crate::output::write(&path, |out| icfr_gambit::write_efg(&game, out))
+    /// Gives any warning.
+    fn export(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<String>> {
+        self.work(py, &Limits::default(), move |game, control| {
+            output::write(&path, |out| icfr_gambit::write_efg_with(game, out, control))?;
+            Ok(icfr::advice::on_exporting(&path))
         })
     }
 }

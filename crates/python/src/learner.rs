@@ -3,7 +3,7 @@
 use std::panic::resume_unwind;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use icfr::{Algorithm, Entrant, Evaluator, Game, LearnError, Learner, Profile};
+use icfr::{Entrant, Evaluator, Game, LearnError, Learner, Profile};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use pyo3::{ffi, intern};
@@ -61,22 +61,6 @@ impl Entry {
         } else {
             entrant
         })
-    }
-}
-
-/// A built-in algorithm by name, or a user's.
-#[derive(FromPyObject)]
-pub enum Choice {
-    BuiltIn(String),
-    Own(Entry),
-}
-
-impl Choice {
-    pub fn entrant(self, game: &Arc<Game>, raised: &Raised) -> PyResult<Entrant> {
-        match self {
-            Self::BuiltIn(name) => Ok(name.parse::<Algorithm>().map_err(invalid)?.into()),
-            Self::Own(entry) => entry.entrant(vec![game.clone()], raised),
-        }
     }
 }
 

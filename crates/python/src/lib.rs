@@ -2,39 +2,43 @@
 
 mod arrays;
 mod certify;
-mod draw;
 mod equilibrium;
 mod error;
 mod game;
+mod infosets;
 mod learner;
 mod output;
 mod pickle;
 mod results;
 mod rules;
 mod search;
+mod seed;
 mod sources;
 mod sweep;
 mod wait;
 
-use pyo3::prelude::*;
-
-#[pymodule(name = "_native")]
+#[pyo3::pymodule(name = "_native")]
 mod native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use crate::{
         certify::{Evaluator, verify, verify_profiles},
-        draw::{draw_from_file, draw_from_rounds, is_built_in, weight_power},
         equilibrium::Equilibrium,
         game::Game,
         output::save_svg,
-        results::{
-            check_play_file, convergence_svg, finals, made_from, merge, open_results, play_files,
-            plot, rows, summary_cells,
-        },
-        search::{optimum, region, region_svg},
+        results::{convergence_svg, finals, merge, open_results, plot, rows, summary_cells},
+        search::{optimum, payoff_regions, regions_svg},
+        seed::Seed,
         sweep::{Config, Sweep, read_config},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        let names = icfr::Concept::ALL.iter().map(|concept| concept.name());
+        module.add("CONCEPTS", pyo3::types::PyTuple::new(module.py(), names)?)
+    }
 }

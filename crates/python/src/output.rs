@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use icfr::SweepError;
+use icfr::{Control, SweepError};
 use icfr_text::output;
 use pyo3::exceptions::PyFileExistsError;
 use pyo3::prelude::*;
@@ -37,7 +37,7 @@ pub fn write_in_place(
 #[pyfunction]
 pub fn save_svg(py: Python<'_>, path: PathBuf, svg: String) -> PyResult<()> {
     output::check_svg_name(&path).map_err(invalid)?;
-    on_thread(py, move |_| {
+    on_thread(py, &Control::new(), None, move |_| {
         write(&path, |out| out.write_all(svg.as_bytes()))
     })
 }

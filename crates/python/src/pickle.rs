@@ -2,14 +2,14 @@
 //!
 //! The bytes are a [`Header`] and then a [`Step`] for each node in preorder, all in JSON.
 
-use icfr::{Builder, Game, Limits, Node};
+use icfr::{Builder, Control, Game, Node};
 use icfr_game::numbers::{Errors, Fractions, Given, Source, Sources};
 use pyo3::PyResult;
 use serde::{Deserialize, Serialize};
 use serde_json::Deserializer;
 
 use crate::error::invalid;
-use crate::game::{Infoset, infosets};
+use crate::infosets::{Infoset, infosets};
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -54,16 +54,19 @@ fn source(word: &str, sources: &mut Sources) -> PyResult<Source> {
     })
 }
 
-pub fn write(game: &Game) -> serde_json::Result<Vec<u8>> {
+pub fn write(game: &Game, control: &Control) -> PyResult<Vec<u8>> {
     let players = || 0..game.players();
-    let (fractions, errors) = (Fractions::new(game), game.sources().errors);
+    let fractions = Fractions::new_with(game, control).map_err(invalid)?;
+    let errors = game.sources().errors;
     let mut bytes = serde_json::to_vec(&Header {
         title: game.title().to_owned(),
         players: players().map(|it| game.player_label(it).into()).collect(),
         infosets: players().map(|player| infosets(game, player)).collect(),
         errors: (errors.has_singles, errors.of_sums),
-    })?;
+    })
+    .map_err(invalid)?;
     for node in game.nodes() {
+        control.check().map_err(invalid)?;
         let numbers: Vec<_> = match game.node(node) {
             Node::Leaf(leaf) => players()
                 .map(|it| game.given_payoff(it, leaf.index()))
@@ -72,7 +75,7 @@ pub fn write(game: &Game) -> serde_json::Result<Vec<u8>> {
             Node::Decision { .. } => Vec::new(),
         };
         if let Some(step) = sources(&numbers, &fractions) {
-            serde_json::to_writer(&mut bytes, &step)?;
+            serde_json::to_writer(&mut bytes, &step).map_err(invalid)?;
         }
         let step = match game.node(node) {
             Node::Leaf(leaf) => Step::Leaf(
@@ -85,17 +88,15 @@ pub fn write(game: &Game) -> serde_json::Result<Vec<u8>> {
             }
             Node::Decision { player, infoset } => Step::Move(player, infoset.index()),
         };
-        serde_json::to_writer(&mut bytes, &step)?;
+        serde_json::to_writer(&mut bytes, &step).map_err(invalid)?;
     }
     Ok(bytes)
 }
 
-pub fn read(bytes: &[u8]) -> PyResult<Game> {
+pub fn read(bytes: &[u8], control: &Control) -> PyResult<Game> {
     let mut json = Deserializer::from_slice(bytes);
     let header = Header::deserialize(&mut json).map_err(invalid)?;
-    // The game has passed whatever limit its maker set.
-    let limits = Limits::with_memory(u64::MAX);
-    let mut builder = Builder::new(&header.title, header.players, limits).map_err(invalid)?;
+    let mut builder = Builder::new_with(&header.title, header.players, control).map_err(invalid)?;
     let (has_singles, of_sums) = header.errors;
     builder.sources().errors = Errors {
         has_singles,

@@ -3,141 +3,127 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use icfr::{Existing, Final, Gaps, Results, SweepError};
+use icfr::{Concept, Control, Existing, Final, Results, SweepError, gaps_json};
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+use serde_json::{Value, json};
 
+use crate::arrays::join;
 use crate::error;
-use crate::game::Game;
-use crate::wait::on_thread;
+use crate::wait::{Limits, Work, on_thread};
 
-type Row = (String, String, u64, u64, usize, f64, f64, f64, f64);
-/// The game, the algorithm, the seeds, the most rounds, the seeds short of the target and those out of
-/// time, the mean gaps and welfare, and each player's means.
-type End = (String, String, u64, u64, [u64; 2], [f64; 4], Vec<[f64; 4]>);
+/// A row's game, algorithm, seed, round and player.
+type Key = (String, String, u64, u64, usize);
 
-fn read<T: Send + 'static>(
+fn wait_for<T: Send + 'static>(py: Python<'_>, work: impl Work<T>) -> PyResult<T> {
+    on_thread(py, &Limits::default().control()?, None, work)
+}
+
+pub fn read<T: Send + 'static>(
     py: Python<'_>,
     dir: PathBuf,
-    take: impl FnOnce(Results) -> Result<T, SweepError> + Send + 'static,
+    take: impl FnOnce(Results, &Control) -> Result<T, SweepError> + Send + 'static,
 ) -> PyResult<T> {
-    on_thread(py, move |_| {
-        Results::open(&dir).and_then(take).map_err(error::sweep)
+    wait_for(py, move |control| {
+        (Results::open(&dir).and_then(|it| take(it, control))).map_err(error::sweep)
     })
 }
 
-/// Refuses a folder that does not hold finished results.
+/// The hash of each game, by its name in the rows. It refuses a folder that is not finished.
 #[pyfunction]
-pub fn open_results(py: Python<'_>, dir: PathBuf) -> PyResult<()> {
-    read(py, dir, |_| Ok(()))
+pub fn open_results(py: Python<'_>, dir: PathBuf) -> PyResult<HashMap<String, String>> {
+    let manifest = read(py, dir, |it, _| Ok(icfr_results::Manifest::read(it.dir())?))?;
+    let games = manifest.games.into_iter();
+    Ok((games.map(|game| (icfr_text::printable(&game.name).into_owned(), game.hash))).collect())
 }
 
+/// The rows' keys; and end to end, each row's gap of each concept and its utility.
 #[pyfunction]
-pub fn rows(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<Row>> {
-    read(py, dir, |results| {
-        let mut rows = Vec::new();
-        results.rows(|row| {
-            let [efce, efcce, nfcce, utility] = numbers(&row.gaps);
-            rows.push((
-                row.game,
-                row.algorithm,
-                row.seed,
-                row.iteration,
-                row.player,
-                efce,
-                efcce,
-                nfcce,
-                utility,
-            ));
+pub fn rows(py: Python<'_>, dir: PathBuf) -> PyResult<(Vec<Key>, Bound<'_, PyByteArray>)> {
+    let (keys, numbers) = read(py, dir, |results, control| {
+        let (mut keys, mut numbers) = (Vec::new(), Vec::new());
+        results.rows_with(control, |row| {
+            numbers.extend(Concept::ALL.iter().map(|&concept| row.gaps.of(concept)));
+            numbers.push(row.gaps.utility);
+            keys.push((row.game, row.algorithm, row.seed, row.iteration, row.player));
         })?;
-        Ok(rows)
-    })
+        Ok((keys, numbers))
+    })?;
+    Ok((keys, join(py, [&numbers[..]].into_iter())?))
 }
 
 #[pyfunction]
 pub fn summary_cells(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<Vec<String>>> {
-    read(py, dir, |it| Ok(icfr_results::summary_cells(it.dir())?))
+    read(py, dir, |it, _| Ok(icfr_results::summary_cells(it.dir())?))
 }
 
-/// The version of icfr that made the folder, and the hash of each game by its name in the rows.
+/// The fields of each of the package's `Final`s, as JSON.
 #[pyfunction]
-pub fn made_from(dir: PathBuf) -> PyResult<(String, HashMap<String, String>)> {
-    let manifest = icfr_results::Manifest::read(&dir).map_err(|it| error::sweep(it.into()))?;
-    let games = manifest.games.into_iter();
-    let hashes = games.map(|game| (icfr_text::printable(&game.name).into_owned(), game.hash));
-    Ok((manifest.program, hashes.collect()))
-}
-
-fn numbers(gaps: &Gaps) -> [f64; 4] {
-    [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility]
-}
-
-#[pyfunction]
-pub fn finals(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<End>> {
-    let end = |end: Final| {
-        (
-            end.game,
-            end.algorithm,
-            end.seeds,
-            end.iterations.1,
-            [end.short_of_target, end.endings.time_limit],
-            [end.efce, end.efcce, end.nfcce, end.welfare].map(|spread| spread.mean),
-            end.players.iter().map(numbers).collect(),
-        )
+pub fn finals(py: Python<'_>, dir: PathBuf) -> PyResult<String> {
+    let fields = |end: &Final| {
+        let mut fields = json!({
+            "game": end.game,
+            "algorithm": end.algorithm,
+            "seeds": end.seeds,
+            "iterations": end.iterations.1,
+            "short_of_target": end.short_of_target,
+            "out_of_time": end.endings.time_limit,
+            "welfare": end.welfare.mean,
+            "players": end.players.iter().map(gaps_json).collect::<Value>(),
+        });
+        for &concept in Concept::ALL {
+            fields[concept.name()] = end.of(concept).mean.into();
+        }
+        fields
     };
-    read(py, dir, move |results| {
-        Ok(results.finals()?.into_iter().map(end).collect())
-    })
-}
-
-#[pyfunction]
-pub fn play_files(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<(String, String, u64, PathBuf)>> {
-    read(py, dir, |results| results.play_files())
-}
-
-/// Refuses one of the folder's play files if it was cut short or changed.
-#[pyfunction]
-pub fn check_play_file(py: Python<'_>, dir: PathBuf, play: PathBuf, game: &Game) -> PyResult<()> {
-    let game = game.0.game.clone();
-    read(py, dir, move |it| {
-        Ok(icfr_results::check_play_file(it.dir(), &play, &game)?)
-    })
+    let finals = read(py, dir, |results, control| results.finals_with(control))?;
+    Ok(finals.iter().map(fields).collect::<Value>().to_string())
 }
 
 #[pyfunction]
 pub fn convergence_svg(py: Python<'_>, dir: PathBuf) -> PyResult<String> {
-    on_thread(py, move |_| {
+    wait_for(py, move |_| {
         icfr_report::convergence_svg(&dir).map_err(error::report)
     })
 }
 
 #[pyfunction]
 pub fn plot(py: Python<'_>, dir: PathBuf) -> PyResult<()> {
-    on_thread(py, move |_| {
-        icfr::plot(&dir).map(drop).map_err(error::report)
+    wait_for(py, move |control| {
+        (icfr::plot_with(&dir, control).map(drop)).map_err(error::report)
     })
 }
 
-pub fn existing(resume: bool, overwrite: bool) -> PyResult<Existing> {
-    match (resume, overwrite) {
-        (true, true) => Err(error::invalid("choose resume or overwrite, not both")),
-        (true, false) => Ok(Existing::Resume),
-        (false, true) => Ok(Existing::Overwrite),
-        (false, false) => Ok(Existing::Refuse),
+/// The fields of the package's `Target`.
+#[derive(FromPyObject)]
+pub struct Target {
+    out: PathBuf,
+    resume: bool,
+    overwrite: bool,
+    shard: Option<String>,
+    audit: bool,
+}
+
+impl Target {
+    pub fn options(self) -> PyResult<icfr::Options> {
+        let mut options = icfr::Options::new(self.out);
+        options.existing = match (self.resume, self.overwrite) {
+            (true, true) => return Err(error::invalid("choose resume or overwrite, not both")),
+            (true, false) => Existing::Resume,
+            (false, true) => Existing::Overwrite,
+            (false, false) => Existing::Refuse,
+        };
+        let shard = self.shard.map(|text| text.parse()).transpose();
+        (options.shard, options.audit) = (shard.map_err(error::sweep)?, self.audit);
+        Ok(options)
     }
 }
 
 #[pyfunction]
-pub fn merge(
-    py: Python<'_>,
-    dirs: Vec<PathBuf>,
-    out: PathBuf,
-    resume: bool,
-    overwrite: bool,
-) -> PyResult<()> {
-    let existing = existing(resume, overwrite)?;
-    on_thread(py, move |_| {
-        icfr::merge(&dirs, &out, existing)
-            .map(drop)
-            .map_err(error::sweep)
+pub fn merge(py: Python<'_>, dirs: Vec<PathBuf>, target: Target) -> PyResult<()> {
+    let options = target.options()?;
+    wait_for(py, move |control| {
+        let merged = icfr::merge_with(&dirs, &options.out, options.existing, control);
+        merged.map(drop).map_err(error::sweep)
     })
 }

@@ -5,15 +5,14 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 use std::hash::BuildHasher;
-use std::ops::ControlFlow;
 
-use icfr::{Game, Limits, Rules, Turn};
+use icfr::{Control, Game, Rules, Turn};
 use icfr_game::numbers::{Given, Source, Sources};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyNone};
+use pyo3::types::PyList;
 
-use crate::error::invalid;
+use crate::error::about;
 use crate::sources::{Stated, keep, sum_in_32_bits};
 
 /// [`Rules`] cannot fail, so after an exception every state has this turn, which ends the walk.
@@ -31,7 +30,7 @@ struct Foreign<'py> {
     players: Vec<String>,
     observe: Bound<'py, PyAny>,
     states: Cell<u64>,
-    share: Cell<f64>,
+    control: Control,
     /// The builder sees only how many actions an infoset has, so this has a hash of which they are,
     /// by a hash of the infoset. Python's own objects would take more than the game's tables.
     actions: RefCell<HashMap<u64, isize>>,
@@ -43,7 +42,7 @@ pub fn compile<'py>(
     rules: Bound<'py, PyAny>,
     title: &str,
     players: Vec<String>,
-    limits: Limits,
+    control: &Control,
     observe: Bound<'py, PyAny>,
 ) -> PyResult<Game> {
     let foreign = Foreign {
@@ -52,55 +51,49 @@ pub fn compile<'py>(
         players,
         observe,
         states: Cell::default(),
-        share: Cell::default(),
+        control: control.clone(),
         actions: RefCell::default(),
         raised: OnceCell::new(),
     };
-    let mut watch = |loading: icfr_game::Loading| {
-        foreign.share.set(loading.share.unwrap_or(0.0));
-        ControlFlow::Continue(())
-    };
-    let compiled = icfr_game::compile_from(&foreign, limits, &mut watch, |state, kept| {
-        foreign.attempt(|| sources(state, kept)).unwrap_or_default()
-    });
+    let compiled = icfr::compile_with(&foreign, control);
     match foreign.raised.into_inner() {
         Some(raised) => Err(raised),
-        None => compiled.map_err(|error| invalid(format!("{title}: {error}"))),
+        None => compiled.map_err(about(title)),
     }
 }
 
-fn stated(state: &Bound<'_, PyAny>) -> PyResult<Vec<Option<Stated>>> {
-    state.getattr(intern!(state.py(), "sources"))?.extract()
+/// One of the package's `Node`s, with its numbers, which are read once.
+struct State<'py> {
+    node: Bound<'py, PyAny>,
+    /// With probabilities as the user gave them.
+    turn: Turn,
+    /// The sources of the payoffs or probabilities.
+    stated: Vec<Option<Stated>>,
 }
 
-fn probabilities(state: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
-    state
-        .getattr(intern!(state.py(), "probabilities"))?
-        .extract()
-}
-
-fn scaled_probabilities(state: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
-    let given = probabilities(state)?;
-    let sum = sum_in_32_bits(&given, &stated(state)?).unwrap_or(1.0);
-    Ok(given.into_iter().map(|it| it / sum).collect())
-}
-
-/// Those of the payoffs or probabilities in `state`.
-fn sources(state: &Bound<'_, PyAny>, kept: &mut Sources) -> PyResult<Vec<Source>> {
-    let stated = stated(state)?;
-    if stated.iter().all(Option::is_none) {
-        return Ok(Vec::new());
+impl<'py> State<'py> {
+    fn read(node: Bound<'py, PyAny>) -> PyResult<Self> {
+        let (py, mut stated) = (node.py(), Vec::new());
+        let turn = if let Some(player) = node.getattr(intern!(py, "player"))?.extract()? {
+            let actions = node.getattr(intern!(py, "actions"))?.len()?;
+            Turn::Decision { player, actions }
+        } else {
+            stated = node.getattr(intern!(py, "sources"))?.extract()?;
+            match node.getattr(intern!(py, "payoffs"))?.extract()? {
+                Some(payoffs) => Turn::Terminal(payoffs),
+                None => Turn::Chance(node.getattr(intern!(py, "probabilities"))?.extract()?),
+            }
+        };
+        Ok(Self { node, turn, stated })
     }
-    let given = probabilities(state)?;
-    let is_scaled = sum_in_32_bits(&given, &stated).is_some();
-    let mut sources: Vec<_> = stated.into_iter().map(|it| keep(it, kept)).collect();
-    for (source, float) in sources.iter_mut().zip(given).filter(|_| is_scaled) {
-        *source = kept.before_scaling(Given {
-            float,
-            source: *source,
-        });
+
+    /// Chance's probabilities and their sum, if they have to be scaled.
+    fn to_scale(&self) -> Option<(&[f64], f64)> {
+        let Turn::Chance(given) = &self.turn else {
+            return None;
+        };
+        Some((given, sum_in_32_bits(given, &self.stated)?))
     }
-    Ok(sources)
 }
 
 impl<'py> Foreign<'py> {
@@ -112,14 +105,24 @@ impl<'py> Foreign<'py> {
         call().map_err(|error| self.raised.set(error)).ok()
     }
 
-    fn state(&self, call: impl FnOnce() -> PyResult<Bound<'py, PyAny>>) -> Bound<'py, PyAny> {
-        self.attempt(call)
-            .unwrap_or_else(|| PyNone::get(self.rules.py()).to_owned().into_any())
+    fn state(&self, call: impl FnOnce() -> PyResult<Bound<'py, PyAny>>) -> State<'py> {
+        let read = self.attempt(|| {
+            let states = self.states.replace(self.states.get() + 1);
+            if states.is_multiple_of(STATES_A_REPORT) {
+                (self.observe).call1((self.control.progress().share.unwrap_or(0.0),))?;
+            }
+            State::read(call()?)
+        });
+        read.unwrap_or_else(|| State {
+            node: self.rules.clone(),
+            turn: REFUSED,
+            stated: Vec::new(),
+        })
     }
 }
 
 impl<'py> Rules for Foreign<'py> {
-    type State = Bound<'py, PyAny>;
+    type State = State<'py>;
 
     fn title(&self) -> String {
         self.title.clone()
@@ -138,65 +141,61 @@ impl<'py> Rules for Foreign<'py> {
     }
 
     fn turn(&self, state: &Self::State) -> Turn {
-        self.attempt(|| {
-            let py = state.py();
-            if self
-                .states
-                .replace(self.states.get() + 1)
-                .is_multiple_of(STATES_A_REPORT)
-            {
-                self.observe.call1((self.share.get(),))?;
-            }
-            let payoffs = state.getattr(intern!(py, "payoffs"))?;
-            if !payoffs.is_none() {
-                return Ok(Turn::Terminal(payoffs.extract()?));
-            }
-            Ok(match state.getattr(intern!(py, "player"))?.extract()? {
-                None => Turn::Chance(scaled_probabilities(state)?),
-                Some(player) => Turn::Decision {
-                    player,
-                    actions: state.getattr(intern!(py, "actions"))?.len()?,
-                },
-            })
-        })
-        .unwrap_or(REFUSED)
+        match state.to_scale() {
+            _ if self.raised.get().is_some() => REFUSED,
+            Some((given, sum)) => Turn::Chance(given.iter().map(|it| it / sum).collect()),
+            None => state.turn.clone(),
+        }
     }
 
-    fn next(&self, state: &Self::State, action: usize) -> Self::State {
-        self.state(|| state.call_method1(intern!(state.py(), "child"), (action,)))
+    fn number_sources(&self, state: &Self::State, kept: &mut Sources) -> Vec<Source> {
+        if state.stated.iter().all(Option::is_none) {
+            return Vec::new();
+        }
+        let sources = state.stated.iter().map(|it| keep(it.clone(), kept));
+        let mut sources: Vec<_> = sources.collect();
+        let scaled = state.to_scale().map_or(&[][..], |(given, _)| given);
+        for (own, &float) in sources.iter_mut().zip(scaled) {
+            *own = kept.before_scaling(Given {
+                float,
+                source: *own,
+            });
+        }
+        sources
     }
 
-    fn infoset(&self, state: &Self::State) -> String {
+    fn state_bytes(&self, State { node, .. }: &Self::State) -> usize {
+        (self.attempt(|| node.call_method0("own_bytes")?.extract())).unwrap_or_default()
+    }
+
+    fn next(&self, State { node, .. }: &Self::State, action: usize) -> Self::State {
+        self.state(|| node.call_method1(intern!(node.py(), "child"), (action,)))
+    }
+
+    fn infoset(&self, State { node, .. }: &Self::State) -> String {
         self.attempt(|| {
-            let py = state.py();
-            let label: String = state.call_method0(intern!(py, "infoset"))?.extract()?;
-            let player: usize = state.getattr(intern!(py, "player"))?.extract()?;
-            let actions = state
-                .getattr(intern!(py, "actions"))?
-                .cast_into::<PyList>()?
-                .to_tuple()
-                .hash()?;
+            let py = node.py();
+            let label: String = node.call_method0(intern!(py, "infoset"))?.extract()?;
+            let player: usize = node.getattr(intern!(py, "player"))?.extract()?;
+            let actions = node.getattr(intern!(py, "actions"))?;
+            let actions = actions.cast_into::<PyList>()?.to_tuple().hash()?;
             let mut known = self.actions.borrow_mut();
             let key = known.hasher().hash_one((player, &label));
             if *known.entry(key).or_insert(actions) != actions {
-                return Err(PyErr::from_value(state.call_method0("other_actions")?));
+                return Err(PyErr::from_value(node.call_method0("other_actions")?));
             }
             Ok(label)
         })
         .unwrap_or_default()
     }
 
-    fn action_label(&self, state: &Self::State, action: usize) -> String {
-        self.attempt(|| {
-            state
-                .call_method1(intern!(state.py(), "label"), (action,))?
-                .extract()
-        })
-        .unwrap_or_default()
+    fn action_label(&self, State { node, .. }: &Self::State, action: usize) -> String {
+        let label = intern!(node.py(), "label");
+        (self.attempt(|| node.call_method1(label, (action,))?.extract())).unwrap_or_default()
     }
 
-    fn outcome_label(&self, state: &Self::State) -> String {
-        self.attempt(|| state.getattr(intern!(state.py(), "outcome"))?.extract())
+    fn outcome_label(&self, State { node, .. }: &Self::State) -> String {
+        self.attempt(|| node.getattr(intern!(node.py(), "outcome"))?.extract())
             .unwrap_or_default()
     }
 }

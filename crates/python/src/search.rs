@@ -1,143 +1,114 @@
 //! The best equilibrium, and the payoffs of all equilibria.
 
-use std::time::Duration;
+use std::ops::ControlFlow;
 
-use icfr::{Bracket, Goal, OptimumError, Search};
-use icfr_report::{Layer, regions_svg};
+use icfr::regions::{self, Shape};
+use icfr::{Control, Goal, OptimumError, PerConcept, Search, verdict};
 use pyo3::prelude::*;
 
 use crate::equilibrium::Equilibrium;
-use crate::error::invalid;
-use crate::game::{Game, limits};
-use crate::wait::{Listener, guarded};
+use crate::error::{about, in_keywords, invalid};
+use crate::game::Game;
+use crate::wait::{Limits, Listener, guarded};
 
-type Polygon = Vec<[f64; 2]>;
-/// What a search found, and the exception that stopped it, if one did.
-type Stopped<T> = PyResult<(T, Option<Py<PyAny>>)>;
+/// What a search found, what to warn of, and the exception that stopped it, if one did.
+type Found<T> = PyResult<(T, Option<String>, Option<Py<PyAny>>)>;
 
-/// The keywords that `optimum` and `payoff_region` share.
+/// The fields of the package's `Request`.
 #[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Keywords {
-    concept: String,
+pub struct Request {
     tolerance: Option<f64>,
     max_gap: Option<f64>,
-    time_limit: Option<Duration>,
-    threads: Option<usize>,
-    max_memory: Option<String>,
+    limits: Limits,
 }
 
-impl Keywords {
-    fn search(self) -> PyResult<Search> {
-        let mut search = Search::default();
-        search.concept = self.concept.parse().map_err(invalid)?;
-        (search.tolerance, search.time_limit) = (self.tolerance, self.time_limit);
-        search.max_gap = self.max_gap;
-        (search.threads, search.limits) = (self.threads, limits(self.max_memory.as_deref())?);
-        Ok(search)
-    }
-}
-
-/// The fields of the package's `Optimum` in order, and then the objective and gap of an approximation.
-#[derive(IntoPyObject)]
-pub struct Best(
-    f64,
-    Vec<f64>,
-    f64,
-    f64,
-    f64,
-    bool,
-    bool,
-    Equilibrium,
-    bool,
-    Option<(f64, f64)>,
-);
-
-/// Calls `observe` with the objective, its gap and the bound.
-fn searching<T: Send>(
-    game: &Game,
-    observe: &Bound<'_, PyAny>,
-    run: impl FnOnce(&mut dyn FnMut(Bracket) -> std::ops::ControlFlow<()>) -> Result<T, OptimumError>
-    + Send,
-) -> Stopped<T> {
-    let (py, observe, mut listener) = (observe.py(), observe.as_unbound(), Listener::default());
-    let found = py.detach(|| {
-        let mut watch = |ends: Bracket| {
+impl Request {
+    /// Gives `run` a way to show a status. `observe` gets it with the share of the time that is used.
+    fn search<T: Send>(
+        &self,
+        game: &Game,
+        observe: &Bound<'_, PyAny>,
+        run: impl Send
+        + FnOnce(
+            Search,
+            &Control,
+            &mut dyn FnMut(String) -> ControlFlow<()>,
+        ) -> Result<(T, Option<String>), OptimumError>,
+    ) -> Found<T> {
+        let (py, observe, control) = (observe.py(), observe.as_unbound(), &self.limits.control()?);
+        let (mut search, mut listener) = (Search::default(), Listener::new(control));
+        (search.tolerance, search.max_gap) = (self.tolerance, self.max_gap);
+        search.time_limit = self.limits.time_limit;
+        search.limits = icfr::Limits::with_memory(control.memory_limit());
+        let mut show = |status: String| {
+            let times = control.time_left().zip(self.limits.time_limit);
+            let used = times.map_or(0.0, |(left, all)| 1.0 - left.div_duration_f64(all));
             listener.tell(|py| {
                 observe
-                    .call1(py, (ends.objective, ends.gap, ends.bound))
+                    .call1(py, (used, py.None(), py.None(), status))
                     .map(drop)
             })
         };
-        guarded(|| run(&mut watch).map_err(|error| invalid(format!("{}: {error}", game.0.name))))
-    })?;
-    Ok((
-        found,
-        listener.raised.map(|it| it.into_value(py).into_any()),
-    ))
+        let run = || run(search, control, &mut show).map_err(about(&game.named.name));
+        let (found, warning) = py.detach(|| guarded(run))?;
+        let raised = listener.raised.map(|it| it.into_value(py).into_any());
+        Ok((found, warning.as_deref().map(in_keywords), raised))
+    }
 }
 
+/// Its figures as JSON, and its play.
 #[pyfunction]
 pub fn optimum(
     game: &Game,
-    keywords: Keywords,
+    request: Request,
+    concept: &str,
     weights: Option<Vec<f64>>,
     fair: bool,
     observe: &Bound<'_, PyAny>,
-) -> Stopped<Best> {
-    let mut search = keywords.search()?;
-    search.goal = weights.map_or(if fair { Goal::Fair } else { Goal::Welfare }, Goal::Weights);
-    searching(game, observe, |watch| {
-        let it = search.run(&game.0.game, watch)?;
-        let play = Equilibrium::new(game.0.clone(), it.equilibrium);
-        Ok(Best(
-            it.welfare,
-            it.utilities,
-            it.objective,
-            it.bound,
-            it.gap,
-            it.exact,
-            it.met,
-            play,
-            it.within_rounding,
-            it.approximation.map(|near| (near.objective, near.gap)),
-        ))
+) -> Found<(String, Equilibrium)> {
+    let (named, concept) = (&game.named, concept.parse().map_err(invalid)?);
+    request.search(game, observe, |mut search, control, show| {
+        search.concept = concept;
+        search.goal = weights.map_or(if fair { Goal::Fair } else { Goal::Welfare }, Goal::Weights);
+        let best = search.run_with(&named.game, control, |it| show(verdict::status(it)))?;
+        let words = || verdict::words(&named.name, &search, &best, control.check().err());
+        let warning = (!best.met).then(|| format!("the search has not converged. {}", words()));
+        let fields = verdict::json(&search, &best).to_string();
+        let play = Equilibrium::new(Game::new(named.clone(), control), best.equilibrium);
+        Ok(((fields, play), warning))
     })
 }
 
-/// The fields of the package's `Region`, in order.
+/// The regions as JSON.
 #[pyfunction]
-pub fn region(
+pub fn payoff_regions(
     game: &Game,
-    keywords: Keywords,
-    players: [usize; 2],
+    request: Request,
+    pair: [usize; 2],
     observe: &Bound<'_, PyAny>,
-) -> Stopped<(Polygon, Polygon, bool, bool)> {
-    let search = keywords.search()?;
-    searching(game, observe, |watch| {
-        let it = search.region(&game.0.game, players, watch)?;
-        Ok((it.corners, it.outline, it.exact, it.met))
+) -> Found<String> {
+    request.search(game, observe, |search, control, show| {
+        let observe = |concept, _| show(format!("the {concept} region"));
+        let found = regions::find(game, pair, &search, control, observe)?;
+        Ok((regions::json(&found).to_string(), regions::warning(&found)))
     })
 }
 
-/// Draws regions from their names and corners, and the outlines of those that are unfinished.
+/// The fields of the package's `Region` that are drawn.
+#[derive(FromPyObject)]
+struct Region {
+    corners: Vec<[f64; 2]>,
+    outline: Vec<[f64; 2]>,
+    met: bool,
+}
+
+/// Draws the package's `PayoffRegion`.
 #[pyfunction]
-pub fn region_svg(
-    title: &str,
-    players: [String; 2],
-    regions: Vec<(String, Polygon, Polygon)>,
-    notes: Vec<String>,
-) -> String {
-    let layers = regions.iter().map(|(name, corners, outline)| Layer {
-        name: name.clone(),
-        corners,
-        outline,
+pub fn regions_svg(game: &str, players: [String; 2], all: &Bound<'_, PyAny>) -> PyResult<String> {
+    let all = PerConcept::try_new(|concept| all.getattr(concept.name())?.extract::<Region>())?;
+    let shapes = PerConcept::new(|concept| Shape {
+        corners: &all[concept].corners,
+        outline: (!all[concept].met).then_some(&all[concept].outline),
     });
-    let notes: Vec<_> = notes.iter().map(String::as_str).collect();
-    regions_svg(
-        title,
-        [&players[0], &players[1]],
-        &layers.collect::<Vec<_>>(),
-        &notes,
-    )
+    Ok(regions::figure(game, [&players[0], &players[1]], &shapes))
 }

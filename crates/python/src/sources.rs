@@ -5,6 +5,7 @@ use num_rational::BigRational;
 use pyo3::prelude::*;
 
 /// What a number says beyond its float of 64 bits.
+#[derive(Clone)]
 pub enum Stated {
     Single,
     Exactly(BigRational),

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use icfr::{Algorithm, Entrant, NamedGame, Options, Progress, Settings, Shard};
+use icfr::{Algorithm, Control, Entrant, NamedGame, Progress, Settings};
 use pyo3::prelude::*;
 
 use crate::error::{self, invalid};
-use crate::game::{self, Game, limits};
+use crate::game::Game;
 use crate::learner::{Entry, Raised};
-use crate::results::existing;
-use crate::wait::{Listener, guarded, watched};
+use crate::results::Target;
+use crate::wait::{Limits, Listener, guarded, on_thread};
 
 const MOST_CONFIG_BYTES: u64 = 1 << 20;
 
@@ -63,13 +63,13 @@ impl Config {
     fn load(&self, py: Python<'_>, sources: Vec<Source>, observe: Py<PyAny>) -> PyResult<Sweep> {
         let config = self.0.clone();
         let sources: HashMap<_, _> = self.files().into_iter().zip(sources).collect();
-        watched(py, Some(observe), move |caller| {
-            let load = |path: &Path| match sources.get(path) {
-                Some(Source::Loaded(game)) => Ok(game.0.clone()),
-                Some(Source::Moved(place)) => game::load(place, config.limits, caller),
-                None => game::load(path, config.limits, caller),
+        on_thread(py, &Control::new(), Some(observe), move |control| {
+            let load = |path: &Path, control: &Control| match sources.get(path) {
+                Some(Source::Loaded(game)) => Ok(game.named.clone()),
+                Some(Source::Moved(place)) => NamedGame::load_with(place, control),
+                None => NamedGame::load_with(path, control),
             };
-            let sweep = config.load_with(load).map_err(error::sweep)?;
+            let sweep = config.load_from(control, load).map_err(error::sweep)?;
             Ok(Sweep(sweep, Raised::default()))
         })
     }
@@ -114,27 +114,6 @@ impl Keywords {
     }
 }
 
-/// The fields of the package's `Target`.
-#[derive(FromPyObject)]
-struct Target {
-    out: PathBuf,
-    resume: bool,
-    overwrite: bool,
-    shard: Option<String>,
-    audit: bool,
-}
-
-impl Target {
-    fn options(self) -> PyResult<Options> {
-        let shard = self.shard.map(|text| text.parse::<Shard>()).transpose();
-        let mut options = Options::new(self.out);
-        options.existing = existing(self.resume, self.overwrite)?;
-        options.shard = shard.map_err(error::sweep)?;
-        options.audit = self.audit;
-        Ok(options)
-    }
-}
-
 /// One of a sweep's built-in algorithms by its place among them, or a user's.
 #[derive(FromPyObject)]
 enum Place {
@@ -148,9 +127,9 @@ pub struct Sweep(icfr::Sweep, Raised);
 #[pymethods]
 impl Sweep {
     #[new]
-    fn new(game: &Game, keywords: Keywords, max_memory: Option<&str>) -> PyResult<Self> {
-        let mut sweep = icfr::Sweep::new(vec![game.0.clone()], keywords.settings()?);
-        sweep.limits = limits(max_memory)?;
+    fn new(game: &Game, keywords: Keywords, limits: Limits) -> PyResult<Self> {
+        let mut sweep = icfr::Sweep::new(vec![game.named.clone()], keywords.settings()?);
+        sweep.limits = icfr::Limits::with_memory(limits.control()?.memory_limit());
         Ok(Self(sweep, Raised::default()))
     }
 
@@ -178,7 +157,13 @@ impl Sweep {
 
     #[getter]
     fn games(&self) -> Vec<Game> {
-        self.0.games.iter().cloned().map(Game).collect()
+        let control = self.0.limits.control();
+        (self
+            .0
+            .games
+            .iter()
+            .map(|it| Game::new(it.clone(), &control)))
+        .collect()
     }
 
     /// Past this many shards, some are sure to be empty: seeds are dealt round, and each pair of a
@@ -207,26 +192,31 @@ impl Sweep {
     fn run(
         &self,
         py: Python<'_>,
-        target: Target,
         threads: Option<usize>,
+        target: Target,
         observe: Py<PyAny>,
     ) -> PyResult<()> {
-        let mut options = target.options()?;
-        options.threads = threads;
-        let (mut listener, mut warned) = (Listener::default(), false);
+        let (options, control) = (target.options()?, &Control::new().with_threads(threads));
+        let (mut listener, mut warned) = (Listener::new(control), false);
         let watch = |progress: Progress| {
             let left = progress.left.map(|left| left.as_secs_f64());
             listener.tell(|py| {
                 if let Some(warning) = progress.warning().filter(|_| !warned) {
                     warned = true;
-                    py.import("warnings")?.call_method1("warn", (warning,))?;
+                    py.import("icfr._arguments")?
+                        .call_method1("warn", (warning,))?;
                 }
                 observe
                     .call1(py, (progress.fraction, left, progress.gap))
                     .map(drop)
             })
         };
-        let ran = py.detach(|| guarded(|| self.0.run(&options, watch).map_err(error::sweep)));
+        let run = || {
+            self.0
+                .run_with(&options, control, watch)
+                .map_err(error::sweep)
+        };
+        let ran = py.detach(|| guarded(run));
         self.1.or(listener.raised.map_or(ran.map(drop), Err))
     }
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use icfr::{Algorithm, Existing, Options, Settings, Shard};
+use icfr::{Algorithm, Concept, Existing, Goal, Options, Settings, Shard};
 
 use crate::failure::Failure;
-use crate::optimum::Optimum;
 
 const TOO_LARGE: &str = "the number is too large";
-pub const GAME: &str = "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg, .nfg or .gbt file";
+const MOST_THREADS: usize = 4096;
+const GAME: &str = "A short name (K3.3, G2.4, L3.3, BS), a long one (see `icfr games`), or an .efg, .nfg or .gbt file";
 
 /// Learns and certifies extensive-form correlated equilibria (EFCE).
 #[derive(Parser)]
@@ -18,9 +18,16 @@ pub const GAME: &str = "A short name (K3.3, G2.4, L3.3, BS), a long one (see `ic
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
-    /// The memory for games and seeds in progress, such as 16GB [default: 4GB]
+    /// The memory for the game and all work on it, such as 16GB [default: 4GB]
     #[arg(long, global = true, value_name = "SIZE", value_parser = icfr_sweep::parse_memory, display_order = 100)]
     pub max_memory: Option<u64>,
+    /// How many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = threads, display_order = 100)]
+    pub threads: Option<usize>,
+    // A command that can answer with a partial result has a flag of its own in place of this one.
+    /// Give up after this long
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = time_limit, allow_negative_numbers = true, display_order = 100)]
+    pub time_limit: Option<Duration>,
 }
 
 #[derive(Subcommand)]
@@ -53,9 +60,7 @@ pub enum Command {
         #[arg(long, value_name = "I/N")]
         shard: Option<Shard>,
         #[command(flatten)]
-        size: Size,
-        #[command(flatten)]
-        output: Output,
+        flags: SweepFlags,
     },
     /// Run the paper's experiments, and draw its tables and figures
     Reproduce {
@@ -63,9 +68,7 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         config: Option<PathBuf>,
         #[command(flatten)]
-        size: Size,
-        #[command(flatten)]
-        output: Output,
+        flags: SweepFlags,
     },
     /// Compute the gaps of a play file from scratch, and say who gains by deviating
     Verify {
@@ -185,9 +188,52 @@ pub struct Compress {
     pub free_utilities: bool,
 }
 
-/// Changes to a config's size.
 #[derive(Args)]
-pub struct Size {
+#[command(allow_negative_numbers = true)]
+pub struct Optimum {
+    #[arg(help = GAME)]
+    pub game: PathBuf,
+    /// efce, efcce or nfcce
+    #[arg(long, default_value = "efce")]
+    pub concept: Concept,
+    /// A weight for each player's utility; -1,-1 gives the worst welfare [default: all 1]
+    #[arg(long, value_name = "A,B,...", allow_hyphen_values = true, value_parser = weights)]
+    pub weights: Option<Goal>,
+    /// Maximize the least of the players' utilities
+    #[arg(long, conflicts_with = "weights")]
+    pub fair: bool,
+    /// Stop once the bound is this near the objective [default: 1e-6; for --region, 1e-4 of its size]
+    #[arg(long, value_name = "E")]
+    pub tolerance: Option<f64>,
+    /// Take a play with a gap up to this for an equilibrium [default: only what rounding explains]
+    #[arg(long, value_name = "G")]
+    pub max_gap: Option<f64>,
+    /// Stop after this long, with the best so far
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    pub time_limit: Duration,
+    /// Write the equilibrium as a play file
+    #[arg(long, value_name = "FILE")]
+    pub save_play: Option<PathBuf>,
+    /// Draw the equilibrium of a small game, as a tree or a heat map
+    #[arg(long, value_name = "FILE.svg", conflicts_with = "region")]
+    pub picture: Option<PathBuf>,
+    /// Draw the equilibrium payoffs of two players, for all three concepts
+    #[arg(long, value_name = "FILE.svg", conflicts_with_all = ["concept", "weights", "fair", "save_play"])]
+    pub region: Option<PathBuf>,
+    /// The two players of --region, counting from 1
+    #[arg(long, value_name = "I,J", default_value = "1,2", requires = "region", value_parser = pair)]
+    pub players: [usize; 2],
+    /// Show no progress
+    #[arg(long)]
+    pub quiet: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Changes to a config's size, and where its results go.
+#[derive(Args)]
+pub struct SweepFlags {
     /// The most rounds of a seed, in place of the config's
     #[arg(long, value_name = "N", value_parser = count)]
     pub iterations: Option<u64>,
@@ -197,6 +243,8 @@ pub struct Size {
     /// Stop a seed after this long, in place of the config's limit
     #[arg(long, value_name = "SECONDS", value_parser = time_limit, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]
@@ -205,9 +253,6 @@ pub struct Output {
     /// The result folder [default: a new one under runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// How many threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = whole::<usize>)]
-    threads: Option<usize>,
     /// Go on with the folder's unfinished run, or add seeds to a finished one
     #[arg(long)]
     resume: bool,
@@ -241,7 +286,6 @@ impl Output {
             Options::new,
         );
         options.existing = existing;
-        options.threads = self.threads;
         options.audit = self.audit;
         options.checkpoint_every = self.checkpoint_every;
         // A job script often exports a variable that it left empty.
@@ -252,7 +296,7 @@ impl Output {
 
 fn algorithms() -> String {
     let name = |algorithm: Algorithm| {
-        if algorithm.runs_to_target() {
+        if algorithm == Algorithm::precise() {
             format!("{algorithm} (the quickest way to a small gap)")
         } else {
             algorithm.to_string()
@@ -272,7 +316,7 @@ fn iterations() -> String {
 }
 
 /// A whole number, which may be written `2.0`, `1e6` or `1_000_000`.
-pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
+fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
     let text = text.replace('_', "");
     match icfr_text::whole(&text) {
         Some(number) => number.try_into().map_err(|_| TOO_LARGE),
@@ -288,7 +332,7 @@ fn count(text: &str) -> Result<u64, &'static str> {
         .ok_or(TOO_LARGE)
 }
 
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
@@ -298,4 +342,23 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 fn time_limit(text: &str) -> Result<Duration, &'static str> {
     let limit = seconds(text).ok().filter(|limit| !limit.is_zero());
     limit.ok_or("expected a positive number of seconds, from 1e-9 to 1e19")
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    let threads = Some(whole(text)?).filter(|it| (1..=MOST_THREADS).contains(it));
+    threads.ok_or_else(|| format!("threads must be from 1 to {MOST_THREADS}"))
+}
+
+fn weights(text: &str) -> Result<Goal, &'static str> {
+    let weights: Result<_, _> = text.split(',').map(|it| it.trim().parse()).collect();
+    let weights = weights.map_err(|_| "expected a number for each player, such as 1,0")?;
+    Ok(Goal::Weights(weights))
+}
+
+fn pair(text: &str) -> Result<[usize; 2], &'static str> {
+    let player = |text: &str| whole::<usize>(text.trim()).ok()?.checked_sub(1);
+    let pair = text
+        .split_once(',')
+        .and_then(|(a, b)| Some([player(a)?, player(b)?]));
+    pair.ok_or("expected two players counting from 1, such as 1,3")
 }

@@ -1,5 +1,6 @@
 //! A file that a flag names for a command to write.
 
+use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,14 @@ use crate::failure::Failure;
 pub struct Destination {
     flag: &'static str,
     path: PathBuf,
+}
+
+type Optional = Result<Option<Destination>, Failure>;
+
+impl fmt::Display for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&icfr_text::printable(&self.path.to_string_lossy()))
+    }
 }
 
 /// Whether two paths lead to one ordinary file, or will once it is written.
@@ -52,10 +61,15 @@ impl Destination {
         Ok(destination)
     }
 
-    /// As [`Self::new`], for a file of SVG.
-    pub fn svg(flag: &'static str, path: &Path, game: &Path) -> Result<Self, Failure> {
-        let destination = Self::new(flag, path, game)?;
-        output::check_svg_name(path).map_err(Failure::input)?;
+    /// As [`Self::new`], for a flag that may be left out.
+    pub fn optional(flag: &'static str, path: Option<&Path>, game: &Path) -> Optional {
+        path.map(|path| Self::new(flag, path, game)).transpose()
+    }
+
+    /// The same, for a file of SVG.
+    pub fn svg(flag: &'static str, path: Option<&Path>, game: &Path) -> Optional {
+        let destination = Self::optional(flag, path, game)?;
+        (path.into_iter().try_for_each(output::check_svg_name)).map_err(Failure::input)?;
         Ok(destination)
     }
 
@@ -73,7 +87,7 @@ impl Destination {
         let (a, b) = (resolve(&self.path), resolve(&other.path));
         let nest = a != b && (a.starts_with(&b) || b.starts_with(&a));
         if nest || is_same_file(&self.path, &other.path) {
-            let clash = format!("clashes with {} {}", other.flag, other.path.display());
+            let clash = format!("clashes with {} {other}", other.flag);
             return Err(self.refusal(&clash));
         }
         Ok(())
@@ -91,8 +105,7 @@ impl Destination {
     }
 
     fn refusal(&self, clash: &str) -> Failure {
-        let (shown, flag) = (self.path.display(), self.flag);
-        Failure::input(format!("{shown} {clash}; choose another {flag}"))
+        Failure::input(format!("{self} {clash}; choose another {}", self.flag))
     }
 
     fn failure(&self, source: io::Error) -> Failure {

@@ -1,18 +1,16 @@
 //! Messages and exit codes.
 
 use std::fmt::Display;
-use std::process::ExitCode;
 
-use icfr::SweepError;
-
-use crate::console;
+use icfr::{NamedGame, SweepError};
+use icfr_text::printable;
 
 pub const INTERRUPTED: u8 = 130;
 
 /// Why a command did not finish.
 pub struct Failure {
-    code: u8,
-    message: String,
+    pub code: u8,
+    pub message: String,
 }
 
 impl Failure {
@@ -22,6 +20,11 @@ impl Failure {
             code: 2,
             message: format!("error: {cause}"),
         }
+    }
+
+    /// The same, for a `cause` that does not name its game.
+    pub fn about(game: &NamedGame, cause: impl Display) -> Self {
+        Self::input(format!("{}: {cause}", printable(&game.name)))
     }
 
     /// The machine or the program is at fault, as with a full disk or a failed audit.
@@ -38,11 +41,6 @@ impl Failure {
             code: INTERRUPTED,
             message: outcome.to_string(),
         }
-    }
-
-    pub fn report(self) -> ExitCode {
-        console::tell(&self.message);
-        self.code.into()
     }
 }
 

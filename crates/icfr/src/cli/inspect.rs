@@ -2,51 +2,45 @@
 
 use std::path::Path;
 
-use icfr::{Algorithm, Certificate, Evaluator, Limits, NamedGame, Profile};
+use icfr::{Algorithm, Certificate, Control};
 use icfr_game::Bytes;
 use icfr_kernels::{Engine, Vectors};
 use icfr_text::printable;
 use serde_json::json;
 
-use crate::console::{self, Task, check_output, show};
+use crate::console::{self, check_output, show, tell, wrap};
 use crate::destination::Destination;
 use crate::failure::Failure;
+use crate::progress::{Meter, load};
 use crate::summary;
-use crate::table::{table, wrap};
+use crate::table::table;
 
 pub fn games() -> Result<(), Failure> {
     // This is help, which people read wherever it goes.
     let show = |text: &str| show(&wrap(text, console::width().unwrap_or(80)));
     for family in icfr_catalog::families() {
-        let short = family
-            .short
-            .map_or(String::new(), |short| format!(" (short name: {short})"));
-        let row = |it: &icfr_catalog::Parameter| {
-            [it.name, it.default, it.meaning]
-                .map(str::to_owned)
-                .to_vec()
-        };
-        let parameters = table(
-            &["parameter", "default", "meaning"],
-            3,
-            family.parameters.iter().map(row),
-        );
-        show(&format!(
-            "{}{short}\n  {}\n  {}\n",
-            family.name,
-            family.summary,
-            parameters.replace('\n', "\n  ")
-        ))?;
+        let short = (family.short).map_or(String::new(), |it| format!(" (short name: {it})"));
+        let rows = (family.parameters.iter())
+            .map(|it| Vec::from([it.name, it.default, it.meaning].map(str::to_owned)));
+        let parameters = table(&["parameter", "default", "meaning"], 3, rows).replace('\n', "\n  ");
+        let (name, summary) = (family.name, family.summary);
+        show(&format!("{name}{short}\n  {summary}\n  {parameters}\n"))?;
     }
     show(
         "Write a game as 'kuhn(players=3,ranks=4)' or K3.4, or give the path of an .efg, .nfg or .gbt file.",
     )
 }
 
-pub fn info(NamedGame { name, game, .. }: &NamedGame, json: bool) -> Result<(), Failure> {
+pub fn info(game: &Path, json: bool, control: &Control) -> Result<(), Failure> {
+    let named = load(game, control, false)?;
+    let (name, game) = (&named.name, &*named.game);
+    let hash = Meter::new(false).watch(control, "measuring the game", "nodes", || {
+        let hash = || json.then(|| game.fingerprint_with(control)).transpose();
+        (game.prepare(control).and_then(|()| hash())).map_err(|it| Failure::about(&named, it))
+    })?;
     let seed_bytes = Engine::new(game, Algorithm::default(), Vectors::widest()).seed_bytes();
     let (leaves, nodes) = (game.leaves().len(), game.nodes().len());
-    if json {
+    if let Some(hash) = hash {
         let player = |player| {
             let own = game.player(player);
             json!({ "infosets": own.infosets().len(), "sequences": own.sequences().len() })
@@ -54,7 +48,7 @@ pub fn info(NamedGame { name, game, .. }: &NamedGame, json: bool) -> Result<(), 
         let players: Vec<_> = (0..game.players()).map(player).collect();
         let info = json!({
             "name": name,
-            "hash": format!("{:032x}", game.fingerprint()),
+            "hash": format!("{hash:032x}"),
             "leaves": leaves,
             "nodes": nodes,
             "players": players,
@@ -72,39 +66,34 @@ pub fn info(NamedGame { name, game, .. }: &NamedGame, json: bool) -> Result<(), 
     ))
 }
 
-pub fn export(game: &Path, out: Option<&Path>, limits: Limits) -> Result<(), Failure> {
-    let out = out
-        .map(|it| Destination::new("--out", it, game))
-        .transpose()?;
-    let named = console::load(game, limits, false)?;
-    let write = |out: &mut dyn std::io::Write| icfr_gambit::write_efg(&named.game, out);
-    let Some(out) = out else {
-        return check_output(write(&mut std::io::stdout().lock()));
-    };
-    out.write(write)
+pub fn export(game: &Path, out: Option<&Path>, control: &Control) -> Result<(), Failure> {
+    let file = Destination::optional("--out", out, game)?;
+    if let Some(warning) = out.and_then(icfr::advice::on_exporting) {
+        tell(&format!("warning: {warning}"));
+    }
+    let game = load(game, control, false)?.game;
+    let write = |out: &mut dyn std::io::Write| icfr_gambit::write_efg_with(&game, out, control);
+    // A bar would get in among the text on a terminal.
+    Meter::new(file.is_none()).watch(control, "exporting", "nodes", || match &file {
+        Some(file) => file.write(write),
+        None => check_output(write(&mut std::io::stdout().lock())),
+    })
 }
 
 pub fn verify(
-    NamedGame { game, .. }: &NamedGame,
+    game: &Path,
     play: Option<&Path>,
     json: bool,
+    control: &Control,
 ) -> Result<(), Failure> {
-    let certificate = if let Some(path) = play {
-        let mut task = Task::new(false);
-        let mut watch = |share| task.update(share, || "verifying".to_owned());
-        let evaluated = icfr_play::evaluate(game, path, 0, &mut watch);
-        Certificate::new(game, evaluated.map_err(Failure::input)?)
-    } else {
-        let mut evaluator = Evaluator::new(game);
-        evaluator.observe(game, &Profile::uniform(game), 1.0);
-        Certificate::new(game, evaluator)
-    };
+    let game = &*load(game, control, false)?.game;
+    let certificate = Meter::new(false).watch(control, "verifying", "profiles", || match play {
+        Some(path) => icfr::verify_with(game, path, control).map_err(Failure::input),
+        None => Certificate::of_uniform(game, control).map_err(Failure::input),
+    })?;
     if json {
         return show(&certificate.to_json());
     }
-    show(&format!(
-        "{}\n\n{}",
-        summary::gaps(game, certificate.gaps()),
-        certificate.describe()
-    ))
+    let gaps = summary::gaps(game, certificate.gaps());
+    show(&format!("{gaps}\n\n{}", certificate.describe()))
 }

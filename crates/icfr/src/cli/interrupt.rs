@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
+use icfr::Control;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag::{register, register_conditional_shutdown};
 
@@ -14,11 +15,12 @@ static NOTHING_TO_SAVE: Flag = LazyLock::new(|| Arc::new(true.into()));
 static PRESSED: Flag = LazyLock::new(Arc::default);
 static TERMINATED: Flag = LazyLock::new(Arc::default);
 
-/// From now on either signal ends the program with 130: at once, unless there is work to save.
+/// From now on either signal ends the program with 130: at once, unless there is work to save. It
+/// then stops the control that this returns.
 ///
 /// A second Ctrl-C gives up on saving. A second SIGTERM does not, since `timeout` and job scripts
 /// send it to both the process and its group. SIGHUP is left alone, for `nohup`.
-pub fn listen() {
+pub fn listen() -> Control {
     let exit_if = |signal, flag: &Flag| {
         register_conditional_shutdown(signal, INTERRUPTED.into(), Arc::clone(flag))
     };
@@ -28,17 +30,15 @@ pub fn listen() {
         .and_then(|_| register(SIGINT, Arc::clone(&PRESSED)))
         .and_then(|_| exit_if(SIGTERM, &NOTHING_TO_SAVE))
         .and_then(|_| register(SIGTERM, Arc::clone(&TERMINATED)));
+    let control = Control::new().stopped_by(Arc::clone(&PRESSED));
+    control.stopped_by(Arc::clone(&TERMINATED))
 }
 
-/// Runs `work`, which has to poll [`requested`].
+/// Runs `work`, which has something to save when its control is stopped.
 pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
     NOTHING_TO_SAVE.store(false, SeqCst);
     let outcome = work();
     // After a first signal, a repeat must not cut off the message that says how to go on.
-    NOTHING_TO_SAVE.store(!requested(), SeqCst);
+    NOTHING_TO_SAVE.store(!(PRESSED.load(SeqCst) || TERMINATED.load(SeqCst)), SeqCst);
     outcome
-}
-
-pub fn requested() -> bool {
-    PRESSED.load(SeqCst) || TERMINATED.load(SeqCst)
 }

@@ -2,8 +2,7 @@
 
 use icfr::{Concept, Digest, NamedGame};
 use icfr_report::Picture;
-use icfr_text::number;
-use icfr_text::printable;
+use icfr_text::{number, printable};
 
 use crate::destination::Destination;
 use crate::failure::Failure;
@@ -15,15 +14,19 @@ pub struct PictureFile<'a> {
 }
 
 impl<'a> PictureFile<'a> {
-    /// Refuses a game that is too large to draw before any work is done.
-    pub fn new(file: &'a Destination, named: &'a NamedGame) -> Result<Self, Failure> {
-        let name = &named.name;
+    /// If a `file` is wanted, refuses a game that is too large to draw before any work is done.
+    pub fn new(
+        file: Option<&'a Destination>,
+        NamedGame { name, game, .. }: &'a NamedGame,
+    ) -> Result<Option<Self>, Failure> {
+        let Some(file) = file else { return Ok(None) };
         let refusal = |error| Failure::input(format!("--picture: {}: {error}", printable(name)));
-        Ok(Self {
+        let picture = Picture::new(game).map_err(refusal)?;
+        Ok(Some(Self {
             name,
-            picture: Picture::new(&named.game).map_err(refusal)?,
+            picture,
             file,
-        })
+        }))
     }
 
     pub fn write(&self, play: &Digest, concept: Concept, gap: f64) -> Result<(), Failure> {

@@ -1,9 +1,8 @@
 //! The tables that commands print.
 
-use icfr::{Final, Game, Gaps, NamedGame, Spread};
+use icfr::{Concept, Final, Game, Gaps, NamedGame};
 use icfr_play::Figures;
-use icfr_text::number;
-use icfr_text::printable;
+use icfr_text::{number, printable};
 
 use crate::table::table;
 
@@ -19,22 +18,24 @@ pub fn player_name(game: &Game, player: usize) -> String {
     }
 }
 
+/// A table's header, with a gap of each concept between the `first` columns and the `last`.
+fn around_gaps(first: &[&str], last: &str) -> Vec<String> {
+    let gaps = Concept::ALL.iter().map(|concept| format!("{concept} gap"));
+    let first = first.iter().map(ToString::to_string);
+    first.chain(gaps).chain([last.to_owned()]).collect()
+}
+
 /// Each player's gaps and utility.
 pub fn gaps(game: &Game, players: &[Gaps]) -> String {
     let figures = Figures::of(game);
     let row = |(player, gaps): (usize, &Gaps)| {
-        let values = [gaps.efce, gaps.efcce, gaps.nfcce].map(number);
-        [player_name(game, player)]
-            .into_iter()
-            .chain(values)
-            .chain([figures.utility(player, gaps.utility)])
-            .collect()
+        let mut row = vec![player_name(game, player)];
+        row.extend(Concept::ALL.iter().map(|&concept| number(gaps.of(concept))));
+        row.push(figures.utility(player, gaps.utility));
+        row
     };
-    table(
-        &["player", "EFCE gap", "EFCCE gap", "NFCCE gap", "utility"],
-        1,
-        players.iter().enumerate().map(row),
-    )
+    let rows = players.iter().enumerate().map(row);
+    table(&around_gaps(&["player"], "utility"), 1, rows)
 }
 
 /// Each player's infosets and sequences.
@@ -67,15 +68,11 @@ pub fn sizes(games: &[NamedGame]) -> String {
                 sizes.join(", ")
             }
         };
-        let (infosets, sequences) = (
-            each(|own| own.infosets().len()),
-            each(|own| own.sequences().len()),
-        );
         vec![
             name.clone(),
             game.players().to_string(),
-            infosets,
-            sequences,
+            each(|own| own.infosets().len()),
+            each(|own| own.sequences().len()),
             game.leaves().len().to_string(),
         ]
     };
@@ -88,53 +85,34 @@ pub fn sizes(games: &[NamedGame]) -> String {
 
 /// Where each algorithm ended on each game. Those of `games` that are at hand set the digits.
 pub fn finals(finals: &[Final], games: &[NamedGame]) -> String {
+    let game_of = |end: &Final| games.iter().find(|named| named.name == end.game);
     let row = |end: &Final| {
         let rounds = match end.iterations {
             (fewest, most) if fewest == most => most.to_string(),
             (fewest, most) => format!("{fewest} to {most}"),
         };
-        let Spread { mean, std, .. } = end.efce;
-        let efce = if end.seeds > 1 {
-            format!("{} ± {}", number(mean), number(std))
-        } else {
-            number(mean)
+        let gap = |&concept| match end.of(concept) {
+            it if end.seeds > 1 && concept == Concept::Efce => {
+                format!("{} ± {}", number(it.mean), number(it.std))
+            }
+            it => number(it.mean),
         };
-        let named = games.iter().find(|named| named.name == end.game);
-        let figures = named
-            .map(|named| Figures::of(&named.game))
-            .unwrap_or_default();
+        let figures = game_of(end).map_or_else(Figures::default, |it| Figures::of(&it.game));
         let utilities = end.players.iter().map(|gaps| gaps.utility);
-        let names = [
-            end.game.clone(),
-            end.algorithm.clone(),
-            end.seeds.to_string(),
-            rounds,
-            efce,
-        ];
-        names
-            .into_iter()
-            .chain([end.efcce, end.nfcce].map(|spread| number(spread.mean)))
-            .chain([figures.welfare(utilities, end.welfare.mean)])
-            .collect()
+        let (game, algorithm) = (end.game.clone(), end.algorithm.clone());
+        let mut row = vec![game, algorithm, end.seeds.to_string(), rounds];
+        row.extend(Concept::ALL.iter().map(gap));
+        row.push(figures.welfare(utilities, end.welfare.mean));
+        row
     };
-    let header = [
-        "game",
-        "algorithm",
-        "seeds",
-        "rounds",
-        "EFCE gap",
-        "EFCCE gap",
-        "NFCCE gap",
-        "welfare",
-    ];
+    let header = around_gaps(&["game", "algorithm", "seeds", "rounds"], "welfare");
     let mut lines = vec![table(&header, 2, finals.iter().map(row))];
     if finals.iter().any(|end| end.seeds > 1) {
         lines.push("Gaps are the largest among the players: the mean over seeds, ± its standard deviation.".to_owned());
     }
     for end in finals {
-        let named = games.iter().find(|named| named.name == end.game);
         let (algorithm, game) = (printable(&end.algorithm), printable(&end.game));
-        let endings = endings(end, named).into_iter();
+        let endings = endings(end, game_of(end)).into_iter();
         lines.extend(endings.map(|ending| format!("{algorithm} on {game}: {ending}.")));
     }
     lines.join("\n")
@@ -145,21 +123,17 @@ fn endings(end: &Final, named: Option<&NamedGame>) -> Vec<String> {
     const MISSED: &str = "did not reach the target gap";
     let (missed, endings) = (end.short_of_target > 0, end.endings);
     let is_rounding = |named: &NamedGame| end.efce.mean <= ROUNDINGS * named.rounding();
+    let below_rounding = format!("{MISSED}, which is below what floating point can certify");
     let out_of_rounds = if missed && named.is_some_and(is_rounding) {
-        format!("{MISSED}, which is below what floating point can certify")
+        below_rounding.clone()
     } else {
         format!("{MISSED}; allow more iterations")
     };
     let (out_of_time, at_precision) = if missed {
-        (
-            format!("{MISSED} within the time limit"),
-            format!("{MISSED}, which is below what floating point can certify"),
-        )
+        (format!("{MISSED} within the time limit"), below_rounding)
     } else {
-        (
-            "stopped at the time limit".to_owned(),
-            "stopped at a gap as small as floating point can certify".to_owned(),
-        )
+        let at_precision = "stopped at a gap as small as floating point can certify";
+        ("stopped at the time limit".into(), at_precision.into())
     };
     let out_of_time = format!("{out_of_time}; --resume with a higher --time-limit goes on");
     let all = [

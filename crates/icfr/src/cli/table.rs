@@ -1,19 +1,20 @@
-//! Aligned text tables, and text that fits the screen.
+//! Aligned text tables.
 
 use std::fmt::Write;
 
 use icfr_text::printable;
 use textwrap::core::display_width;
-use textwrap::{Options, WordSplitter};
 
-use crate::console;
-
-const GUTTER: &str = "  ";
+use crate::console::{self, GUTTER};
 
 /// Lays out `rows` under `header`. The first `names` columns are aligned left, and the rest right.
 ///
 /// A table that is too wide for the screen is cut into several, each with the names.
-pub fn table(header: &[&str], names: usize, rows: impl IntoIterator<Item = Vec<String>>) -> String {
+pub fn table(
+    header: &[impl ToString],
+    names: usize,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> String {
     let mut lines = vec![header.iter().map(ToString::to_string).collect::<Vec<_>>()];
     let clean = |row: Vec<String>| {
         row.iter()
@@ -67,39 +68,4 @@ pub fn table(header: &[&str], names: usize, rows: impl IntoIterator<Item = Vec<S
         first = end;
     }
     parts.join("\n").trim_end().to_owned()
-}
-
-/// Breaks the lines of `text` that are wider than `width`, between words. What is left of a table's
-/// row goes under its last column.
-pub fn wrap(text: &str, width: usize) -> String {
-    let wrap_line = |line: &str| {
-        if display_width(line) <= width {
-            return line.to_owned();
-        }
-        let last_column = line
-            .rfind(GUTTER)
-            .map(|at| display_width(&line[..at]) + GUTTER.len());
-        let hanging = match last_column {
-            Some(column) if 3 * column <= 2 * width => column,
-            None if !line.starts_with("- ") => 0,
-            _ => GUTTER.len(),
-        };
-        // The long name of a game is one word, and breaks after a comma.
-        let commas = |word: &str| {
-            word.match_indices(',')
-                .map(|(at, _)| at + 1)
-                .filter(|&at| at < word.len() && word.contains('='))
-                .collect()
-        };
-        let indent = " ".repeat(hanging);
-        let options = Options::new(width)
-            .subsequent_indent(&indent)
-            .break_words(false);
-        textwrap::fill(line, options.word_splitter(WordSplitter::Custom(commas)))
-            .replace(",-\n", ",\n")
-    };
-    text.split('\n')
-        .map(wrap_line)
-        .collect::<Vec<_>>()
-        .join("\n")
 }

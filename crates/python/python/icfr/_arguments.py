@@ -12,9 +12,12 @@ from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy
+
+if TYPE_CHECKING:
+    import pandas
 
 StrPath = str | os.PathLike[str]
 Size = str | int | None
@@ -149,24 +152,34 @@ def by_player(name: str, values: Any, players: list[str]) -> list[Any]:
     return in_order
 
 
-def warn(message: str) -> None:
-    """Warns at the user's line, however deep in the package this is called."""
-    level = 1
-    while (
-        sys._getframe(level).f_back and sys._getframe(level).f_globals.get("__package__") == "icfr"
-    ):
-        level += 1
+def warn(message: str | None) -> None:
+    """Gives any warning at the user's line, however deep in the package this is called."""
+    if message is None:
+        return
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__package__") == "icfr":
+        level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level + 1)
 
 
-def memory(size: Size) -> str | None:
-    """A size with its unit, from one or from a number of bytes."""
-    if size is None or isinstance(size, str):
-        return size
-    try:
-        return f"{whole('max_memory', size)}B"
-    except ArgumentError:
-        raise wrong("max_memory", 'a number of bytes, or a size such as "16GB"', size) from None
+@dataclass(frozen=True)
+class Limits:
+    """What one call may use. `None` is the library's default."""
+
+    max_memory: str | None
+    threads: int | None
+    time_limit: timedelta | None
+
+
+def limits(max_memory: Size, threads: object = None, time_limit: object = None) -> Limits:
+    """From the user's keywords. Memory is a size with its unit, or a number of bytes."""
+    if not (max_memory is None or isinstance(max_memory, str)):
+        try:
+            max_memory = f"{whole('max_memory', max_memory)}B"
+        except ArgumentError:
+            wanted = 'a number of bytes, or a size such as "16GB"'
+            raise wrong("max_memory", wanted, max_memory) from None
+    return Limits(max_memory, whole_or_none("threads", threads), duration("time_limit", time_limit))
 
 
 def also(
@@ -193,10 +206,14 @@ def note(error: BaseException, remark: str) -> None:
     error.__dict__.setdefault("__notes__", []).append(remark)
 
 
-def require(module: str, extra: str, purpose: str) -> None:
-    """Says how to install an optional dependency that is missing."""
+def require(module: str, extra: str, purpose: str) -> Any:
+    """Imports an optional dependency, or says how to install it."""
     try:
-        importlib.import_module(module)
+        return importlib.import_module(module)
     except ImportError as error:
         message = f'{purpose} needs {module}, which comes with the extra "icfr[{extra}]"'
         raise ImportError(message, name=module) from error
+
+
+def data_frame(purpose: str, rows: Iterable[Any], columns: list[str]) -> "pandas.DataFrame":
+    return require("pandas", "pandas", purpose).DataFrame(rows, columns=columns)  # type: ignore[no-any-return]

@@ -4,14 +4,16 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import StrPath, as_path, real
+from ._arguments import Size, StrPath, as_path, limits, real
 from ._game import Game, as_game
 from ._tables import Layout, Vector
+
+_Record = TypeVar("_Record")
 
 
 @dataclass(frozen=True)
@@ -38,28 +40,42 @@ class Certificate:
     description: str = field(repr=False)
 
 
+def record(kind: type[_Record], found: dict[str, Any]) -> _Record:
+    """A dataclass from the library's JSON, which may have more keys, and has null for no bound."""
+
+    def frozen(value: Any) -> Any:
+        if isinstance(value, dict):
+            return record(Gaps, value)
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    wanted = [key for key in kind.__annotations__ if found[key] is not None]
+    return kind(**{key: frozen(found[key]) for key in wanted})
+
+
 def certificate(report: str, description: str) -> Certificate:
-    players = tuple(
-        Gaps(player["efce"], player["efcce"], player["nfcce"], player["utility"])
-        for player in json.loads(report)["players"]
-    )
-    return Certificate(
-        max(gaps.efce for gaps in players),
-        max(gaps.efcce for gaps in players),
-        max(gaps.nfcce for gaps in players),
-        players,
-        description,
-    )
+    found = json.loads(report) | {"description": description}
+    largest = {key: max(it[key] for it in found["players"]) for key in _native.CONCEPTS}
+    return record(Certificate, found | largest)
 
 
 def verify(
-    game: Game | StrPath, play: StrPath | None = None, *, uniform: bool = False
+    game: Game | StrPath,
+    play: StrPath | None = None,
+    *,
+    uniform: bool = False,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    max_memory: Size = None,
 ) -> Certificate:
-    """Computes from scratch the gaps of the play file at `play`, or of uniform play."""
+    """Computes from scratch the gaps of the play file at `play`, or of uniform play.
+
+    After `time_limit` seconds it raises `TimeoutError`. `max_memory` is the game's by default.
+    """
     if uniform == (play is not None):
         raise ValueError("give either a play file or uniform=True")
     path = None if play is None else as_path("play", play)
-    return certificate(*_native.verify(as_game(game)._compiled, path))
+    allowed = limits(max_memory, threads, time_limit)
+    return certificate(*_native.verify(as_game(game, max_memory)._compiled, path, allowed))
 
 
 def verify_policies(game: Any, policies: Any) -> Certificate:

@@ -28,8 +28,8 @@ def spread(
     client: Any,
     parcel: Parcel,
     sweep: _native.Sweep,
-    target: Target,
     shards: int | None,
+    target: Target,
     observe: Observer,
 ) -> None:
     """Runs the shards that are not yet stored beside `target.out`, and merges them into it."""
@@ -57,15 +57,13 @@ def spread(
         if len(lost) == len(missing):
             raise _given_up(lost, store)
         missing = list(lost)
-    _native.merge(list(folders.values()), target.out, target.resume, target.overwrite)
+    _native.merge(list(folders.values()), target)
     shutil.rmtree(store)
 
 
 def _require_distributed() -> None:
     """The extra's bound does not hold where Dask was installed by itself."""
-    require("distributed", "dask", "Running on a cluster")
-    import distributed
-
+    distributed = require("distributed", "dask", "Running on a cluster")
     version = tuple(map(int, re.findall(r"\d+", distributed.__version__)))
     if version < _OLDEST_DISTRIBUTED:
         oldest = ".".join(map(str, _OLDEST_DISTRIBUTED))
@@ -181,6 +179,6 @@ def _run_shard(parcel: Parcel, shard: str, audit: bool) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory(prefix="icfr-", dir=worker.local_directory) as folder:
         out = Path(folder) / "out"
         sweep = parcel.unpack(Path(folder), stop_if_cancelled)
-        sweep.run(Target(out, shard=shard, audit=audit), 1, stop_if_cancelled)
+        sweep.run(1, Target(out, shard=shard, audit=audit), stop_if_cancelled)
         files = (path for path in out.rglob("*") if path.is_file())
         return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}

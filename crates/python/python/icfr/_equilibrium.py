@@ -16,10 +16,10 @@ from ._arguments import (
     Size,
     StrPath,
     as_path,
+    data_frame,
     file_to_write,
-    memory,
+    limits,
     real_or_none,
-    require,
     whole,
 )
 from ._certify import Certificate, certificate
@@ -60,7 +60,7 @@ class Equilibrium:
     def load(cls, game: Game | StrPath, path: StrPath, *, max_memory: Size = None) -> "Equilibrium":
         """Reads a play file of `game`."""
         game, path = as_game(game, max_memory), as_path("path", path)
-        play = cls(game, _native.Equilibrium.load(game._compiled, path, memory(max_memory)))
+        play = cls(game, _native.Equilibrium.load(game._compiled, path, limits(max_memory)))
         play._file = path.resolve()
         return play
 
@@ -94,16 +94,11 @@ class Equilibrium:
 
     def outcomes(self, most: int | None = None) -> "pandas.DataFrame":
         """How the game can end when all obey, the likeliest first, with each player's payoff."""
-        require("pandas", "pandas", "Equilibrium.outcomes")
-        import pandas
-
         columns = ["probability", "outcome"]
         players = distinct(self._game.players, taken=columns)
-        rows = self._held.outcomes(sys.maxsize if most is None else whole("most", most))
-        return pandas.DataFrame(
-            [(probability, outcome, *payoffs) for probability, outcome, payoffs in rows],
-            columns=[*columns, *players],
-        )
+        ends = self._held.outcomes(sys.maxsize if most is None else whole("most", most))
+        rows = [(probability, outcome, *payoffs) for probability, outcome, payoffs in ends]
+        return data_frame("Equilibrium.outcomes", rows, [*columns, *players])
 
     def recommendations(self) -> "pandas.DataFrame":
         """How often each action is recommended, at each infoset that has a choice.
@@ -112,9 +107,6 @@ class Equilibrium:
         that it does. If it never does, that is given only that the player's earlier recommendations
         lead there, and NaN if they never do.
         """
-        require("pandas", "pandas", "Equilibrium.recommendations")
-        import pandas
-
         rows: list[tuple[str, str, float, str, float]] = []
         players = zip(distinct(self._game.players), self._game.infosets(), strict=True)
         for player, (name, infosets) in enumerate(players):
@@ -123,7 +115,7 @@ class Equilibrium:
                 shares = zip(actions, probabilities or [math.nan] * len(actions), strict=True)
                 rows += [(name, label, reached, action, share) for action, share in shares]
         columns = ["player", "infoset", "reached", "action", "probability"]
-        return pandas.DataFrame(rows, columns=columns)
+        return data_frame("Equilibrium.recommendations", rows, columns)
 
     def joint(self) -> Vector:
         """The probability of each cell of a matrix game, with an axis for each player."""
@@ -154,19 +146,26 @@ class Equilibrium:
 
     def _draw(self, count: int, source: random.Random) -> list[list[list[tuple[int, int]]]]:
         profiles = source.choices(range(len(self)), cum_weights=self._totals, k=count)
-        return self._held.draw([(profile, source.getrandbits(64)) for profile in profiles])
+        return self._held.draw([source.getrandbits(64) for _ in profiles], profiles)
 
     def compress(
-        self, gap: float | None = None, *, pure: bool = False, free_utilities: bool = False
+        self,
+        gap: float | None = None,
+        *,
+        pure: bool = False,
+        free_utilities: bool = False,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        max_memory: Size = None,
     ) -> "Equilibrium":
         """One with few profiles and an EFCE gap of at most `gap`, by default 1.5 times its own.
 
         No player's utility changes by more than `gap` either, unless `free_utilities`; the result's
         `utility_shift` is the largest change. With `pure`, pure plans stay pure. If the bound is
-        out of reach, the error says what is not.
+        out of reach, the error says what is not. The limits are as in `verify`.
         """
-        gap = real_or_none("gap", gap)
-        held, shift = self._held.compress(gap, bool(pure), bool(free_utilities))
+        gap, allowed = real_or_none("gap", gap), limits(max_memory, threads, time_limit)
+        held, shift = self._held.compress(gap, bool(pure), bool(free_utilities), allowed)
         small = Equilibrium(self._game, held)
         small.utility_shift, small._file = shift, self._file
         return small

@@ -1,7 +1,6 @@
 """A compiled game."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -11,7 +10,7 @@ import numpy
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native, _openspiel
-from ._arguments import Size, StrPath, also, file_to_write, memory, text_or_none, whole, wrong
+from ._arguments import Size, StrPath, also, file_to_write, text_or_none, warn, whole, wrong
 from ._infosets import StartAgain
 from ._labels import distinct
 from ._matrix import compile_arrays
@@ -42,7 +41,7 @@ class Game:
 
     The `from_` methods make one of your own. In all, `max_memory` is the limit past which the game
     is refused: bytes, or a size such as `"16GB"`; `name` is its name in results; and `progress`
-    says whether a long load is shown.
+    says whether a long load is shown. The limit also holds for `verify` and for its equilibria.
     """
 
     _compiled: _native.Game
@@ -58,9 +57,9 @@ class Game:
             )
         if isinstance(source, str) and source.lstrip().startswith(("EFG 2 ", "NFG 1 ")):
             raise ValueError("this is the text of a game file; read it with Game.from_text")
-        with loading(progress) as observe:
-            self._compiled = _native.Game.load(source, memory(max_memory), observe)
-        warn_of_notes(self._compiled, stacklevel=4)
+        with loading(progress, max_memory) as load:
+            self._compiled = _native.Game.load(source, load)
+        warn_of_notes(self._compiled)
 
     @classmethod
     def from_arrays(
@@ -81,9 +80,9 @@ class Game:
         cells hold a payoff for each player also serves. `players` has the players' labels, and
         `actions` a list of labels for each.
         """
-        name, limit = _arguments.text("name", name), memory(max_memory)
-        with loading(progress) as observe:
-            return wrap(compile_arrays(payoffs, players, actions, name, limit, observe))
+        name = _arguments.text("name", name)
+        with loading(progress, max_memory) as load:
+            return wrap(compile_arrays(payoffs, players, actions, name, load))
 
     @classmethod
     def from_tree(
@@ -115,8 +114,8 @@ class Game:
     ) -> "Game":
         """Reads the text of an `.efg` or `.nfg` file. Its title is the default name."""
         text, name = _arguments.text("text", text), text_or_none("name", name)
-        with loading(progress) as observe:
-            compiled = _native.Game.parse(text, name, memory(max_memory), observe)
+        with loading(progress, max_memory) as load:
+            compiled = _native.Game.parse(text, name, load)
         warn_of_notes(compiled)
         return wrap(compiled)
 
@@ -168,27 +167,27 @@ class Game:
     @property
     def players(self) -> tuple[str, ...]:
         """The players' labels."""
-        return tuple(label for label, _, _ in self._compiled.players)
+        return tuple(label for label, _, _ in self._compiled.sizes)
 
     @property
     def num_leaves(self) -> int:
         """How many terminal nodes the tree has."""
-        return self._compiled.leaves
+        return self._compiled.num_leaves
 
     @property
     def num_nodes(self) -> int:
         """How many nodes the tree has."""
-        return self._compiled.nodes
+        return self._compiled.num_nodes
 
     @property
     def num_infosets(self) -> tuple[int, ...]:
         """How many infosets each player has."""
-        return tuple(infosets for _, infosets, _ in self._compiled.players)
+        return tuple(infosets for _, infosets, _ in self._compiled.sizes)
 
     @property
     def num_sequences(self) -> tuple[int, ...]:
         """How many sequences each player has, the empty one included."""
-        return tuple(sequences for _, _, sequences in self._compiled.players)
+        return tuple(sequences for _, _, sequences in self._compiled.sizes)
 
     def infosets(self) -> tuple[tuple[Infoset, ...], ...]:
         """Each player's infosets, parents first."""
@@ -217,7 +216,7 @@ class Game:
 
     def export(self, path: StrPath) -> None:
         """Writes the game as an `.efg` file, in place of any file at `path`."""
-        self._compiled.export(file_to_write(path))
+        warn(self._compiled.export(file_to_write(path)))
 
     def __repr__(self) -> str:
         return f"<icfr.Game {self.name}: {self.num_leaves} leaves, infosets {self.num_infosets}>"
@@ -241,8 +240,8 @@ def wrap(compiled: _native.Game) -> Game:
 def _compile(
     rules: Walk | _openspiel.Rules, name: str, players: list[str], max_memory: Size, progress: bool
 ) -> Game:
-    with loading(progress) as observe:
-        run = partial(_native.Game.compile, rules, name, players, memory(max_memory), observe)
+    with loading(progress, max_memory) as load:
+        run = partial(_native.Game.compile, rules, name, players, load)
         while isinstance(rules, Walk):
             try:
                 return wrap(rules.compile(run))
@@ -258,9 +257,9 @@ def as_game(game: Game | StrPath, max_memory: Size = None, progress: Progress = 
     return make(game, max_memory=max_memory, progress=bool(progress) and not callable(progress))
 
 
-def warn_of_notes(compiled: _native.Game, stacklevel: int = 3) -> None:
+def warn_of_notes(compiled: _native.Game) -> None:
     for note in compiled.notes:
-        warnings.warn(note, stacklevel=stacklevel)
+        warn(note)
 
 
 def labelled(game: Game, drawn: Iterable[list[list[tuple[int, int]]]]) -> list[Recommendation]:

@@ -1,8 +1,8 @@
 """Learning equilibria: one game with `solve`, a sweep with `run`, and the paper's."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +13,18 @@ from ._arguments import (
     Target,
     as_path,
     duration,
-    memory,
+    limits,
     note,
     real_or_none,
     text_or_none,
+    warn,
     whole,
     whole_or_none,
 )
 from ._config import Config, Places, with_learners
 from ._game import Game, as_game, warn_of_notes, wrap
 from ._learner import Algorithm, name_of
-from ._progress import Progress, loading, observer
+from ._progress import Observer, Progress, loading, observer
 from ._result import Result
 from ._temporary import Temporary
 
@@ -72,14 +73,9 @@ def solve(
     }
     threads = _threads(threads, learners)
     compiled = as_game(game, max_memory, progress)._compiled
-    sweep = with_learners(_native.Sweep(compiled, keywords, memory(max_memory)), learners)
-
-    def work(folder: Path) -> None:
-        with observer(progress) as observe:
-            target = Target(folder, bool(resume), bool(overwrite), audit=bool(audit))
-            sweep.run(target, threads, observe)
-
-    return _result_of(work, sweep, learners, out, resume)
+    sweep = with_learners(_native.Sweep(compiled, keywords, limits(max_memory)), learners)
+    work = partial(sweep.run, threads)
+    return _result_of(work, sweep, learners, progress, out, resume, overwrite, audit)
 
 
 def run(
@@ -107,20 +103,14 @@ def run(
         raise ValueError("with a client, the workers decide the number of threads")
     shards, read = whole_or_none("shards", shards), Config.read(config, progress)
     threads = _threads(threads, read.algorithms)
-    with loading(progress) as observe:
-        sweep = read.load(observe)
+    with loading(progress) as load:
+        sweep = read.load(load.observe)
     for game in sweep.games:
         warn_of_notes(game)
-
-    def work(folder: Path) -> None:
-        target = Target(folder, bool(resume), bool(overwrite), audit=bool(audit))
-        with observer(progress) as observe:
-            if client is None:
-                sweep.run(target, threads, observe)
-            else:
-                _dask.spread(client, read.pack(), sweep, target, shards, observe)
-
-    return _result_of(work, sweep, read.algorithms, out, resume)
+    work = partial(sweep.run, threads)
+    if client is not None:
+        work = partial(_dask.spread, client, read.pack(), sweep, shards)
+    return _result_of(work, sweep, read.algorithms, progress, out, resume, overwrite, audit)
 
 
 def reproduce(
@@ -140,15 +130,11 @@ def reproduce(
     iterations = whole_or_none("iterations", iterations)
     seeds = whole_or_none("seeds", seeds)
     threads = whole_or_none("threads", threads)
-    with loading(progress) as observe:
-        sweep = _native.Config.paper(iterations, seeds).load([], observe)
-
-    def work(folder: Path) -> None:
-        with observer(progress) as observe:
-            sweep.run(Target(folder, bool(resume), bool(overwrite)), threads, observe)
-        _native.plot(folder)
-
-    return _result_of(work, sweep, (), out, resume)
+    with loading(progress) as load:
+        sweep = _native.Config.paper(iterations, seeds).load([], load.observe)
+    result = _result_of(partial(sweep.run, threads), sweep, (), progress, out, resume, overwrite)
+    _native.plot(result._path)
+    return result
 
 
 def _threads(threads: object, algorithms: Places) -> int | None:
@@ -157,26 +143,33 @@ def _threads(threads: object, algorithms: Places) -> int | None:
 
 
 def _result_of(
-    work: Callable[[Path], None],
+    work: Callable[[Target, Observer], None],
     sweep: _native.Sweep,
     algorithms: Places,
+    progress: Progress,
     out: StrPath | None,
     resume: bool,
+    overwrite: bool,
+    audit: bool = False,
 ) -> Result:
     """Does `work` in `out`, or in a temporary folder that the result then owns."""
+
+    def result_in(folder: Path) -> Result:
+        with observer(progress) as observe:
+            work(Target(folder, bool(resume), bool(overwrite), audit=bool(audit)), observe)
+        return Result(folder)
+
     for remark in sweep.notes:
-        warnings.warn(remark, stacklevel=3)
+        warn(remark)
     if out is not None:
-        work(as_path("out", out))
-        result = Result(out)
+        result = result_in(as_path("out", out))
     elif resume:
         raise ValueError("resume needs out, the folder to go on from")
     else:
         temporary = Temporary()
         folder = temporary.path / "results"
         try:
-            work(folder)
-            result = Result(folder)
+            result = result_in(folder)
         except BaseException as error:
             if algorithms and folder.exists():
                 temporary.keep()

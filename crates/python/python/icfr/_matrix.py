@@ -12,17 +12,12 @@ from ._cells import cells_of, numbers
 from ._frames import PayoffTable
 from ._labels import labels_of
 from ._line_up import line_up
-from ._progress import Observer
+from ._progress import Loading
 from ._tree import player_labels
 
 
 def compile_arrays(
-    payoffs: Sequence[object],
-    players: object,
-    actions: object,
-    name: str,
-    max_memory: str | None,
-    observe: Observer,
+    payoffs: Sequence[object], players: object, actions: object, name: str, load: Loading
 ) -> _native.Game:
     if not payoffs:
         raise TypeError("expected an array of payoffs for each player")
@@ -34,7 +29,7 @@ def compile_arrays(
         tables = _split(name, payoffs[0], tables[0])
     has_an_axis_each = all(it.cells.ndim == len(tables) and it.cells.size for it in tables)
     if has_an_axis_each:
-        _native.Game.check_matrix(name, tables[0].cells.shape, max_memory)
+        _native.Game.check_matrix(name, tables[0].cells.shape, load.limits)
         tables = _frames.checked(tables)
     tables = [replace(it, cells=numbers(it.cells, it.place)) for it in tables]
     if not has_an_axis_each:
@@ -58,7 +53,7 @@ def compile_arrays(
     ]
     cells = numpy.stack(arrays, axis=-1, dtype=float, casting="unsafe").tobytes()
     sources = _sources.of_tables(tables)
-    return _native.Game.matrix(name, labels, moves, (cells, *sources), max_memory, observe)
+    return _native.Game.matrix(name, labels, moves, (cells, *sources), load)
 
 
 def _split(name: str, source: Any, table: PayoffTable) -> list[PayoffTable]:

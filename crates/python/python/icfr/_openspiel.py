@@ -101,6 +101,10 @@ class Node:
             steps.append(step[self.player])
         return f"[{', '.join(filter(None, reversed(steps)))}]"
 
+    def own_bytes(self) -> int:
+        """A guess, since Python cannot see into a state, which holds at least its history."""
+        return 1000 + 32 * self.depth
+
     def other_actions(self) -> Exception:
         """The error for a node whose actions are not those of an earlier one of its infoset."""
         assert self.player is not None
@@ -142,9 +146,7 @@ class Rules:
     """The rules of `game`."""
 
     def __init__(self, game: Any) -> None:
-        require("pyspiel", "openspiel", "Reading an OpenSpiel game")
-        import pyspiel
-
+        pyspiel = require("pyspiel", "openspiel", "Reading an OpenSpiel game")
         if not isinstance(game, pyspiel.Game):
             raise TypeError(f"expected a game from pyspiel.load_game, not {game!r}")
         kind = game.get_type()

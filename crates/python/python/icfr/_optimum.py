@@ -1,32 +1,16 @@
 """The best equilibrium, and the payoffs of all equilibria."""
 
+import json
 import math
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
 from typing import Any, cast
 
 import numpy
 
-from . import _native
-from ._arguments import (
-    Size,
-    StrPath,
-    by_player,
-    duration,
-    listed,
-    memory,
-    note,
-    real,
-    real_or_none,
-    text,
-    warn,
-    whole,
-    whole_or_none,
-    wrong,
-)
+from . import _arguments, _native
+from ._arguments import Limits, Size, StrPath, limits, listed, note, real_or_none, warn, whole
+from ._certify import record
 from ._equilibrium import Equilibrium
 from ._game import Game, as_game
 from ._labels import distinct
@@ -34,12 +18,6 @@ from ._picture import Picture
 from ._progress import Progress, observer
 
 _Polygon = tuple[tuple[float, float], ...]
-_CONCEPTS = ("efce", "efcce", "nfcce")
-_APPROXIMATION = (
-    ". A play with the gap {1:.2g} has the objective {0:.7g}, though no equilibrium need come near "
-    "that; a larger max_gap accepts such a play"
-)
-_UNFINISHED = "A filled region is what was found, and its dotted outline all that the bounds allow."
 
 
 @dataclass(frozen=True)
@@ -58,7 +36,7 @@ class Optimum:
     gap: float = field(default=math.inf, compare=False)
     #: Whether rational arithmetic confirmed that `objective` is the optimum.
     exact: bool = field(default=False, compare=False)
-    #: Whether the objective is within the tolerance of the bound, with a gap that `max_gap` allows.
+    #: Whether it has converged: to the tolerance of the bound, with a gap that `max_gap` allows.
     met: bool = field(default=False, compare=False)
     #: The play. Only a record that `optimum` did not make is without one.
     equilibrium: Equilibrium = field(default=cast(Any, None), compare=False, repr=False)
@@ -76,7 +54,7 @@ class Region:
     outline: _Polygon
     #: Whether rational arithmetic confirmed every corner and edge.
     exact: bool
-    #: Whether the two polygons met within the tolerance.
+    #: Whether it has converged: the two polygons are within the tolerance of each other.
     met: bool
 
 
@@ -91,15 +69,19 @@ class PayoffRegion:
     nfcce: Region
 
     def picture(self) -> Picture:
-        """The three regions in one figure."""
-        regions = {concept.upper(): getattr(self, concept) for concept in _CONCEPTS}
-        layers = [(name, it.corners, () if it.met else it.outline) for name, it in regions.items()]
-        notes = [] if all(it.met for it in regions.values()) else [_UNFINISHED]
-        title = f"Equilibrium payoffs of {self.game}"
-        return Picture(_native.region_svg(title, self.players, layers, notes))
+        """The regions in one figure."""
+        return Picture(_native.regions_svg(self.game, self.players, self))
 
     def _repr_svg_(self) -> str:
         return self.picture().svg
+
+
+class Request:
+    """What every search is given."""
+
+    def __init__(self, tolerance: object, max_gap: object, allowed: Limits) -> None:
+        self.tolerance = real_or_none("tolerance", tolerance)
+        self.max_gap, self.limits = real_or_none("max_gap", max_gap), allowed
 
 
 def optimum(
@@ -127,25 +109,23 @@ def optimum(
     """
     if weights is not None and fair:
         raise ValueError("give weights or fair=True, not both")
-    limit = duration("time_limit", time_limit)
-    keywords = _keywords(text("concept", concept), tolerance, max_gap, limit, threads, max_memory)
+    concept = _arguments.text("concept", concept)
+    request = Request(tolerance, max_gap, limits(max_memory, threads, time_limit))
     game = as_game(game, max_memory, progress)
     if weights is not None:
-        weights = by_player("weights", weights, list(game.players))
-        weights = list(map(_weight, weights))
-    with _watching(progress, limit) as watch:
-        found, stopped = _native.optimum(game._compiled, keywords, weights, bool(fair), watch)
-        welfare, utilities, objective, bound, gap, exact, met, held, is_true, near = found
-        play = Equilibrium(game, held)
-        best = Optimum(welfare, tuple(utilities), objective, bound, gap, exact, met, play, is_true)
-        _raise_if(stopped, best)
-    if not met:
-        other = "" if near is None else _APPROXIMATION.format(*near)
-        warn(
-            f"{game.name}: the search has not converged: the play has the objective "
-            f"{objective:.7g} and the gap {gap:.2g}, and the bound is {bound:.7g}. Raise "
-            "time_limit to go further" + other
+        weights = list(map(_weight, _arguments.by_player("weights", weights, list(game.players))))
+    with observer(progress) as observe:
+        (figures, held), warning, stopped = _native.optimum(
+            game._compiled, request, concept, weights, bool(fair), observe
         )
+        best = record(Optimum, json.loads(figures) | {"equilibrium": Equilibrium(game, held)})
+        # To return after Ctrl-C would let the caller's loop go on.
+        if stopped is not None:
+            stopped.__dict__["best"] = best
+            where = "this exception's .best (sys.last_value.best)"
+            note(stopped, f"The best so far is {where}: {best}")
+            raise stopped
+    warn(warning)
     return best
 
 
@@ -168,71 +148,19 @@ def payoff_region(
     last = len(game.players) - 1
     pair = [whole("each of players", it, 0, last) for it in listed("players", wanted, players)]
     if len(pair) != 2 or pair[0] == pair[1]:
-        raise wrong("players", wanted, players)
-    limit, start, regions = duration("time_limit", time_limit), time.monotonic(), []
-    with _watching(progress, limit) as watch:
-        for done, concept in enumerate(_CONCEPTS):
-            spent = timedelta(seconds=time.monotonic() - start)
-            share = limit and max(limit - spent, timedelta()) / (len(_CONCEPTS) - done)
-            keywords = _keywords(concept, tolerance, max_gap, share, threads, max_memory)
-            found, stopped = _native.region(game._compiled, keywords, pair, watch)
-            corners, outline = (tuple((x, y) for x, y in polygon) for polygon in found[:2])
-            regions.append(Region(corners, outline, *found[2:]))
-            if stopped is not None:
-                raise stopped
-    if not all(region.met for region in regions):
-        message = (
-            f"{game.name}: the regions are unfinished. Raise time_limit to go further, or accept "
-            "approximate equilibria with max_gap"
-        )
-        warn(message)
+        raise _arguments.wrong("players", wanted, players)
+    request = Request(tolerance, max_gap, limits(max_memory, threads, time_limit))
+    with observer(progress) as observe:
+        found, warning, stopped = _native.payoff_regions(game._compiled, request, pair, observe)
+        if stopped is not None:
+            raise stopped
+    warn(warning and f"{game.name}: {warning}")
     names = distinct(game.players)
-    return PayoffRegion(game.name, (names[pair[0]], names[pair[1]]), *regions)
+    regions = {concept: record(Region, it) for concept, it in json.loads(found).items()}
+    return PayoffRegion(game.name, (names[pair[0]], names[pair[1]]), **regions)
 
 
 def _weight(value: object) -> float:
     """A `float32` is taken as it prints, since widening it would show digits that nobody meant."""
-    weight = real("each of weights", value)
+    weight = _arguments.real("each of weights", value)
     return float(str(value)) if isinstance(value, numpy.float32) else weight
-
-
-def _keywords(
-    concept: str,
-    tolerance: object,
-    max_gap: object,
-    limit: timedelta | None,
-    threads: object,
-    max_memory: Size,
-) -> dict[str, object]:
-    return {
-        "concept": concept,
-        "tolerance": real_or_none("tolerance", tolerance),
-        "max_gap": real_or_none("max_gap", max_gap),
-        "time_limit": limit,
-        "threads": whole_or_none("threads", threads),
-        "max_memory": memory(max_memory),
-    }
-
-
-@contextmanager
-def _watching(
-    progress: Progress, limit: timedelta | None
-) -> Iterator[Callable[[float | None, float | None, float], None]]:
-    """Shows the two ends of a search, and how much of its time is used."""
-    start = time.monotonic()
-    with observer(progress) as observe:
-
-        def watch(objective: float | None, gap: float | None, bound: float) -> None:
-            used = min(1.0, (time.monotonic() - start) / limit.total_seconds()) if limit else 0.0
-            reached = "no play yet" if objective is None else f"reached {objective:.7g}"
-            observe(used, None, gap, f"{reached}, bound {bound:.7g}")
-
-        yield watch
-
-
-def _raise_if(stopped: BaseException | None, best: Optimum) -> None:
-    """To return after Ctrl-C would let the caller's loop go on."""
-    if stopped is not None:
-        stopped.__dict__["best"] = best
-        note(stopped, f"The best so far is this exception's .best (sys.last_value.best): {best}")
-        raise stopped

@@ -3,28 +3,19 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from datetime import timedelta
-from typing import Protocol
+from typing import NamedTuple
+
+from ._arguments import Limits, Size, limits
 
 Progress = bool | Callable[[float], object]
+#: Takes the share that is done and, where known, the other arguments of a `_Meter`.
+Observer = Callable[..., object]
 
 _BAR = 30
 _REDRAW_SECONDS = 0.5
 _LOG_SECONDS = 30.0
-
-
-class Observer(Protocol):
-    """Takes the share that is done and, where known, the seconds left, the gap and more."""
-
-    def __call__(
-        self,
-        fraction: float,
-        left: float | None = None,
-        gap: float | None = None,
-        more: str = "",
-        /,
-    ) -> object: ...
 
 
 class _Meter:
@@ -80,6 +71,13 @@ def observer(progress: Progress, task: str = "") -> Iterator[Observer]:
         yield lambda *_: None
 
 
-def loading(progress: Progress) -> AbstractContextManager[Observer]:
-    """The same while a game loads. A user's function hears only of the work that follows."""
-    return observer(bool(progress) and not callable(progress), "loading ")
+class Loading(NamedTuple):
+    limits: Limits
+    observe: Observer
+
+
+@contextmanager
+def loading(progress: Progress, max_memory: Size = None) -> Iterator[Loading]:
+    """What loading a game takes. A user's function hears only of the work that follows."""
+    with observer(bool(progress) and not callable(progress), "loading ") as observe:
+        yield Loading(limits(max_memory), observe)

@@ -1,5 +1,6 @@
 """A finished result folder."""
 
+import json
 import os
 import shutil
 from collections.abc import Iterable
@@ -7,19 +8,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _draw, _native
-from ._arguments import FolderInUseError, Size, StrPath, also, as_path, require, whole, wrong
-from ._certify import Gaps
+import numpy
+
+from . import _native
+from ._arguments import FolderInUseError, Size, StrPath, Target, also, as_path, data_frame, wrong
+from ._certify import Gaps, record
 from ._equilibrium import Equilibrium
 from ._game import Game
 from ._learner import Algorithm, Learner
 from ._picture import ReportPath
+from ._seed import Seed
 from ._temporary import Temporary
 
 if TYPE_CHECKING:
     import pandas
 
-_COLUMNS = ["game", "algorithm", "seed", "iteration", "player", "efce", "efcce", "nfcce", "utility"]
+_KEYS = ["game", "algorithm", "seed", "iteration", "player"]
+_FIGURES = [*_native.CONCEPTS, "utility"]
 
 
 @dataclass(frozen=True)
@@ -65,34 +70,24 @@ class Result:
     @property
     def finals(self) -> tuple[Final, ...]:
         """Where each algorithm ended on each game."""
-        return tuple(
-            Final(game, name, seeds, rounds, short, efce, efcce, nfcce, welfare, _gaps(each), late)
-            for game, name, seeds, rounds, (short, late), (efce, efcce, nfcce, welfare), each in (
-                _native.finals(self._path)
-            )
-        )
+        return tuple(record(Final, end) for end in json.loads(_native.finals(self._path)))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The rows of `convergence.csv`, to the last bit. Players count from 1."""
-        require("pandas", "pandas", "Result.to_pandas")
-        import pandas
-
-        return pandas.DataFrame(_native.rows(self._path), columns=_COLUMNS)
+        keys, figures = _native.rows(self._path)
+        frame = data_frame("Result.to_pandas", keys, _KEYS)
+        frame[_FIGURES] = numpy.frombuffer(figures).reshape(-1, len(_FIGURES))
+        return frame
 
     def summary(self) -> "pandas.DataFrame":
         """The rows of `summary.csv`: the mean and standard deviation over seeds."""
-        require("pandas", "pandas", "Result.summary")
-        import pandas
-
         # Parsed here, because the default parser of some versions of pandas loses the last bit.
-        header, *rows = _native.summary_cells(self._path)
-        return pandas.DataFrame(
-            [
-                (game, algorithm, int(iteration), int(seeds), *map(float, numbers))
-                for game, algorithm, iteration, seeds, *numbers in rows
-            ],
-            columns=header,
-        )
+        header, *cells = _native.summary_cells(self._path)
+        rows = [
+            (game, algorithm, int(iteration), int(seeds), *map(float, numbers))
+            for game, algorithm, iteration, seeds, *numbers in cells
+        ]
+        return data_frame("Result.summary", rows, header)
 
     def plot(self) -> Path:
         """Writes `figures/`, `tables/` and `report.html` in the folder, and returns the last.
@@ -127,8 +122,8 @@ class Result:
         `game` and `algorithm` choose the run if there are several, and `seed` is the first by
         default.
         """
-        run = _draw.find_run(self._path, self._games, self._learners, game, algorithm, seed)
-        return _draw.equilibrium(run, max_memory)
+        run = Seed(self._path, self._games, self._learners, game, algorithm, seed)
+        return run.equilibrium(max_memory)
 
     def recommend(
         self,
@@ -138,6 +133,7 @@ class Result:
         game: Game | StrPath | None = None,
         algorithm: Algorithm | None = None,
         seed: int | None = None,
+        max_memory: Size = None,
     ) -> list[tuple[dict[str, str], ...]]:
         """Draws `count` independent recommendations from the equilibrium of one run.
 
@@ -146,8 +142,8 @@ class Result:
         several, and `seed` is the first by default. Without a play file each call plays the
         rounds again, so draw many at once.
         """
-        run = _draw.find_run(self._path, self._games, self._learners, game, algorithm, seed)
-        return _draw.draw(run, whole("count", count), random_seed)
+        run = Seed(self._path, self._games, self._learners, game, algorithm, seed)
+        return run.draw(count, random_seed, max_memory)
 
     def __repr__(self) -> str:
         lines = [f"<icfr.Result in {self.path}>"]
@@ -155,9 +151,9 @@ class Result:
             seeds = f"mean of {end.seeds} seeds, " if end.seeds > 1 else ""
             short = f"; {end.short_of_target} short of the target" if end.short_of_target else ""
             short += f"; {end.out_of_time} out of time" if end.out_of_time else ""
+            gaps = ", ".join(f"{it.upper()} gap {getattr(end, it):.3g}" for it in _native.CONCEPTS)
             lines.append(
-                f"{end.game}, {end.algorithm}, {seeds}{end.iterations} rounds: "
-                f"EFCE gap {end.efce:.3g}, EFCCE gap {end.efcce:.3g}, NFCCE gap {end.nfcce:.3g}, "
+                f"{end.game}, {end.algorithm}, {seeds}{end.iterations} rounds: {gaps}, "
                 f"welfare {end.welfare:.4g}{short}"
             )
         return "\n".join(lines)
@@ -170,10 +166,6 @@ class Result:
             raise TypeError("a result in a temporary folder cannot be pickled; save it first")
         # A class from a notebook cannot be found again by its name.
         return {**self.__dict__, "_learners": ()}
-
-
-def _gaps(players: list[list[float]]) -> tuple[Gaps, ...]:
-    return tuple(Gaps(*player) for player in players)
 
 
 @also(folder="path")
@@ -189,7 +181,7 @@ def merge(shards: Iterable[StrPath], out: StrPath, *, overwrite: bool = False) -
         raise wrong("shards", "a list of folders", shards)
     folders = [as_path("each of shards", shard) for shard in shards]
     try:
-        _native.merge(folders, as_path("out", out), False, bool(overwrite))
+        _native.merge(folders, Target(as_path("out", out), overwrite=bool(overwrite)))
     except FileExistsError as error:
         raise FolderInUseError(str(error)) from None
     return Result(out)

@@ -38,8 +38,6 @@ class RulesWalk(Walk):
     def __init__(self, rules: Rules, name: str, players: list[str]) -> None:
         super().__init__(rules, name, players)
         self.rules = rules
-        #: Whether the rules change a state, so that only the `_latest` node's is still good.
-        self._in_place = False
         self._latest: Node | None = None
         #: Whether `turn` draws payoffs at random, so that they cannot be compared.
         self._draws_payoffs = False
@@ -56,14 +54,14 @@ class RulesWalk(Walk):
         except StartAgain:
             raise
         except Exception:
-            if not self._in_place and self._was_spoilt(*self._asked):
+            if not self.in_place and self._was_spoilt(*self._asked):
                 raise self._differs(None) from None
             raise
         self._check_sample()
         try:
             is_same = self._backwards() == self._checksum
         except Exception:
-            if self._in_place:
+            if self.in_place:
                 raise
             is_same = False
         if not is_same:
@@ -72,8 +70,8 @@ class RulesWalk(Walk):
 
     def restart(self, cause: StartAgain) -> None:
         super().restart(cause)
-        self._in_place |= isinstance(cause, _ChangesStates)
-        if self._in_place:
+        self.in_place |= isinstance(cause, _ChangesStates)
+        if self.in_place:
             self._check_sample()
 
     def _check_sample(self) -> None:
@@ -120,7 +118,7 @@ class RulesWalk(Walk):
 
     def _hash(self, node: Node) -> int:
         # An infoset may be named after an address or a counter, which is worth no refusal.
-        names = None if self._in_place else (label(node.knows), node.outcome)
+        names = None if self.in_place else (label(node.knows), node.outcome)
         # Through text, since a sum of tuples' hashes may stay the same when entries trade places.
         return hash(str(hash((node.key, self._behaviour(node), names))))
 
@@ -144,7 +142,7 @@ class RulesWalk(Walk):
         return self._latest
 
     def _step(self, parent: Node, index: int) -> Node:
-        if self._in_place and self._latest is not parent:
+        if self.in_place and self._latest is not parent:
             parent = self._check(parent.path, self._behaviour(parent))
         path = parent.path_to(index)
         state = self._ask(path, self.rules.next, parent.state, parent.below[index])
@@ -186,7 +184,7 @@ class RulesWalk(Walk):
         return len({array("d", leaf.payoffs or ()).tobytes() for leaf in leaves}) > 1
 
     def _differs(self, path: Moves, where: str | None = None) -> Exception:
-        if not self._in_place:
+        if not self.in_place:
             return _ChangesStates()
         if not self._draws_payoffs and any(map(self._is_drawn, [path, *dict(self._sample)])):
             self._draws_payoffs, self._sample = True, []

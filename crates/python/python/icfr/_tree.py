@@ -1,6 +1,8 @@
 """A user's own game: a tree of nodes, or rules that give one node at a time."""
 
+import gc
 import reprlib
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +19,8 @@ _MOST_PLAYERS = 1000
 # A message can say where an infoset was first met if it is among so many.
 _REMEMBERED = 10_000
 _END_MOVES = 10
+# What `sys.getrefcount` says of a part with one owner: that, the list of parts, and the call.
+_UNSHARED = 3
 
 # The moves to a node: those to its parent, and its action's label and index.
 Moves = tuple["Moves", str, int] | None
@@ -113,6 +117,8 @@ class Walk:
     """A tree, as the library compiles it."""
 
     is_tree = True
+    #: Whether the rules change a state, so that only the latest node's is still good.
+    in_place = False
 
     def __init__(self, source: object, name: str, players: list[str]) -> None:
         self.source, self.name, self.players = source, name, players
@@ -241,6 +247,16 @@ class Node:
 
     def _knows_again(self) -> object:
         return self._walk.knows_again(self)
+
+    def own_bytes(self) -> int:
+        """About what the node and its state take, less what they share with anything else."""
+        total, owned = 0, [self] if self._walk.in_place else [self, self.state]
+        while owned:
+            total += sum(map(sys.getsizeof, owned))
+            parts = gc.get_referents(*owned)
+            counts = list(map(sys.getrefcount, parts))
+            owned = [it for it, count in zip(parts, counts, strict=True) if count <= _UNSHARED]
+        return total
 
     def other_actions(self) -> Exception:
         """The error for a node whose actions are not those of an earlier one of its infoset."""

@@ -1,0 +1,71 @@
+//! The payoff regions of all the concepts, and their figure.
+
+use std::ops::ControlFlow;
+
+use icfr_control::Control;
+use icfr_game::Game;
+use icfr_gap::{Concept, PerConcept};
+use icfr_optimum::{Bracket, OptimumError, Region, Search};
+use icfr_report::{Layer, regions_svg};
+use icfr_text::printable;
+use serde_json::{Value, json};
+
+const UNFINISHED: &str =
+    "A filled region holds the equilibria found, and its dotted outline all that the bounds allow.";
+const GO_FURTHER: &str =
+    "Raise --time-limit to go further, or accept approximate equilibria with --max-gap.";
+
+/// The region of two `players` for each concept. The concepts share the time of `control` evenly,
+/// and what one leaves goes to the rest.
+pub fn find(
+    game: &Game,
+    players: [usize; 2],
+    search: &Search,
+    control: &Control,
+    mut observe: impl FnMut(Concept, Bracket) -> ControlFlow<()>,
+) -> Result<PerConcept<Region>, OptimumError> {
+    let (mut search, mut concepts_left) = (search.clone(), Concept::ALL.len() as u32);
+    PerConcept::try_new(|concept| {
+        search.concept = concept;
+        search.time_limit = control.time_left().map(|left| left / concepts_left);
+        concepts_left -= 1;
+        search.region_with(game, players, control, |bracket| observe(concept, bracket))
+    })
+}
+
+/// What the user should know if a region has not converged.
+pub fn warning(regions: &PerConcept<Region>) -> Option<String> {
+    let is_unfinished = regions.iter().any(|(_, region)| !region.met);
+    is_unfinished.then(|| format!("The regions are unfinished. {UNFINISHED} {GO_FURTHER}"))
+}
+
+/// Each region by the name of its concept.
+pub fn json(regions: &PerConcept<Region>) -> Value {
+    let fields = |it: &Region| json!({ "corners": it.corners, "outline": it.outline, "exact": it.exact, "met": it.met });
+    (regions
+        .iter()
+        .map(|(it, region)| (it.name(), fields(region))))
+    .collect()
+}
+
+/// What a figure shows of a [`Region`].
+#[derive(Clone, Copy, Debug)]
+pub struct Shape<'a> {
+    /// The hull of the equilibria that were found.
+    pub corners: &'a [[f64; 2]],
+    /// What the bounds allow, unless the region has converged.
+    pub outline: Option<&'a [[f64; 2]]>,
+}
+
+/// The figure of the regions of two `players` of a `game`, as SVG.
+pub fn figure(game: &str, players: [&str; 2], shapes: &PerConcept<Shape>) -> String {
+    let layers = shapes.iter().map(|(concept, shape)| Layer {
+        name: concept.to_string(),
+        corners: shape.corners,
+        outline: shape.outline.unwrap_or_default(),
+    });
+    let is_unfinished = shapes.iter().any(|(_, shape)| shape.outline.is_some());
+    let notes: &[_] = if is_unfinished { &[UNFINISHED] } else { &[] };
+    let title = format!("Equilibrium payoffs of {}", printable(game));
+    regions_svg(&title, players, &layers.collect::<Vec<_>>(), notes)
+}

@@ -1,100 +1,89 @@
-//! An algorithm made ready for one game: the one place that knows which algorithm has which kernel.
+//! An algorithm made ready for one game, in the kernel that its spec names if that suits the game.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use icfr_control::Control;
+use icfr_control::{Control, Halt};
 use icfr_game::Game;
-use icfr_gap::Ledger;
 use icfr_learn::{
-    Algorithm, Batch, Entrant, Evaluated, LearnError, MinimizerKind, Snapshot, Units,
+    Algorithm, Batch, Entrant, Evaluated, Kernel, LearnError, Snapshot, Tuning, Units, precise,
+    total_cells,
 };
 
-use crate::behavioural::Twin;
-use crate::icfr::{self, Lanes};
+use crate::behavioural;
+use crate::icfr::lanes::Lanes;
+use crate::icfr::{self, Layout, sparse};
 use crate::vectors::{Vectors, with_simd};
 
 /// Lanes visit every cell each round, so they lose to the sparse walk once the cells leave the cache.
 const MOST_LANE_BYTES: usize = 8 << 20;
 
-/// The fast twins.
-#[derive(Clone, Copy, PartialEq)]
-enum Kernel {
-    Icfr,
-    Behavioural(Twin),
-}
-
-impl Kernel {
-    fn of(game: &Game, algorithm: Algorithm) -> Option<(Self, Algorithm)> {
-        let kernel = match algorithm.dynamics().name() {
-            "icfr" => Self::Icfr,
-            _ => Self::Behavioural(Twin::of(game, algorithm)?),
-        };
-        Some((kernel, algorithm))
-    }
-}
+type Started<'a> = Result<Box<dyn Batch + 'a>, LearnError>;
 
 /// The tables that all seeds of one algorithm on one game share.
 pub struct Engine<'a> {
     game: &'a Game,
     entrant: Entrant,
-    kernel: Option<(Kernel, Algorithm)>,
+    kernel: Option<Kernel>,
     vectors: Vectors,
-    units: Vec<Units>,
-    icfr: OnceLock<Arc<icfr::Layout>>,
+    layout: Mutex<Option<Arc<Layout>>>,
 }
 
 impl<'a> Engine<'a> {
-    /// Prepares `algorithm` for `game`. The larger tables are built when a batch first needs them.
+    /// Prepares `algorithm` for `game`. The tables are built when a batch first needs them.
     pub fn new(game: &'a Game, algorithm: impl Into<Entrant>, vectors: Vectors) -> Self {
         let entrant = algorithm.into();
-        let units = (0..game.players()).map(|player| Units::new(game, player));
+        let kernel = |it: Algorithm| {
+            let suits = |&of: &_| of == Kernel::Icfr || behavioural::suits(of, game, it.tuning());
+            it.kernel().filter(suits)
+        };
         Self {
             game,
-            kernel: entrant.built_in().and_then(|it| Kernel::of(game, it)),
+            kernel: entrant.built_in().and_then(kernel),
             entrant,
             vectors,
-            units: units.collect(),
-            icfr: OnceLock::new(),
+            layout: Mutex::default(),
         }
     }
 
     /// The same, but running the algorithm's plain file whether or not it has a kernel.
-    pub fn plain(self) -> Self {
-        Self {
-            kernel: None,
-            ..self
-        }
+    pub fn plain(mut self) -> Self {
+        self.kernel = None;
+        self
+    }
+
+    /// About how many bytes the tables take that it keeps for all its seeds.
+    pub fn table_bytes(&self) -> u64 {
+        0
     }
 
     /// About how many bytes one seed needs, with a snapshot of it. They do not grow with rounds.
     /// What a user's learner keeps for itself is not counted.
     pub fn seed_bytes(&self) -> u64 {
-        let of_player = |player| {
-            let (table, regrets) = (self.game.player(player), self.regrets_len(player));
-            let choices = table.sequences().len() - table.infosets().len();
+        let of_player = |(player, regrets)| {
+            let (table, lanes) = (self.game.player(player), self.vectors.lanes() / 2);
             let own = match self.kernel {
-                Some((Kernel::Icfr, _)) => 4 * regrets + 8 * table.cells() + 160 * choices,
-                Some(_) => 0,
+                Some(Kernel::Icfr) => return self.game.seed_bytes(player, regrets),
+                Some(kernel) => behavioural::bytes(kernel, table, lanes, regrets),
                 None => 40 * regrets + 104 * table.sequences().len(),
             };
             (own + 8 * regrets + 16 * table.cells()) as u64
         };
-        let players = || 0..self.game.players();
-        let behavioural = match self.kernel {
-            Some((Kernel::Behavioural(twin), _)) => {
-                let regrets = players().map(|player| self.regrets_len(player)).sum();
-                twin.bytes(self.game, self.vectors.lanes() / 2, regrets)
-            }
+        self.regrets().enumerate().map(of_player).sum()
+    }
+
+    /// About how many more bytes a seed may come to need. A batch reserves them itself, as it grows.
+    pub fn pool_bytes(&self) -> u64 {
+        match self.kernel {
+            Some(Kernel::Precise) => precise::pool_bytes(self.game),
             _ => 0,
-        };
-        behavioural + players().map(of_player).sum::<u64>()
+        }
     }
 
     /// The time of a round in arbitrary units, good to a factor of two or so on the built-in games.
     pub fn round_cost(&self) -> f64 {
         let leaves = self.game.leaves().len() as f64;
         match self.kernel {
-            Some((Kernel::Icfr, _)) => leaves.powf(0.85),
+            Some(Kernel::Icfr) => leaves.powf(0.85),
             Some(_) => leaves,
             None => 8.0 * leaves,
         }
@@ -103,169 +92,129 @@ impl<'a> Engine<'a> {
     /// The most seeds that one batch can hold. Only ICFR with the paper's settings has more than one:
     /// a vector kernel for each minimizer and width would double the time to build the program.
     pub fn lanes(&self) -> usize {
-        if self.kernel != Some((Kernel::Icfr, Algorithm::default())) {
+        let (game, lanes) = (self.game, self.vectors.lanes());
+        if self.kernel != Some(Kernel::Icfr) || self.tuning() != Algorithm::default().tuning() {
             return 1;
         }
-        let whole = self.units.iter().all(|units| units.whole_up_to.is_some());
-        let cells: usize = (0..self.game.players())
-            .map(|player| self.regrets_len(player))
-            .sum();
-        let fits = 8 * cells * self.vectors.lanes()
-            + 32 * self.game.nodes().len() * self.game.players()
-            <= MOST_LANE_BYTES;
-        if whole && fits {
-            self.vectors.lanes()
-        } else {
-            1
-        }
+        let bytes = 8 * total_cells(game) * lanes + 32 * game.nodes().len() * game.players();
+        let is_whole = |player| Units::new(game, player).whole_up_to.is_some();
+        let suits = bytes <= MOST_LANE_BYTES && (0..game.players()).all(is_whole);
+        if suits { lanes } else { 1 }
     }
 
     /// The fewest seeds that run faster together in a batch than one after another, found by timing
     /// a few rounds both ways. More than [`Self::lanes`] means that batches never pay.
-    pub fn fewest_worth_batching(&self) -> usize {
+    pub fn fewest_worth_batching_with(&self, control: &Control) -> Result<usize, LearnError> {
         if self.lanes() == 1 {
-            return usize::MAX;
+            return Ok(usize::MAX);
         }
         let seeds: Vec<_> = (0..self.lanes() as u64).collect();
-        icfr::break_even(&mut *self.start(&seeds[..1]), &mut *self.start(&seeds))
+        let mut single = self.start_with(&seeds[..1], control)?;
+        let mut batch = self.start_with(&seeds, control)?;
+        Ok(icfr::break_even(&mut *single, &mut *batch))
     }
 
-    /// Starts a batch of 1 to [`Self::lanes`] seeds.
-    pub fn start(&self, seeds: &[u64]) -> Box<dyn Batch + 'a> {
+    /// Starts a batch of 1 to [`Self::lanes`] seeds, which works on the threads of `control`.
+    ///
+    /// A halt cuts the building of tables short. After that the caller has to look for one between
+    /// rounds: [`Batch::step`] fails only in work that takes much longer than a round.
+    pub fn start_with(&self, seeds: &[u64], control: &Control) -> Started<'a> {
+        self.game.prepare(control)?;
         let Some(kernel) = self.kernel else {
-            return Box::new(self.evaluated(seeds[0]));
+            return Ok(Box::new(self.evaluated(seeds[0])));
         };
-        let regrets = (0..self.game.players()).map(|player| vec![0.0; self.regrets_len(player)]);
-        let blank = Snapshot {
-            rounds: 0,
-            ledger: self.empty_ledger(),
-            state: regrets.collect(),
-        };
-        let batch = self.launch(kernel, seeds, vec![blank; seeds.len()]);
-        batch.expect("a blank state fits")
+        let blank = || Snapshot::blank(self.game, self.regrets().map(|n| vec![0.0; n]).collect());
+        let blanks = seeds.iter().map(|_| blank()).collect();
+        self.launch(kernel, seeds, blanks, control)
     }
 
-    /// Goes on with 1 to [`Self::lanes`] seeds from a snapshot of each, all taken at one round.
-    pub fn resume(
-        &self,
-        seeds: &[u64],
-        mut snapshots: Vec<Snapshot>,
-    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
-        let players = || 0..self.game.players();
-        let shape = |player| (self.game.player(player).cells(), self.units[player].scale);
-        let checks_its_state = self
-            .kernel
-            .is_none_or(|it| it.0 == Kernel::Behavioural(Twin::Precise));
-        let fits = |snapshot: &Snapshot| {
-            let sums = snapshot.ledger.players.iter();
-            let regrets = players().map(|player| self.regrets_len(player));
-            snapshot.rounds == snapshots[0].rounds
-                && players()
-                    .map(shape)
-                    .eq(sums.map(|it| (it.cells.len(), it.scale)))
-                && (checks_its_state || regrets.eq(snapshot.state.iter().map(Vec::len)))
-        };
-        if snapshots.len() != seeds.len() || !snapshots.iter().all(fits) {
-            return Err(LearnError::State);
-        }
-        if let Some(kernel) = self.kernel {
-            return self.launch(kernel, seeds, snapshots);
-        }
-        let mut evaluated = self.evaluated(seeds[0]);
-        evaluated.restore(snapshots.swap_remove(0))?;
-        Ok(Box::new(evaluated))
+    /// The same with no limits.
+    pub fn start(&self, seeds: &[u64]) -> Box<dyn Batch + 'a> {
+        let started = self.start_with(seeds, &Control::new());
+        started.expect("nothing limits it")
     }
 
-    /// About how many bytes the tables take that its seeds share, besides the game.
-    pub fn table_bytes(&self) -> u64 {
-        0
-    }
-
-    /// About how many more bytes a seed may come to draw from its control.
-    pub fn pool_bytes(&self) -> u64 {
-        0
-    }
-
-    /// Starts a batch under a control.
-    pub fn start_with(
-        &self,
-        seeds: &[u64],
-        _: &Control,
-    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
-        Ok(self.start(seeds))
-    }
-
-    /// Goes on with a batch under a control.
+    /// [`Self::start_with`], but from a snapshot of each seed, all taken at one round.
     pub fn resume_with(
         &self,
         seeds: &[u64],
-        snapshots: Vec<Snapshot>,
-        _: &Control,
-    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
-        self.resume(seeds, snapshots)
-    }
-
-    /// [`Self::fewest_worth_batching`] under a control.
-    pub fn fewest_worth_batching_with(&self, _: &Control) -> Result<usize, LearnError> {
-        Ok(self.fewest_worth_batching())
-    }
-
-    fn empty_ledger(&self) -> Ledger {
-        let mut ledger = Ledger::new(self.game);
-        for (sums, units) in ledger.players.iter_mut().zip(&self.units) {
-            sums.scale = units.scale;
+        mut from: Vec<Snapshot>,
+        control: &Control,
+    ) -> Started<'a> {
+        self.game.prepare(control)?;
+        let shape = |it| {
+            (
+                self.game.player(it).cells(),
+                Units::new(self.game, it).scale,
+            )
+        };
+        let checks_its_state = self.kernel.is_none_or(|it| it == Kernel::Precise);
+        let fits = |snapshot: &Snapshot| {
+            let sums = snapshot.ledger.players.iter();
+            let shapes = sums.map(|it| (it.cells.len(), it.scale));
+            snapshot.rounds == from[0].rounds
+                && shapes.eq((0..self.game.players()).map(shape))
+                && (checks_its_state || self.regrets().eq(snapshot.state.iter().map(Vec::len)))
+        };
+        if from.len() != seeds.len() || !from.iter().all(fits) {
+            return Err(LearnError::State);
         }
-        ledger
+        if let Some(kernel) = self.kernel {
+            return self.launch(kernel, seeds, from, control);
+        }
+        let mut evaluated = self.evaluated(seeds[0]);
+        evaluated.restore(from.swap_remove(0))?;
+        Ok(Box::new(evaluated))
     }
 
     fn evaluated(&self, seed: u64) -> Evaluated<'a> {
-        let (learner, own) = (
-            self.entrant.learner(self.game, seed),
-            self.entrant.built_in().is_none(),
-        );
-        Evaluated::new(self.game, learner, self.empty_ledger(), own)
+        let learner = self.entrant.learner(self.game, seed);
+        let ledger = Snapshot::blank(self.game, Vec::new()).ledger;
+        let is_users = self.entrant.built_in().is_none();
+        Evaluated::new(self.game, learner, ledger, is_users)
     }
 
-    fn regrets_len(&self, player: usize) -> usize {
+    fn tuning(&self) -> Tuning {
+        self.entrant.built_in().unwrap_or_default().tuning()
+    }
+
+    /// How many numbers each player's minimizers keep, as far as that is known.
+    fn regrets(&self) -> impl Iterator<Item = usize> {
         let built_in = self.entrant.built_in();
-        built_in.map_or(0, |algorithm| algorithm.regrets(self.game, player))
+        (0..self.game.players()).map(move |at| built_in.map_or(0, |it| it.regrets(self.game, at)))
     }
 
-    fn layout(&self, minimizer: MinimizerKind) -> Arc<icfr::Layout> {
-        let build = || Arc::new(icfr::Layout::new(self.game, &self.units, minimizer));
-        self.icfr.get_or_init(build).clone()
+    /// The first batch builds it, and the others wait.
+    fn layout(&self, control: &Control) -> Result<Arc<Layout>, Halt> {
+        let mut layout = self.layout.lock().unwrap_or_else(PoisonError::into_inner);
+        let build = || Layout::new(self.game, self.tuning().minimizer, control).map(Arc::new);
+        let built = layout.take().map_or_else(build, Ok)?;
+        Ok(layout.insert(built).clone())
     }
 
     fn launch(
         &self,
-        (kernel, algorithm): (Kernel, Algorithm),
+        kernel: Kernel,
         seeds: &[u64],
-        mut snapshots: Vec<Snapshot>,
-    ) -> Result<Box<dyn Batch + 'a>, LearnError> {
-        assert!(
-            seeds.len() == 1 || (2..=self.lanes()).contains(&seeds.len()),
-            "a batch has 1 to `lanes` seeds"
-        );
-        let (game, tuning) = (self.game, algorithm.tuning());
-        let layout = || self.layout(tuning.minimizer);
+        mut from: Vec<Snapshot>,
+        control: &Control,
+    ) -> Started<'a> {
+        let (game, vectors) = (self.game, self.vectors);
         if seeds.len() > 1 {
-            return Ok(with_simd!(self.vectors, |simd| {
-                Box::new(Lanes::new(simd, game, &layout(), seeds, snapshots))
+            assert!(seeds.len() <= self.lanes(), "a seed needs a lane");
+            let layout = self.layout(control)?;
+            return Ok(with_simd!(vectors, |simd| {
+                Box::new(Lanes::new(simd, game, &layout, seeds, from, control)?)
             }));
         }
-        let snapshot = snapshots.swap_remove(0);
-        match kernel {
-            Kernel::Icfr => Ok(icfr::sparse(
-                self.vectors,
-                game,
-                layout(),
-                seeds[0],
-                snapshot,
-            )),
-            Kernel::Behavioural(twin) => with_simd!(self.vectors, |simd| {
-                twin.launch(simd, (game, &self.units), tuning, snapshot)
-            }),
+        let from = from.swap_remove(0);
+        if kernel == Kernel::Icfr {
+            let (layout, seed) = (self.layout(control)?, seeds[0]);
+            return Ok(sparse::start(vectors, game, layout, seed, from, control));
         }
+        with_simd!(vectors, |simd| {
+            behavioural::start(simd, kernel, game, self.tuning(), from, control)
+        })
     }
 }
 
@@ -279,13 +228,12 @@ fn sixteen_lanes_give_the_bytes_of_the_sparse_walk() {
     for name in ["K3.4", "G2.3", "sheriff(items=5,bribe=1,rounds=2)"] {
         let game = icfr_catalog::load(name, icfr_game::Limits::default()).unwrap();
         let engine = Engine::new(&game, Algorithm::default(), Vectors::widest());
-        let seeds: Vec<_> = (0..16).collect();
-        let blanks = vec![engine.start(&[0]).snapshot(0).unwrap(); 16];
-        let layout = engine.layout(MinimizerKind::Rm);
-        let mut wide = Lanes::new(pulp::Scalar512b, &game, &layout, &seeds, blanks);
-        assert!(
-            play(&mut wide, 15) == play(&mut *engine.start(&[15]), 0),
-            "{name}"
-        );
+        let (seeds, control): (Vec<_>, _) = ((0..16).collect(), &Control::new());
+        let mut alone = engine.start_with(&[15], control).unwrap();
+        let blanks = vec![alone.snapshot(0).unwrap(); 16];
+        let layout = engine.layout(control).unwrap();
+        let wide = Lanes::new(pulp::Scalar512b, &game, &layout, &seeds, blanks, control);
+        let last = play(&mut wide.unwrap(), 15);
+        assert!(last == play(&mut *alone, 0), "{name}");
     }
 }

@@ -14,12 +14,11 @@
 )]
 
 mod behavioural;
-mod crew;
 mod engine;
 mod icfr;
 mod number;
 mod run;
-mod sharing;
+mod threads;
 mod vectors;
 mod view;
 

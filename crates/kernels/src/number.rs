@@ -1,7 +1,6 @@
 //! Arithmetic on one number or on a vector of them, with the same result in every lane.
 //!
-//! Only operations that IEEE 754 rounds exactly are offered: no fused multiply-add and no
-//! approximate reciprocal. That is why every vector width gives the same bytes.
+//! [`icfr_learn::real`] says why every vector width gives the same bytes.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Not, Sub};
 
@@ -105,10 +104,10 @@ macro_rules! vector {
 }
 
 macro_rules! real_vector {
-    ($name:ident, $mask:ty, $wrap:expr, $trace:expr, $max:ident, $abs:ident, $sqrt:ident, $greater:ident, $select:ident) => {
+    ($name:ident, $mask:ident, $lane:ty: $max:ident $abs:ident $sqrt:ident $greater:ident $select:ident) => {
         impl<S: Simd> Real for $name<S> {
-            type Mask = $mask;
-            const TRACE: f64 = $trace;
+            type Mask = $mask<S>;
+            const TRACE: f64 = <$lane as Real>::TRACE;
 
             #[inline(always)]
             fn constant(self, value: f64) -> Self {
@@ -127,11 +126,11 @@ macro_rules! real_vector {
                 Self(self.0, self.0.$sqrt(self.1))
             }
             #[inline(always)]
-            fn exceeds(self, other: Self) -> $mask {
-                $wrap(self.0, self.0.$greater(self.1, other.1))
+            fn exceeds(self, other: Self) -> Self::Mask {
+                $mask(self.0, self.0.$greater(self.1, other.1))
             }
             #[inline(always)]
-            fn select(mask: $mask, yes: Self, no: Self) -> Self {
+            fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
                 Self(yes.0, yes.0.$select(mask.1, yes.1, no.1))
             }
         }
@@ -163,28 +162,8 @@ operators!(Singles: Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div di
 operators!(Doubles: Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
 operators!(Words: Add add add_u32s, Sub sub sub_u32s, BitOr bitor or_u32s, BitAnd bitand and_u32s);
 operators!(Mask: BitAnd bitand and_m32s, BitOr bitor or_m32s);
-real_vector!(
-    Singles,
-    Mask<S>,
-    Mask,
-    <f32 as Real>::TRACE,
-    max_f32s,
-    abs_f32s,
-    sqrt_f32s,
-    greater_than_f32s,
-    select_f32s
-);
-real_vector!(
-    Doubles,
-    WideMask<S>,
-    WideMask,
-    <f64 as Real>::TRACE,
-    max_f64s,
-    abs_f64s,
-    sqrt_f64s,
-    greater_than_f64s,
-    select_f64s
-);
+real_vector!(Singles, Mask, f32: max_f32s abs_f32s sqrt_f32s greater_than_f32s select_f32s);
+real_vector!(Doubles, WideMask, f64: max_f64s abs_f64s sqrt_f64s greater_than_f64s select_f64s);
 
 impl<S: Simd> Not for Mask<S> {
     type Output = Self;
@@ -205,11 +184,8 @@ impl<S: Simd> Mask<S> {
     /// All ones in the flagged lanes, and zero in the others.
     #[inline(always)]
     pub fn to_words(self) -> Words<S> {
-        Words::select(
-            self,
-            Words::splat(self.0, u32::MAX),
-            Words::splat(self.0, 0),
-        )
+        let zeros = Words::splat(self.0, 0);
+        Words::select(self, zeros.constant(u32::MAX), zeros)
     }
 }
 
@@ -222,10 +198,8 @@ impl<S: Simd> Singles<S> {
     /// Zero outside `mask`. A select could become a masked store, which some processors do slowly.
     #[inline(always)]
     pub fn keep(self, mask: Mask<S>) -> Self {
-        Self(
-            self.0,
-            self.0.and_f32s(self.1, bytemuck::cast(mask.to_words().1)),
-        )
+        let bits = bytemuck::cast(mask.to_words().1);
+        Self(self.0, self.0.and_f32s(self.1, bits))
     }
 }
 
@@ -262,11 +236,8 @@ impl<S: Simd> Word for Words<S> {
     }
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
-        Self(
-            self.0,
-            self.0
-                .wrapping_dyn_shr_u32s(self.1, self.0.splat_u32s(bits)),
-        )
+        let bits = self.0.splat_u32s(bits);
+        Self(self.0, self.0.wrapping_dyn_shr_u32s(self.1, bits))
     }
     #[inline(always)]
     fn to_real(self) -> Singles<S> {
@@ -285,6 +256,9 @@ impl<S: Simd> Word for Words<S> {
 /// Evaluates `$body` with `$n` bound to `$actions`, as a constant when that is 2, 3 or 4, so that
 /// the loops over actions unroll. `$scratch` is then a few registers in place of `$heap`.
 macro_rules! with_actions {
+    ($actions:expr, |$n:ident| $body:expr) => {
+        with_actions!($actions, (), [(); 0], |$n, _scratch| $body)
+    };
     ($actions:expr, $zero:expr, $heap:expr, |$n:ident, $scratch:ident| $body:expr) => {
         match $actions {
             2 => with_actions!(@fixed 2, $zero, $n, $scratch, $body),

@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use icfr_control::Control;
+use icfr_control::{Control, Reservation};
 use icfr_game::{Game, Profile};
 use icfr_gap::{Gaps, Ledger};
 use icfr_learn::{Batch, Entrant, Evaluated, LearnError, Learner};
@@ -30,39 +31,56 @@ pub struct Run<'a> {
     batch: Box<dyn Batch + 'a>,
     profile: Profile,
     rounds: u64,
+    control: Control,
+    /// The memory of the game and of the seed.
+    held: Vec<Arc<Reservation>>,
 }
 
 impl<'a> Run<'a> {
     /// Starts an `Algorithm` or an [`Entrant`]. It plays the rounds that it would in a sweep, as fast.
     pub fn new(game: &'a Game, algorithm: impl Into<Entrant>, seed: u64) -> Self {
-        let engine = Engine::new(game, algorithm, Vectors::widest());
-        Self::of(game, engine.start(&[seed]))
+        let (engine, control) = (
+            Engine::new(game, algorithm, Vectors::widest()),
+            Control::new(),
+        );
+        let batch = engine.start_with(&[seed], &control);
+        Self::of(game, batch.expect("nothing limits it"), control)
     }
 
-    /// The same, under the limits of a control.
+    /// The same, on the threads and within the memory of `control`. Once that is stopped or its deadline
+    /// has passed, playing fails with [`LearnError::Halted`], and the gaps stay those of the last round.
     pub fn new_with(
         game: &'a Game,
         algorithm: impl Into<Entrant>,
         seed: u64,
         control: &Control,
     ) -> Result<Self, LearnError> {
-        let engine = Engine::new(game, algorithm, Vectors::widest());
-        Ok(Self::of(game, engine.start_with(&[seed], control)?))
+        game.prepare(control)?;
+        let (engine, held) = (
+            Engine::new(game, algorithm, Vectors::widest()),
+            game.hold(control)?,
+        );
+        let own = control.reserve(engine.table_bytes() + engine.seed_bytes())?;
+        let mut run = Self::of(game, engine.start_with(&[seed], control)?, control.clone());
+        run.held = vec![held, Arc::new(own)];
+        Ok(run)
     }
 
     /// Starts a learner of your own.
     pub fn of_learner(game: &'a Game, learner: impl Learner + 'a) -> Self {
         let evaluated = Evaluated::new(game, Box::new(learner), Ledger::new(game), false);
-        Self::of(game, Box::new(evaluated))
+        Self::of(game, Box::new(evaluated), Control::new())
     }
 
-    fn of(game: &'a Game, batch: Box<dyn Batch + 'a>) -> Self {
+    fn of(game: &'a Game, batch: Box<dyn Batch + 'a>, control: Control) -> Self {
         Self {
             game,
             chooses: None,
             batch,
             profile: Profile::uniform(game),
             rounds: 0,
+            control,
+            held: Vec::new(),
         }
     }
 
@@ -73,6 +91,7 @@ impl<'a> Run<'a> {
 
     /// Plays one round. An invalid profile or weight is refused with its round, player and infoset.
     pub fn step(&mut self) -> Result<(), LearnError> {
+        self.control.check()?;
         self.batch.step()?;
         self.rounds += 1;
         Ok(())
@@ -121,14 +140,14 @@ impl<'a> Run<'a> {
                 self.step()?;
             }
         }
-        Ok(self
-            .chosen_play()
-            .map_or(ControlFlow::Continue(()), |play| {
-                play.visit(self.game, |profile, weight| {
-                    visit(profile, weight);
-                    ControlFlow::Continue(())
-                })
-            }))
+        let Some(play) = self.chosen_play() else {
+            return Ok(ControlFlow::Continue(()));
+        };
+        let halt = play.visit(self.game, |profile, weight| {
+            let visited = self.control.check().map(|()| visit(profile, weight));
+            visited.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        });
+        (halt.break_value()).map_or(Ok(ControlFlow::Continue(())), |it| Err(it.into()))
     }
 
     /// Whether there is a [`Self::chosen_play`]. A learner need not say before its first round.

@@ -68,16 +68,11 @@ impl FromStr for Vectors {
 
     fn from_str(name: &str) -> Result<Self, VectorsError> {
         let available = Self::available();
-        let found = available
-            .iter()
-            .find(|level| level.to_string().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| VectorsError {
+        let names: Vec<_> = available.iter().map(Self::to_string).collect();
+        let found = names.iter().position(|it| it.eq_ignore_ascii_case(name));
+        found.map(|at| available[at]).ok_or_else(|| VectorsError {
             name: name.to_owned(),
-            available: available
-                .iter()
-                .map(Self::to_string)
-                .collect::<Vec<_>>()
-                .join(", "),
+            available: names.join(", "),
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Every algorithm against the evaluator, the definitions, and its other kernels.
 
+use icfr_control::Control;
 use icfr_game::{Game, InfosetId, Limits, PlayerTable, Profile};
 use icfr_gap::{Concept, Evaluator, Gaps};
 use icfr_kernels::{Engine, Vectors};
@@ -200,7 +201,7 @@ proptest! {
             let halfway = play(engine.start(&[seed]), 15).snapshot(0).unwrap();
             // Lanes take over from the sparse walk where they can.
             let width = engine.lanes().min(2);
-            let resumed = engine.resume(&vec![seed; width], vec![halfway; width]).unwrap();
+            let resumed = engine.resume_with(&vec![seed; width], vec![halfway; width], &Control::new()).unwrap();
             prop_assert!(play(resumed, 15).snapshot(0).unwrap() == play(engine.start(&[seed]), 30).snapshot(0).unwrap(), "{algorithm}");
         }
     }
@@ -333,11 +334,8 @@ fn threads_within_a_seed_change_nothing() {
     for algorithm in ["icfr", "icfr-mixed", "icfr-precise", "trigger"] {
         let engine = engine(&game, algorithm);
         let run = |threads| {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .build()
-                .unwrap();
-            pool.install(|| play(engine.start(&[1]), 12).snapshot(0).unwrap())
+            let batch = engine.start_with(&[1], &Control::new().with_threads(threads));
+            play(batch.unwrap(), 12).snapshot(0).unwrap()
         };
         assert!(run(1) == run(4), "{algorithm}");
     }
@@ -363,7 +361,11 @@ fn cfr_finds_the_value_of_kuhn_poker() {
 fn a_snapshot_of_another_game_is_refused() {
     let (small, large) = (load("K2.3"), load("K2.4"));
     let snapshot = engine(&small, "icfr").start(&[0]).snapshot(0).unwrap();
-    assert!(engine(&large, "icfr").resume(&[0], vec![snapshot]).is_err());
+    assert!(
+        engine(&large, "icfr")
+            .resume_with(&[0], vec![snapshot], &Control::new())
+            .is_err()
+    );
 }
 
 #[test]

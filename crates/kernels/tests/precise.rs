@@ -1,5 +1,6 @@
 //! `icfr-precise` reaches small gaps with few profiles, whatever the game and its scale.
 
+use icfr_control::Control;
 use icfr_game::{Builder, Game, Limits, Node, NodeId};
 use icfr_gap::{Concept, Gaps};
 use icfr_kernels::{Engine, Vectors};
@@ -156,7 +157,9 @@ fn it_resumes_from_every_part_of_a_stage_as_if_unbroken() {
                 Some(&snapshot) == unbroken.snapshot(0).as_ref(),
                 "round {round}"
             );
-            resumed = engine.resume(&[0], vec![snapshot]).unwrap();
+            resumed = engine
+                .resume_with(&[0], vec![snapshot], &Control::new())
+                .unwrap();
             assert_eq!(resumed.gaps(0).unwrap(), unbroken.gaps(0).unwrap());
         }
     }

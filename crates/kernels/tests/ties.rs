@@ -233,7 +233,7 @@ fn assert_plays_alike_however_written(name: &str, game: &Game) {
     let ways = ways.map(|(unit, reversed)| (unit, rewritten(game, |it| it * unit, reversed)));
     for algorithm in unsampled() {
         // After its first stage, `icfr-precise` plays rounds only when its pool of profiles asks.
-        let rounds = if algorithm.runs_to_target() { 12 } else { 25 };
+        let rounds = if algorithm.chooses_play() { 12 } else { 25 };
         let expected = figures(game, &twins(game, algorithm)[0], 1.0, rounds);
         for (unit, game) in &ways {
             for engine in twins(game, algorithm) {

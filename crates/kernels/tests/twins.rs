@@ -1,5 +1,6 @@
 //! Each kernel that does not sample against its plain twin. `dynamics.rs` compares ICFR's to the bit.
 
+use icfr_control::Control;
 use icfr_game::{Builder, Game, Limits};
 use icfr_kernels::{Engine, Vectors};
 use icfr_learn::{Algorithm, Snapshot};
@@ -26,7 +27,9 @@ fn assert_twins(game: &Game, name: &str, rounds: u64) {
         engine(Vectors::widest()).plain(),
     );
     for round in 1..=rounds {
-        let mut twin = plain.resume(&[0], vec![fast.snapshot(0).unwrap()]).unwrap();
+        let mut twin = plain
+            .resume_with(&[0], vec![fast.snapshot(0).unwrap()], &Control::new())
+            .unwrap();
         fast.step().unwrap();
         twin.step().unwrap();
         let [fast, twin]: [Snapshot; 2] = [&mut fast, &mut twin].map(|it| it.snapshot(0).unwrap());
@@ -34,7 +37,7 @@ fn assert_twins(game: &Game, name: &str, rounds: u64) {
             let what = format!("{name}, round {round}, player {player}");
             let [left, right] = [&fast, &twin].map(|it| &it.ledger.players[player]);
             assert_close(&fast.state[player], &twin.state[player], &what);
-            if algorithm.runs_to_target() {
+            if algorithm.chooses_play() {
                 // Its rounds are not what is evaluated.
                 continue;
             }
@@ -45,7 +48,7 @@ fn assert_twins(game: &Game, name: &str, rounds: u64) {
                 &what,
             );
         }
-        assert!(algorithm.runs_to_target() || fast.ledger.weight == twin.ledger.weight);
+        assert!(algorithm.chooses_play() || fast.ledger.weight == twin.ledger.weight);
     }
     for vectors in Vectors::available() {
         let mut other = engine(vectors).start(&[0]);

@@ -6,11 +6,16 @@ use std::str::FromStr;
 use icfr_game::Game;
 use icfr_gap::Concept;
 
-use crate::agent::{Spec, Tuning};
-use crate::algorithms::ALL;
+use crate::algorithms::PLAIN;
 use crate::learner::Learner;
 use crate::minimizer::{Minimizer, MinimizerKind};
-use crate::with_minimizer;
+use crate::spec::{Kernel, Kind, Spec, Tuning};
+use crate::{precise, with_minimizer};
+
+/// The default, the solver, and then the other plain algorithms.
+fn specs() -> impl Iterator<Item = &'static Spec> {
+    [&PLAIN[0], &precise::SPEC].into_iter().chain(&PLAIN[1..])
+}
 
 /// One of the built-in algorithms, without its settings. It shows as its name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,7 +23,7 @@ pub struct Dynamics(usize);
 
 impl Dynamics {
     fn spec(self) -> &'static Spec {
-        &ALL[self.0]
+        specs().nth(self.0).expect("it is a place among the specs")
     }
 
     /// Its name in flags and configs.
@@ -93,7 +98,7 @@ const MOST_POWER: u8 = 4;
 impl Algorithm {
     /// Every built-in algorithm, with its default settings.
     pub fn all() -> impl Iterator<Item = Self> {
-        ALL.iter().enumerate().map(|(at, spec)| Self {
+        specs().enumerate().map(|(at, spec)| Self {
             dynamics: Dynamics(at),
             tuning: spec.defaults,
         })
@@ -123,7 +128,8 @@ impl Algorithm {
     }
 
     fn unless_untuned(self) -> Result<Self, AlgorithmError> {
-        if self.runs_to_target() && self.tuning != self.dynamics.spec().defaults {
+        let spec = self.dynamics.spec();
+        if spec.kind == Kind::Solver && self.tuning != spec.defaults {
             return Err(AlgorithmError::Untuned(self.dynamics));
         }
         Ok(self)
@@ -168,25 +174,32 @@ impl Algorithm {
 
     /// Whether the seed matters. If not, one run stands for every seed.
     pub fn is_sampled(self) -> bool {
-        self.dynamics.spec().sampled
+        self.dynamics.spec().kind == Kind::Sampled
     }
 
     /// Whether only a target gap or a time limit should end a run that is given no number of rounds.
     #[doc(hidden)]
     pub fn runs_to_target(self) -> bool {
-        self.dynamics.spec().runs_to_target
+        self.dynamics.spec().kind == Kind::Solver
     }
 
     /// Whether its equilibrium is a play that it chooses, and not the average of its rounds.
     #[doc(hidden)]
     pub fn chooses_play(self) -> bool {
-        self.runs_to_target()
+        self.dynamics.spec().kind == Kind::Solver
     }
 
     /// `icfr-precise`, the quickest way to a small EFCE gap.
     #[doc(hidden)]
     pub fn precise() -> Self {
-        Self::all().nth(1).expect("there are algorithms")
+        let is_precise = |it: &Self| it.kernel() == Some(Kernel::Precise);
+        Self::all().find(is_precise).expect("it is built in")
+    }
+
+    /// Its fast twin.
+    #[doc(hidden)]
+    pub fn kernel(self) -> Option<Kernel> {
+        self.dynamics.spec().kernel
     }
 
     /// The gap that the algorithm drives to 0.
@@ -264,25 +277,16 @@ fn look_up<T: Copy>(
     name: &str,
     known: &[(T, &'static str)],
 ) -> Result<T, AlgorithmError> {
-    let name: String = icfr_text::plain(name)
-        .to_lowercase()
-        .chars()
-        .take(80)
-        .collect();
+    let name = icfr_text::plain(name).to_lowercase();
+    let name: String = name.chars().take(80).collect();
     if let Some(&(value, _)) = known.iter().find(|(_, other)| *other == name) {
         return Ok(value);
     }
-    let nearest = icfr_text::closest(&name, known.iter().map(|&(_, name)| name));
-    let nearest = nearest.expect("some names are known");
-    let known = known
-        .iter()
-        .map(|(_, name)| *name)
-        .collect::<Vec<_>>()
-        .join(", ");
+    let names: Vec<_> = known.iter().map(|&(_, name)| name).collect();
     Err(AlgorithmError::Unknown {
         what,
+        nearest: icfr_text::closest(&name, names.iter().copied()).expect("some names are known"),
         name,
-        nearest,
-        known,
+        known: names.join(", "),
     })
 }

@@ -1,5 +1,6 @@
 //! Runs in progress, each with the evaluator's sums, and what is saved of them.
 
+use icfr_game::compact::Units;
 use icfr_game::{Game, Profile};
 use icfr_gap::{Evaluator, Gaps, InvalidPlay, Ledger};
 use icfr_play::Equilibrium;
@@ -10,7 +11,7 @@ use crate::learner::{LearnError, Learner};
 ///
 /// [`Evaluated`] makes one of any learner. The others are the fast kernels.
 pub trait Batch {
-    /// Plays one round.
+    /// Plays one round. After a halt or a lack of memory, all is as it was after the round before.
     fn step(&mut self) -> Result<(), LearnError>;
 
     /// Writes what `member` plays in the next round, and returns that round's weight. Infosets that
@@ -45,6 +46,26 @@ pub struct Snapshot {
     pub state: Vec<Vec<f64>>,
 }
 
+impl Snapshot {
+    /// A seed in this `state` before its first round, with a ledger in each player's units.
+    pub fn blank(game: &Game, state: Vec<Vec<f64>>) -> Self {
+        let (rounds, mut ledger) = (0, Ledger::new(game));
+        for (player, sums) in ledger.players.iter_mut().enumerate() {
+            sums.scale = Units::new(game, player).scale;
+        }
+        Self {
+            rounds,
+            ledger,
+            state,
+        }
+    }
+}
+
+/// The cells of all players' ledgers.
+pub fn total_cells(game: &Game) -> usize {
+    (0..game.players()).map(|it| game.player(it).cells()).sum()
+}
+
 /// A [`Learner`] with an evaluator beside it, as a batch of one.
 pub struct Evaluated<'a> {
     game: &'a Game,
@@ -54,7 +75,7 @@ pub struct Evaluated<'a> {
     profile: Profile,
     /// The weight of the next round, once the learner has recommended it.
     next_weight: Option<f64>,
-    /// A user's learner may count on what its last round left in the profile, and on exact ties.
+    /// A user's learner may count on what its last round left in the profile.
     is_users: bool,
 }
 
@@ -69,7 +90,7 @@ impl<'a> Evaluated<'a> {
         Self {
             game,
             learner,
-            evaluator: evaluator(game, 0, ledger, is_users),
+            evaluator: Evaluator::resume(game, 0, ledger),
             rounds: 0,
             profile: Profile::uniform(game),
             next_weight: None,
@@ -87,7 +108,7 @@ impl<'a> Evaluated<'a> {
             }
         }
         self.rounds = snapshot.rounds;
-        self.evaluator = evaluator(self.game, snapshot.rounds, snapshot.ledger, self.is_users);
+        self.evaluator = Evaluator::resume(self.game, snapshot.rounds, snapshot.ledger);
         self.learner.restore_state(self.game, snapshot.state)
     }
 
@@ -101,22 +122,16 @@ impl<'a> Evaluated<'a> {
     }
 }
 
-fn evaluator(game: &Game, rounds: u64, ledger: Ledger, is_users: bool) -> Evaluator {
-    let evaluator = Evaluator::resume(game, rounds, ledger);
-    if is_users {
-        evaluator.keeping_ties(game)
-    } else {
-        evaluator.keeping_sizes()
-    }
-}
-
 impl Batch for Evaluated<'_> {
     fn step(&mut self) -> Result<(), LearnError> {
         let (game, weight) = (self.game, self.recommend());
-        self.evaluator.try_observe(game, &self.profile, weight)?;
+        let (profile, evaluator) = (&self.profile, &mut self.evaluator);
+        match self.learner.own_utilities() {
+            Some(own) => own.observe(game, profile, weight, evaluator)?,
+            None => evaluator.try_observe(game, profile, weight)?,
+        }
         (self.rounds, self.next_weight) = (self.rounds + 1, None);
-        self.learner
-            .observe(game, self.rounds, &self.profile, &self.evaluator);
+        self.learner.observe(game, self.rounds, profile, evaluator);
         Ok(())
     }
 
@@ -129,10 +144,8 @@ impl Batch for Evaluated<'_> {
 
     fn gaps(&mut self, _: usize) -> Result<Vec<Gaps>, LearnError> {
         let chosen = self.chosen_play().map(|play| play.evaluate(self.game));
-        Ok(chosen
-            .as_ref()
-            .unwrap_or(&self.evaluator)
-            .try_gaps(self.game)?)
+        let evaluator = chosen.as_ref().unwrap_or(&self.evaluator);
+        Ok(evaluator.try_gaps(self.game)?)
     }
 
     fn chosen_play(&self) -> Option<Equilibrium> {

@@ -8,17 +8,17 @@ use std::ops::Range;
 
 use icfr_game::{InfosetId, PlayerTable};
 
-use crate::agent::Seat;
+use crate::feedback::Feedback;
 use crate::regrets::Regrets;
 use crate::rounded::{Rounded, mean};
 
 /// An infoset with a choice. It has a row of cells for each trigger at an earlier choice, those
 /// nearest the root first, and then for each of its own. The master's cells follow the last choice's.
-pub(crate) struct Choice {
-    pub infoset: InfosetId,
-    pub actions: usize,
+struct Choice {
+    infoset: InfosetId,
+    actions: usize,
     /// Its own triggers, among the player's.
-    pub triggers: Range<usize>,
+    triggers: Range<usize>,
     /// The choice before this one, and the action there that leads here.
     above: Option<(usize, usize)>,
     /// How many triggers are at earlier choices.
@@ -63,8 +63,8 @@ fn choices(table: &PlayerTable, triggers_of: fn(usize) -> usize) -> (Vec<Choice>
     (choices, triggers, cells)
 }
 
-/// What the fixed point at one choice depends on.
-pub(crate) struct Pull<'a> {
+/// What makes up the rates at which the triggers move probability between the actions of a choice.
+pub(crate) struct Rates<'a> {
     /// `x[σ(I)]`.
     pub reach: f64,
     /// For each action: what the triggers at earlier choices send there, `Σ λ·share·q`.
@@ -125,7 +125,7 @@ impl Continuations {
         table: &PlayerTable,
         regrets: &Regrets,
         strategy: &mut [f64],
-        mut fix: impl FnMut(Pull, &mut [f64], &mut [f64]),
+        mut fix: impl FnMut(Rates, &mut [f64], &mut [f64]),
     ) {
         if !self.choices.is_empty() {
             regrets.strategy(self.proposals.len(), &mut self.lambda);
@@ -150,14 +150,14 @@ impl Continuations {
             }
             let own = table.sequences_at(choice.infoset).indices();
             let own_cells = choice.row(choice.inherited).start..choice.row(choice.rows()).start;
-            let pull = Pull {
+            let rates = Rates {
                 reach,
                 inflow,
                 lambda: &self.lambda[choice.triggers.clone()],
                 proposals: &self.proposals[own_cells],
             };
             let shares = &mut self.shares[choice.triggers.clone()];
-            fix(pull, &mut strategy[own.clone()], shares);
+            fix(rates, &mut strategy[own.clone()], shares);
             own.for_each(|sequence| self.reach[sequence] = reach * strategy[sequence]);
             for (row, trigger) in (choice.inherited..).zip(choice.triggers.clone()) {
                 for cell in choice.row(row) {
@@ -172,12 +172,12 @@ impl Continuations {
     /// of obeying for the kth trigger of a choice, from k, the values û there and their mean.
     pub fn learn(
         &mut self,
-        seat: &Seat,
+        table: &PlayerTable,
         regrets: &mut Regrets,
-        (strategy, utilities): (&[f64], &mut [Rounded]),
+        feedback: Feedback,
         obeyed: fn(usize, &[Rounded], Rounded) -> Rounded,
     ) {
-        let (table, values) = (seat.table, &mut self.values);
+        let (utilities, values, weight) = (feedback.values, &mut self.values, feedback.weight);
         for infoset in table.infosets().rev().filter(|&it| table.actions(it) == 1) {
             let forced = utilities[table.sequence(infoset, 0).index()];
             utilities[table.parent(infoset).index()] += forced;
@@ -187,7 +187,7 @@ impl Continuations {
         for (index, choice) in self.choices.iter().enumerate().rev() {
             let own = table.sequences_at(choice.infoset).indices();
             own.clone().for_each(|it| values[it] += utilities[it]);
-            let expected = mean(&values[own.clone()], &strategy[own.clone()]);
+            let expected = mean(&values[own.clone()], &feedback.strategy[own.clone()]);
             let above = choice.above.map(|(at, via)| (&self.choices[at], via));
             let earlier = |&at: &usize| Some(self.choices[at].above?.0);
             for owner in std::iter::successors(Some(index), earlier).map(|at| &self.choices[at]) {
@@ -199,7 +199,7 @@ impl Continuations {
                         *later += *now;
                     }
                     let continued = mean(continuing, &self.proposals[cells.clone()]);
-                    regrets.add(cells.start, seat.weight * share, continuing, continued);
+                    regrets.add(cells.start, weight * share, continuing, continued);
                     if let Some((above, via)) = above.filter(|_| row < choice.inherited) {
                         self.later[above.row(row).start + via] += continued;
                     } else {
@@ -214,7 +214,7 @@ impl Continuations {
         }
         if !self.choices.is_empty() {
             let expected = mean(&self.gains, &self.lambda);
-            regrets.add(self.proposals.len(), seat.weight, &self.gains, expected);
+            regrets.add(self.proposals.len(), weight, &self.gains, expected);
         }
     }
 }

@@ -38,11 +38,24 @@ impl Stream {
         [bits as u32, (bits >> 32) as u32]
     }
 
+    pub(crate) fn draws(self, round: u64, player: usize) -> Draws {
+        let key = self.key(round);
+        Draws { key, player }
+    }
+}
+
+/// One player's draws in one round.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Draws {
+    key: [u32; 2],
+    player: usize,
+}
+
+impl Draws {
     /// A uniform number in [0, 1). It needs only 32-bit multiplication, which vectors have.
-    pub fn draw(self, round: u64, salt: u32) -> f32 {
-        let [low, high] = self.key(round);
-        let x = (low ^ salt).wrapping_mul(0x9e37_79b1);
-        let x = (x ^ (x >> 15)).wrapping_add(high);
+    pub fn at(self, infoset: InfosetId) -> f32 {
+        let x = (self.key[0] ^ salt(self.player, infoset)).wrapping_mul(0x9e37_79b1);
+        let x = (x ^ (x >> 15)).wrapping_add(self.key[1]);
         (x.wrapping_mul(0x85eb_ca6b) >> (32 - BITS)) as f32 / (1 << BITS) as f32
     }
 }
@@ -52,25 +65,18 @@ fn draws_are_uniform_and_independent_across_infosets_rounds_and_seeds() {
     const SIDE: u32 = 16;
     const ROUNDS: u64 = 25_600;
     let cell = |seed, round, infoset: u32| {
-        (Stream::new(seed).draw(round, salt(0, infoset.into())) * SIDE as f32) as u32
+        (Stream::new(seed).draws(round, 0).at(infoset.into()) * SIDE as f32) as u32
     };
     for infoset in 0..40 {
         for (seed, lag, other) in [(0, 0, infoset + 1), (0, 1, infoset), (1, 0, infoset)] {
             let mut counts = [0.0_f64; (SIDE * SIDE) as usize];
             for round in 0..ROUNDS {
-                counts
-                    [(cell(0, round, infoset) * SIDE + cell(seed, round + lag, other)) as usize] +=
-                    1.0;
+                let (row, column) = (cell(0, round, infoset), cell(seed, round + lag, other));
+                counts[(row * SIDE + column) as usize] += 1.0;
             }
             // With 255 degrees of freedom, the chi-squared statistic has a deviation of 22.6.
-            let statistic: f64 = counts
-                .iter()
-                .map(|count| (count - 100.0).powi(2) / 100.0)
-                .sum();
-            assert!(
-                (155.0..355.0).contains(&statistic),
-                "{statistic} at infoset {infoset}"
-            );
+            let chi: f64 = counts.iter().map(|it| (it - 100.0).powi(2) / 100.0).sum();
+            assert!((155.0..355.0).contains(&chi), "{chi} at infoset {infoset}");
         }
     }
 }

@@ -5,6 +5,8 @@ use icfr_game::{Fault, Game, Profile};
 use icfr_gap::{Evaluator, Gaps, InvalidPlay};
 use icfr_play::Equilibrium;
 
+use crate::feedback::Utilities;
+
 /// Dynamics that choose a profile each round and then see each player's utilities. The built-in
 /// algorithms are learners too.
 ///
@@ -40,6 +42,12 @@ pub trait Learner {
     fn restore_state(&mut self, _game: &Game, _state: Vec<Vec<f64>>) -> Result<(), LearnError> {
         Err(LearnError::State)
     }
+
+    /// Where a built-in learner sums its utilities, so that the evaluator can share that pass.
+    #[doc(hidden)]
+    fn own_utilities(&mut self) -> Option<&mut Utilities> {
+        None
+    }
 }
 
 impl Learner for Box<dyn Learner + '_> {
@@ -65,6 +73,10 @@ impl Learner for Box<dyn Learner + '_> {
 
     fn restore_state(&mut self, game: &Game, state: Vec<Vec<f64>>) -> Result<(), LearnError> {
         (**self).restore_state(game, state)
+    }
+
+    fn own_utilities(&mut self) -> Option<&mut Utilities> {
+        (**self).own_utilities()
     }
 }
 

@@ -1,7 +1,8 @@
 //! What is computed: the trait that all dynamics implement, the minimizers, and one plain file for
-//! each algorithm. Start at `algorithms/icfr.rs`, which is Algorithm 1 of the paper.
+//! each algorithm. Start at `algorithms/icfr.rs`, which is Algorithm 1 of the paper. The solver
+//! `icfr-precise`, which builds on one of them, is in `precise/`.
 //!
-//! There is no I/O, no thread and no vector code here. `icfr-kernels` has fast twins of some of
+//! There is no I/O and no vector code here. `icfr-kernels` has fast twins of some of
 //! these files, built from the public modules.
 
 #![forbid(unsafe_code)]
@@ -20,18 +21,20 @@ pub mod chain;
 mod continuations;
 pub mod draw;
 mod entrant;
+mod feedback;
 mod learner;
 pub mod minimizer;
+pub mod precise;
 pub mod real;
 mod regrets;
 pub mod rounded;
+mod spec;
 pub mod stationary;
 
-pub use agent::Tuning;
 pub use algorithm::{Algorithm, AlgorithmError, Dynamics};
-pub use algorithms::icfr_precise::{Precise, Reach, Turns, precise_pool_bytes};
-pub use batch::{Batch, Evaluated, Snapshot};
+pub use batch::{Batch, Evaluated, Snapshot, total_cells};
 pub use entrant::Entrant;
 pub use icfr_game::compact::Units;
 pub use learner::{LearnError, Learner, evaluate};
 pub use minimizer::MinimizerKind;
+pub use spec::{Kernel, Tuning};

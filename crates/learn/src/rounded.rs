@@ -5,7 +5,7 @@
 //! proportion to the sizes of the terms that were summed to make it. The bound follows the unit of
 //! payoff, and takes no notice of a penalty that is no part of the sum.
 //!
-//! Only `icfr` does without, since its bits are fixed. It counts in whole [`Units`](crate::Units).
+//! Only `icfr` does without, since its bits are fixed. It counts in whole units of payoff.
 
 use std::ops::{Add, AddAssign};
 

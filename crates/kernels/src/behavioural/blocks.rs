@@ -1,17 +1,19 @@
 //! Where the behavioural kernels keep one player's numbers.
 //!
 //! ```text
-//!                  lane 0     lane 1     lane 2     lane 3
-//!   block  ┌ a   [ (I₀, a)  | (I₁, a)  | (I₂, a)  | (I₃, a) ]    one vector
-//!          └ b   [ (I₀, b)  | (I₁, b)  | (I₂, b)  | (I₃, b) ]    the next
+//!                                 lane 0     lane 1     lane 2     lane 3
+//!   level ┌ group ┌ block ┌ a   [ (I₀, a)  | (I₁, a)  | (I₂, a)  | (I₃, a) ]    one vector of slots
+//!         │       │       └ b   [ (I₀, b)  | (I₁, b)  | (I₂, b)  | (I₃, b) ]    the next
+//!         │       └ block       I₄ to I₇, with two actions too
+//!         └ group               blocks with three actions
 //! ```
 //!
 //! A *slot* is the place of a sequence in the tables of strategies, reach and values. A *block* has an
-//! infoset in each lane of a vector, and a vector for each action. A *run* is consecutive blocks with
-//! one number of actions, and a *level* is runs of which none follows another. Levels are parents first.
+//! infoset in each lane of a vector, and a vector for each action. A *group* is consecutive blocks with
+//! one number of actions, and a *level* is groups of which none follows another. Levels are parents first.
 //!
-//! A run's regrets and sums lie in the same way: for each block, a row of vectors for each own
-//! sequence and then for each blocking sequence. A wide infoset is a run of its own with one lane,
+//! A group's regrets and sums lie in the same way: for each block, a row of vectors for each own
+//! sequence and then for each blocking sequence. A wide infoset is a group of its own with one lane,
 //! so that its rows are contiguous. Infosets with one action are left out.
 //!
 //! The order of the infosets does not depend on the number of lanes, so neither does any sum.
@@ -23,10 +25,10 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
 use icfr_learn::chain::WIDE;
 
-use crate::view::{heights, slots_by_sequence};
+use crate::view::{choices, heights, slots_by_sequence};
 
-/// Most infosets in a run. The runs of a level may go to different threads.
-const RUN: usize = 4096;
+/// Most infosets in a group. The groups of a level may go to different threads.
+const MOST_IN_GROUP: usize = 4096;
 /// Numbers in the widest vector.
 const LINE: usize = 8;
 
@@ -76,7 +78,8 @@ impl DerefMut for Table {
     }
 }
 
-pub(crate) struct Run {
+#[derive(Default)]
+pub(crate) struct Group {
     pub actions: usize,
     pub lanes: usize,
     pub infosets: Vec<InfosetId>,
@@ -89,18 +92,18 @@ pub(crate) struct Run {
     pub triggers: Vec<Slot>,
 }
 
-/// One infoset's row in a run's table of regrets or sums.
+/// One infoset's row in a group's table of regrets or sums.
 pub(crate) struct Row {
     pub infoset: InfosetId,
     /// Which of the infoset's rows: its own sequences come first.
     pub index: usize,
     /// Where the row starts in the order of [`PlayerTable::cells_at`].
     pub cell: usize,
-    /// The place of each action's number in the run's table.
+    /// The place of each action's number in the group's table.
     pub places: std::iter::StepBy<Range<usize>>,
 }
 
-impl Run {
+impl Group {
     /// The length of a table of regrets or sums.
     pub fn cells(&self) -> usize {
         (self.parents.len() * self.actions + self.triggers.len()) * self.actions
@@ -127,10 +130,11 @@ impl Run {
 }
 
 pub(crate) struct Blocks {
-    pub runs: Vec<Run>,
-    /// The runs of each level.
+    pub groups: Vec<Group>,
+    /// The groups of each level.
     pub levels: Vec<Range<usize>>,
-    by_sequence: Vec<u32>,
+    /// The slot of each sequence.
+    pub by_sequence: Vec<u32>,
     /// The length of a table by slot.
     pub slots: usize,
 }
@@ -140,39 +144,38 @@ impl Blocks {
         let heights = heights(table);
         let level = |infoset: &InfosetId| Reverse(heights[infoset.index()]);
         let kind = |infoset: &InfosetId| (level(infoset), table.actions(*infoset));
-        let mut choices: Vec<_> = table
-            .infosets()
-            .filter(|&it| table.actions(it) > 1)
-            .collect();
+        let mut choices: Vec<_> = choices(table).collect();
         choices.sort_by_key(|infoset| (kind(infoset), table.blocking_sequences(*infoset).len()));
 
-        let (mut runs, mut levels, mut slots) = (Vec::new(), Vec::new(), LINE);
+        let (mut groups, mut levels, mut slots) = (Vec::new(), Vec::new(), LINE);
         let mut firsts = vec![(0, 0); table.infosets().len()];
         for together in choices.chunk_by(|a, b| level(a) == level(b)) {
-            let first_run = runs.len();
+            let first_group = groups.len();
             for alike in together.chunk_by(|a, b| kind(a) == kind(b)) {
                 let actions = table.actions(alike[0]);
-                let (lanes, most) = if actions > WIDE { (1, 1) } else { (lanes, RUN) };
+                let (lanes, most) = if actions > WIDE {
+                    (1, 1)
+                } else {
+                    (lanes, MOST_IN_GROUP)
+                };
                 for infosets in alike.chunks(most) {
                     for (at, infoset) in infosets.iter().enumerate() {
-                        firsts[infoset.index()] =
-                            (slots + at / lanes * actions * lanes + at % lanes, lanes);
+                        let first = slots + at / lanes * actions * lanes + at % lanes;
+                        firsts[infoset.index()] = (first, lanes);
                     }
-                    let len =
-                        (infosets.len().next_multiple_of(lanes) * actions).next_multiple_of(LINE);
-                    runs.push(Run {
+                    let len = infosets.len().next_multiple_of(lanes) * actions;
+                    let len = len.next_multiple_of(LINE);
+                    groups.push(Group {
                         actions,
                         lanes,
                         infosets: infosets.to_vec(),
                         slots: slots..slots + len,
-                        blockers: Vec::new(),
-                        parents: Vec::new(),
-                        triggers: Vec::new(),
+                        ..Group::default()
                     });
                     slots += len;
                 }
             }
-            levels.push(first_run..runs.len());
+            levels.push(first_group..groups.len());
         }
         let by_sequence = slots_by_sequence(table, |infoset, action| {
             let (first, stride) = firsts[infoset.index()];
@@ -180,36 +183,37 @@ impl Blocks {
         });
         let slot =
             |it: Option<SequenceId>| it.map_or(Slot::NOWHERE, |it| Slot(by_sequence[it.index()]));
-        for run in &mut runs {
-            for block in run.infosets.chunks(run.lanes) {
-                let lanes = || (0..run.lanes).map(|lane| block.get(lane).copied());
+        for group in &mut groups {
+            for block in group.infosets.chunks(group.lanes) {
+                let lanes = || (0..group.lanes).map(|lane| block.get(lane).copied());
                 let rows = table.blocking_sequences(block[block.len() - 1]).len();
-                run.blockers.push(rows as u32);
-                run.parents
-                    .extend(lanes().map(|lane| slot(lane.map(|it| table.parent(it)))));
+                group.blockers.push(rows as u32);
+                let parents = lanes().map(|lane| slot(lane.map(|it| table.parent(it))));
+                group.parents.extend(parents);
                 for row in 0..rows {
                     let trigger =
                         |lane: Option<_>| table.blocking_sequences(lane?).get(row).copied();
-                    run.triggers.extend(lanes().map(trigger).map(slot));
+                    group.triggers.extend(lanes().map(trigger).map(slot));
                 }
             }
         }
         Self {
-            runs,
+            groups,
             levels,
             by_sequence,
             slots,
         }
     }
 
+    /// The places of the groups, the last level first.
+    #[inline(always)]
+    pub fn bottom_up(&self) -> impl Iterator<Item = usize> {
+        self.levels.iter().rev().flat_map(Clone::clone)
+    }
+
     /// A sequence that ends at an infoset with one action has the slot of the sequence before it.
     #[inline(always)]
     pub fn slot(&self, sequence: SequenceId) -> Slot {
         Slot(self.by_sequence[sequence.index()])
-    }
-
-    /// The slot of each sequence.
-    pub fn by_sequence(&self) -> &[u32] {
-        &self.by_sequence
     }
 }

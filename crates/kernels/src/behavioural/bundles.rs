@@ -5,31 +5,34 @@
 
 use std::cmp::Reverse;
 
+use bytemuck::{Pod, Zeroable};
+use icfr_control::{Control, Halt};
 use icfr_game::PlayerTable;
 use icfr_learn::rounded::Rounded;
 
 use super::blocks::{Blocks, Slot, Table};
-use crate::view::View;
+use crate::view::{View, choices};
 
 /// How many sequences a bundle holds.
 pub(super) const WIDTH: usize = 4;
 
 /// A number for each lane of a bundle.
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
 pub(super) struct Bundle(pub [f64; WIDTH]);
 
 /// A lane of a bundle, counted over all the bundles of a table.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
 pub(super) struct Place(pub u32);
 
 impl Place {
-    pub fn bundle(self) -> u32 {
-        self.0 / WIDTH as u32
+    pub fn bundle(self) -> usize {
+        self.0 as usize / WIDTH
     }
 
-    pub fn lane(self) -> u8 {
-        (self.0 % WIDTH as u32) as u8
+    pub fn lane(self) -> usize {
+        self.0 as usize % WIDTH
     }
 }
 
@@ -43,54 +46,51 @@ pub(super) struct Bundles {
 impl Bundles {
     /// The branches that pay the most sequences choose first, since the others leave out those that
     /// they pay 0. A branch's sequences that end in the same action stay together.
-    pub fn new(view: &View, table: &PlayerTable, blocks: &Blocks) -> Self {
+    pub fn new(
+        view: &View,
+        table: &PlayerTable,
+        blocks: &Blocks,
+        control: &Control,
+    ) -> Result<Self, Halt> {
         const UNPLACED: Place = Place(u32::MAX);
-        let (mut actions, mut choices) = (vec![0; blocks.slots], Vec::new());
-        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
+        let (mut actions, mut all) = (vec![0; blocks.slots], Vec::new());
+        for infoset in choices(table) {
             for (action, sequence) in table.sequences_at(infoset).enumerate() {
                 actions[blocks.slot(sequence).index()] = action;
-                choices.push(blocks.slot(sequence));
+                all.push(blocks.slot(sequence));
             }
         }
-        let mut branches: Vec<_> = (0..view.branches.len() as u32 - 1).collect();
+        let mut branches: Vec<_> = (0..view.lists.len() as u32).collect();
         branches.sort_by_cached_key(|&branch| Reverse(view.payoffs(branch as usize).count()));
 
-        let (mut places, mut lanes, mut fresh) =
-            (vec![UNPLACED; blocks.slots], Vec::new(), Vec::new());
+        let (mut places, mut pace) = (vec![UNPLACED; blocks.slots], control.pace(1 << 14));
+        let (mut lanes, mut fresh) = (Vec::new(), Vec::new());
         let mut place = |slots: &mut dyn Iterator<Item = Slot>| {
             fresh.clear();
             fresh.extend(slots.filter(|slot| places[slot.index()] == UNPLACED));
             fresh.dedup();
             fresh.sort_by_key(|slot| actions[slot.index()]);
-            let mut unplaced = fresh.len();
-            for alike in fresh.chunk_by(|a, b| actions[a.index()] == actions[b.index()]) {
+            let by_action = fresh.chunk_by(|a, b| actions[a.index()] == actions[b.index()]);
+            for (at, alike) in by_action.enumerate() {
                 let room = lanes.len().next_multiple_of(WIDTH) - lanes.len();
-                if room
-                    < if unplaced == fresh.len() {
-                        unplaced
-                    } else {
-                        alike.len()
-                    }
-                {
+                if room < if at == 0 { fresh.len() } else { alike.len() } {
                     lanes.resize(lanes.len() + room, Slot::NOWHERE);
                 }
                 for &slot in alike {
                     places[slot.index()] = Place(lanes.len() as u32);
                     lanes.push(slot);
                 }
-                unplaced -= alike.len();
             }
         };
         place(&mut std::iter::once(Slot::EMPTY));
         for branch in branches {
+            pace.step(1)?;
             place(&mut view.payoffs(branch as usize).map(|it| Slot(it.slot)));
         }
-        place(&mut choices.into_iter());
+        place(&mut all.into_iter());
         lanes.resize(lanes.len().next_multiple_of(WIDTH), Slot::NOWHERE);
-        Self {
-            places,
-            slots: lanes.as_chunks().0.to_vec(),
-        }
+        let slots = lanes.as_chunks().0.to_vec();
+        Ok(Self { places, slots })
     }
 
     /// Copies a table by slot into `bundles`.

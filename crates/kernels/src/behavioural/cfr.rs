@@ -1,59 +1,61 @@
 //! The fast twin of `cfr`. Its regrets lie by slot, like the strategy.
 
 use bytemuck::cast_slice_mut;
-use icfr_game::PlayerTable;
 use icfr_learn::real::Real;
 use pulp::Simd;
 
-use super::blocks::Table;
-use super::lanes::{Matching, UNREACHED, Values, gather, to_strategy};
-use super::side::{Rule, Side, Weights};
+use super::blocks::Slot;
+use super::side::{Side, Update, Weights};
+use super::steps::{Matching, Minimizers, Strided, UNREACHED, Values, gather, to_strategy};
 use crate::number::Doubles;
 use crate::vectors::vectorize;
 
 pub(super) struct Cfr<S: Simd> {
-    matching: Matching,
-    /// The regrets, and the last gains.
-    planes: [Table; 2],
+    minimizers: Minimizers,
     mix: Vec<Doubles<S>>,
 }
 
 impl<S: Simd> Cfr<S> {
     pub fn new(side: &Side<S>, matching: Matching) -> Self {
-        let actions = side.blocks.runs.iter().map(|run| run.actions).max();
+        let actions = side.blocks.groups.iter().map(|group| group.actions).max();
+        // The plain twin also has a cell for the empty sequence and for each forced move, which stays 0.
+        let unused = || Strided::new(Slot::NOWHERE.index(), 0, 1);
+        let first = |infoset| side.blocks.slot(side.table.sequence(infoset, 0)).index();
+        let rows = (side.table.infosets()).map(|it| match side.table.actions(it) {
+            1 => unused(),
+            actions => Strided::new(first(it), S::F64_LANES, actions),
+        });
+        let rows = std::iter::once(unused()).chain(rows);
         Self {
-            matching,
-            planes: [(); 2].map(|()| Table::zeros(side.blocks.slots)),
+            minimizers: Minimizers::new(matching, side.blocks.slots, rows),
             mix: vec![Doubles::splat(side.simd, 0.0); actions.unwrap_or(0)],
         }
     }
 
     /// Takes in the round's gains if it has a `weight`, and writes the next strategy.
     fn sweep(&mut self, side: &mut Side<S>, weight: Option<f64>) {
-        let simd = side.simd;
+        let (simd, matching) = (side.simd, self.minimizers.matching);
         vectorize(
             simd,
             #[inline(always)]
             || {
                 let load = |raw| Doubles::from_raw(simd, raw);
-                let [regrets, last] = self
-                    .planes
-                    .each_mut()
-                    .map(|it| cast_slice_mut::<_, S::f64s>(it));
+                let planes = self.minimizers.planes.each_mut();
+                let [regrets, last] = planes.map(|it| cast_slice_mut::<_, S::f64s>(it));
                 let mixes = cast_slice_mut(&mut side.mixes);
-                for run in &side.blocks.runs {
-                    let (n, mix) = (run.actions, &mut self.mix[..run.actions]);
-                    let firsts = (run.slots.start / S::F64_LANES..).step_by(n);
-                    for (first, parents) in firsts.zip(run.parents.chunks_exact(S::F64_LANES)) {
+                for group in &side.blocks.groups {
+                    let (n, mix) = (group.actions, &mut self.mix[..group.actions]);
+                    let firsts = (group.slots.start / S::F64_LANES..).step_by(n);
+                    for (first, parents) in firsts.zip(group.parents.chunks_exact(S::F64_LANES)) {
                         let values = Values::new(simd, &side.values, first, n);
                         let expected = values.mean(&mixes[first..]);
                         for (at, share) in (first..).zip(&mut *mix) {
                             if let Some(weight) = weight {
                                 let gain = values.at(at - first).over(expected);
                                 let gain = gain.times(Doubles::splat(simd, weight));
-                                self.matching.store(&mut regrets[at], &mut last[at], gain);
+                                matching.store(&mut regrets[at], &mut last[at], gain);
                             }
-                            *share = self.matching.weight(load(regrets[at]), load(last[at]));
+                            *share = matching.weight(load(regrets[at]), load(last[at]));
                         }
                         to_strategy(mix);
                         let here = gather(simd, &side.reach, parents);
@@ -67,29 +69,11 @@ impl<S: Simd> Cfr<S> {
             },
         );
     }
-
-    /// Each number's plane and slot, and its place among the plain twin's.
-    fn for_each(
-        side: &Side<S>,
-        table: &PlayerTable,
-        planes: usize,
-        mut visit: impl FnMut(usize, usize, usize),
-    ) {
-        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
-            let own = table.sequences_at(infoset);
-            let places = (0..planes).flat_map(|plane| own.clone().map(move |it| (plane, it)));
-            for (saved, (plane, sequence)) in (own.indices().start * planes..).zip(places) {
-                visit(plane, side.blocks.slot(sequence).index(), saved);
-            }
-        }
-    }
 }
 
-impl<S: Simd> Rule<S> for Cfr<S> {
-    fn restore(&mut self, side: &mut Side<S>, table: &PlayerTable, regrets: &[f64]) {
-        Self::for_each(side, table, self.matching.planes(), |plane, slot, saved| {
-            self.planes[plane][slot] = regrets[saved];
-        });
+impl<S: Simd> Update<S> for Cfr<S> {
+    fn restore(&mut self, side: &mut Side<S>, regrets: &[f64]) {
+        self.minimizers.restore(regrets);
         self.sweep(side, None);
     }
 
@@ -99,11 +83,7 @@ impl<S: Simd> Rule<S> for Cfr<S> {
         self.sweep(side, Some(weights.regrets));
     }
 
-    fn save(&self, side: &Side<S>, table: &PlayerTable) -> Vec<f64> {
-        let mut regrets = vec![0.0; table.sequences().len() * self.matching.planes()];
-        Self::for_each(side, table, self.matching.planes(), |plane, slot, saved| {
-            regrets[saved] = self.planes[plane][slot];
-        });
-        regrets
+    fn save(&self, _: &Side<S>) -> Vec<f64> {
+        self.minimizers.save()
     }
 }

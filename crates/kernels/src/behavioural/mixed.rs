@@ -1,27 +1,26 @@
 //! The fast twin of `icfr-mixed`.
 //!
-//! The regrets are the largest table, so a round sweeps them once. On the way down, each row takes in
+//! The regrets are the largest table, so a round passes over them once. On the way down, each row takes in
 //! the last round's gains and gives its weights for the next round at once. The predictions are those
 //! gains, and so are not stored: a row's are the reach of its trigger times the infoset's values.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use icfr_game::PlayerTable;
 use icfr_learn::chain::Chain;
 use icfr_learn::real::{self, Real};
 use icfr_learn::rounded::Rounded;
 use pulp::Simd;
-use rayon::prelude::*;
 
-use super::blocks::{Run, Table};
-use super::lanes::{Matching, UNREACHED, Values, balance, gather, scratch, value_at};
-use super::side::{Rule, Side, Weights};
+use super::blocks::{Group, Table};
+use super::side::{Side, Update, Weights};
+use super::steps::{Matching, UNREACHED, Values, balance, gather, scratch, value_at};
 use crate::number::{Doubles, with_actions};
+use crate::threads::share;
 use crate::vectors::vectorize;
 
 /// A level with fewer slots is over before another thread could take part of it.
 const SHARED_SLOTS: usize = 16_000;
 
-/// One run's part of the state.
+/// One group's part of the state.
 struct Rows<S: Simd> {
     regrets: Table,
     /// By blocking row and lane: the reach of its trigger.
@@ -30,9 +29,9 @@ struct Rows<S: Simd> {
     chain: Chain,
 }
 
-/// What the sweep of one run reads and writes. Only `above` and `values` are not cut to the run's slots.
-struct Sweep<'a, S: Simd> {
-    run: &'a Run,
+/// What the pass over one group reads and writes. Only `above` and `values` are not cut to the group's slots.
+struct Pass<'a, S: Simd> {
+    group: &'a Group,
     rows: &'a mut Rows<S>,
     sums: &'a mut [f64],
     /// The next round's reach of the slots before the level.
@@ -44,24 +43,19 @@ struct Sweep<'a, S: Simd> {
     reach: &'a mut [f64],
 }
 
-impl<S: Simd> Sweep<'_, S> {
+impl<S: Simd> Pass<'_, S> {
     #[inline(always)]
     fn blocks(self, simd: S, matching: Matching, weights: Weights) {
         let (zero, lanes) = (Doubles::splat(simd, 0.0), S::F64_LANES);
         let load = |raw| Doubles::from_raw(simd, raw);
-        let first = self.run.slots.start / lanes;
+        let first = self.group.slots.start / lanes;
         let in_sums = zero.constant(weights.sums);
-        let mut shares = cast_slice_mut::<_, S::f64s>(&mut self.rows.shares)
-            .iter_mut()
-            .zip(self.run.triggers.chunks_exact(lanes));
+        let shares = cast_slice_mut::<_, S::f64s>(&mut self.rows.shares).iter_mut();
+        let mut shares = shares.zip(self.group.triggers.chunks_exact(lanes));
         let mut regrets = cast_slice_mut::<_, S::f64s>(&mut self.rows.regrets);
         let mut sums = cast_slice_mut::<_, S::f64s>(self.sums);
-        let blocks = self
-            .run
-            .blockers
-            .iter()
-            .zip(self.run.parents.chunks_exact(lanes));
-        with_actions!(self.run.actions, zero, self.rows.scratch, |n, scratch| {
+        let blocks = (self.group.blockers.iter()).zip(self.group.parents.chunks_exact(lanes));
+        with_actions!(self.group.actions, zero, self.rows.scratch, |n, scratch| {
             let (rates, scratch) = scratch.split_at_mut(n * n);
             let (gains, scratch) = scratch.split_at_mut(n);
             let (real_gains, scratch) = scratch.split_at_mut(n);
@@ -138,9 +132,9 @@ impl<S: Simd> Sweep<'_, S> {
     /// The same for one wide infoset, whose loops over actions the compiler vectorises.
     #[inline(always)]
     fn wide(self, matching: Matching, weights: Weights) {
-        let (n, rows) = (self.run.actions, self.rows);
-        let values = &self.values.value[self.run.slots.start..][..n];
-        let errors = &self.values.error[self.run.slots.start..][..n];
+        let (n, rows) = (self.group.actions, self.rows);
+        let values = &self.values.value[self.group.slots.start..][..n];
+        let errors = &self.values.error[self.group.slots.start..][..n];
         let of_action = |action: usize| Rounded {
             value: values[action],
             error: errors[action],
@@ -149,25 +143,17 @@ impl<S: Simd> Sweep<'_, S> {
             value: real::dot(values, self.mixes),
             error: real::dot(errors, self.mixes),
         };
-        let (here, row_weights) = (
-            self.above[self.run.parents[0].index()],
-            &mut self.reach[..n],
-        );
+        let here = self.above[self.group.parents[0].index()];
+        let row_weights = &mut self.reach[..n];
         let mut sums = self.sums.chunks_exact_mut(n);
         let in_regrets = weights.in_regrets(0.0, values.iter().map(|value| value - expected.value));
         rows.chain.reset(n);
-        for (index, row) in rows.regrets[..self.run.cells()]
-            .chunks_exact_mut(n)
-            .enumerate()
-        {
+        let regrets = rows.regrets[..self.group.cells()].chunks_exact_mut(n);
+        for (index, row) in regrets.enumerate() {
             let (from, last, next, obeyed) = if let Some(blocker) = index.checked_sub(n) {
-                let next = self.above[self.run.triggers[blocker].index()];
-                (
-                    None,
-                    std::mem::replace(&mut rows.shares[blocker], next),
-                    next,
-                    expected,
-                )
+                let next = self.above[self.group.triggers[blocker].index()];
+                let last = std::mem::replace(&mut rows.shares[blocker], next);
+                (None, last, next, expected)
             } else {
                 (Some(index), self.earlier[index], here, of_action(index))
             };
@@ -202,15 +188,15 @@ pub(super) struct Mixed<S: Simd> {
 
 impl<S: Simd> Mixed<S> {
     pub fn new(side: &Side<S>, matching: Matching) -> Self {
-        let rows = |run: &Run| Rows {
-            regrets: Table::zeros(run.cells()),
-            shares: Table::zeros(run.triggers.len()),
-            scratch: scratch(side.simd, if run.lanes > 1 { run.actions } else { 0 }),
+        let rows = |group: &Group| Rows {
+            regrets: Table::zeros(group.cells()),
+            shares: Table::zeros(group.triggers.len()),
+            scratch: scratch(side.simd, if group.lanes > 1 { group.actions } else { 0 }),
             chain: Chain::default(),
         };
         Self {
             matching,
-            rows: side.blocks.runs.iter().map(rows).collect(),
+            rows: side.blocks.groups.iter().map(rows).collect(),
             earlier: side.reach.clone(),
             earlier_mixes: side.mixes.clone(),
             weights: Weights::default(),
@@ -218,101 +204,82 @@ impl<S: Simd> Mixed<S> {
         }
     }
 
-    fn sweep(&mut self, side: &mut Side<S>, weights: Weights) {
+    fn pass(&mut self, side: &mut Side<S>, weights: Weights) {
         let (simd, matching) = (side.simd, self.matching);
         std::mem::swap(&mut self.earlier, &mut side.reach);
         self.earlier_mixes.copy_from_slice(&side.mixes);
-        let work = |sweep: Sweep<S>| {
+        let work = |pass: Pass<S>| {
             vectorize(
                 simd,
                 #[inline(always)]
-                || match sweep.run.lanes {
-                    1 => sweep.wide(matching, weights),
-                    _ => sweep.blocks(simd, matching, weights),
+                || match pass.group.lanes {
+                    1 => pass.wide(matching, weights),
+                    _ => pass.blocks(simd, matching, weights),
                 },
             );
         };
         for level in &side.blocks.levels {
-            let runs = &side.blocks.runs[level.clone()];
-            let slots = runs[0].slots.start..runs[runs.len() - 1].slots.end;
+            let groups = &side.blocks.groups[level.clone()];
+            let slots = groups[0].slots.start..groups[groups.len() - 1].slots.end;
             let (above, mut reach) = side.reach.split_at_mut(slots.start);
             let (above, mut mixes) = (&*above, &mut side.mixes[slots.clone()]);
-            let state = self.rows[level.clone()]
-                .iter_mut()
-                .zip(&mut side.sums[level.clone()]);
-            let sweeps = runs.iter().zip(state).map(|(run, (rows, sums))| Sweep {
-                run,
+            let state = (self.rows[level.clone()].iter_mut()).zip(&mut side.sums[level.clone()]);
+            let passes = groups.iter().zip(state).map(|(group, (rows, sums))| Pass {
+                group,
                 rows,
                 sums,
                 above,
                 values: &side.values,
-                earlier: &self.earlier[run.slots.clone()],
-                mixes: mixes
-                    .split_off_mut(..run.slots.len())
-                    .expect("the run's slots"),
-                reach: reach
-                    .split_off_mut(..run.slots.len())
-                    .expect("the run's slots"),
+                earlier: &self.earlier[group.slots.clone()],
+                mixes: mixes.split_off_mut(..group.slots.len()).expect("its slots"),
+                reach: reach.split_off_mut(..group.slots.len()).expect("its slots"),
             });
-            if slots.len() >= SHARED_SLOTS && rayon::current_num_threads() > 1 {
-                sweeps.collect::<Vec<_>>().into_par_iter().for_each(work);
-            } else {
-                sweeps.for_each(work);
-            }
+            share(&side.control, slots.len() >= SHARED_SLOTS, passes, work);
         }
     }
 
     /// Sets each regret from its place among the plain twin's numbers and that of its prediction.
-    fn fill(&mut self, side: &Side<S>, table: &PlayerTable, regret: impl Fn(usize, usize) -> f64) {
+    fn fill(&mut self, side: &Side<S>, regret: impl Fn(usize, usize) -> f64) {
         let planes = self.matching.planes();
-        for (run, rows) in side.blocks.runs.iter().zip(&mut self.rows) {
-            run.for_each_row(table, |row| {
+        for (group, rows) in side.blocks.groups.iter().zip(&mut self.rows) {
+            group.for_each_row(side.table, |row| {
                 for (saved, at) in (row.cell * planes..).zip(row.places) {
-                    rows.regrets[at] = regret(saved, saved + (planes - 1) * run.actions);
+                    rows.regrets[at] = regret(saved, saved + (planes - 1) * group.actions);
                 }
             });
         }
     }
 }
 
-impl<S: Simd> Rule<S> for Mixed<S> {
-    fn restore(&mut self, side: &mut Side<S>, table: &PlayerTable, regrets: &[f64]) {
+impl<S: Simd> Update<S> for Mixed<S> {
+    fn restore(&mut self, side: &mut Side<S>, regrets: &[f64]) {
         // A round of no weight turns rows that hold their weights into the strategy.
         let matching = self.matching;
-        self.fill(side, table, |at, last| {
-            matching.weight(regrets[at], regrets[last])
-        });
-        self.sweep(side, Weights::default());
-        self.fill(side, table, |at, _| regrets[at]);
+        self.fill(side, |at, last| matching.weight(regrets[at], regrets[last]));
+        self.pass(side, Weights::default());
+        self.fill(side, |at, _| regrets[at]);
         self.weights = Weights::default();
-        self.restored = regrets
-            .iter()
-            .any(|&it| it != 0.0)
-            .then(|| regrets.to_vec());
+        self.restored = (regrets.iter().any(|&it| it != 0.0)).then(|| regrets.to_vec());
     }
 
     fn learn(&mut self, side: &mut Side<S>, weights: Weights) {
         side.follow_strategy(weights.sums);
-        self.sweep(side, weights);
+        self.pass(side, weights);
         (self.weights, self.restored) = (weights, None);
     }
 
-    fn save(&self, side: &Side<S>, table: &PlayerTable) -> Vec<f64> {
+    fn save(&self, side: &Side<S>) -> Vec<f64> {
         if let Some(regrets) = &self.restored {
             return regrets.clone();
         }
-        let planes = self.matching.planes();
-        let (mut saved, slot) = (vec![0.0; table.cells() * planes], |it| {
-            side.blocks.slot(it).index()
-        });
-        for (run, rows) in side.blocks.runs.iter().zip(&self.rows) {
-            run.for_each_row(table, |row| {
-                let (regrets, last) =
-                    saved[row.cell * planes..][..run.actions * planes].split_at_mut(run.actions);
-                regrets
-                    .iter_mut()
-                    .zip(row.places)
-                    .for_each(|(regret, at)| *regret = rows.regrets[at]);
+        let (table, planes) = (side.table, self.matching.planes());
+        let mut saved = vec![0.0; table.cells() * planes];
+        let slot = |it| side.blocks.slot(it).index();
+        for (group, rows) in side.blocks.groups.iter().zip(&self.rows) {
+            group.for_each_row(table, |row| {
+                let saved = &mut saved[row.cell * planes..][..group.actions * planes];
+                let (regrets, last) = saved.split_at_mut(group.actions);
+                (regrets.iter_mut().zip(row.places)).for_each(|(it, at)| *it = rows.regrets[at]);
                 let own = || table.sequences_at(row.infoset).map(slot);
                 let (value, mut expected) = (|at| value_at(&side.values, at), Rounded::default());
                 own().for_each(|at| expected += value(at).times(self.earlier_mixes[at]));
@@ -322,7 +289,7 @@ impl<S: Simd> Rule<S> for Mixed<S> {
                     (trigger, value(trigger))
                 } else {
                     let blocking = table.blocking_sequences(row.infoset);
-                    (slot(blocking[row.index - run.actions]), expected)
+                    (slot(blocking[row.index - group.actions]), expected)
                 };
                 for ((last, regret), at) in last.iter_mut().zip(regrets).zip(own()) {
                     let gain = value(at).over(obeyed).times(self.earlier[trigger] * weight);

@@ -11,17 +11,16 @@
 //! bundles: in poker, one public history. A tile that nobody reaches is skipped, and tiles that pay alike
 //! share their list of terms, so those stay in the cache.
 
-use std::collections::HashMap;
-use std::hash::Hash;
-
-use foldhash::fast::RandomState;
+use bytemuck::{Pod, Zeroable};
+use icfr_control::{Control, Halt};
+use icfr_game::compact::Interner;
 use icfr_learn::real::Real;
 use icfr_learn::rounded::Rounded;
 use pulp::Simd;
-use rayon::prelude::*;
 
 use super::bundles::{Bundle, Bundles, Place, WIDTH};
-use super::lanes::UNREACHED;
+use super::steps::UNREACHED;
+use crate::threads::share;
 use crate::vectors::vectorize;
 use crate::view::View;
 
@@ -32,10 +31,11 @@ const SHARE: usize = 256;
 /// The first player's empty sequence.
 const ONE: Place = Place(0);
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Term {
     /// Its lanes in the tile's two bundles.
-    lanes: [u8; 2],
+    lanes: [u16; 2],
     amounts: u32,
 }
 
@@ -50,62 +50,12 @@ pub(super) struct Payoffs {
     /// By own bundle: where its tiles start. The last only marks the end.
     starts: Vec<u32>,
     tiles: Vec<Tile>,
-    terms: Vec<Term>,
-    amounts: Vec<Bundle>,
+    terms: Interner<Term>,
+    amounts: Interner<Bundle>,
     products: Vec<[Place; 2]>,
     /// All players' reach and then the products, if there are any.
     factors: Vec<Bundle>,
     sums: Vec<Rounded<Bundle>>,
-}
-
-/// Distinct items, numbered as they come.
-struct Interned<T>(Vec<T>, HashMap<T, u32, RandomState>);
-
-impl<T: Copy + Eq + Hash> Interned<T> {
-    fn new() -> Self {
-        Self(Vec::new(), HashMap::default())
-    }
-
-    fn index(&mut self, item: T) -> u32 {
-        *self.1.entry(item).or_insert_with(|| {
-            self.0.push(item);
-            self.0.len() as u32 - 1
-        })
-    }
-}
-
-/// Visits each branch with the reach of the last move of each other player who has made one.
-fn for_each_branch(
-    view: &View,
-    action: impl Fn(u32, usize) -> (usize, Place),
-    mut visit: impl FnMut(usize, &[(usize, Place)]),
-) {
-    // Each is a branch, with where the last moves above it lie in `moves`, and the move that opens it.
-    let (mut waiting, mut moves) = (vec![(0, 0..0, None)], Vec::<(usize, Place)>::new());
-    while let Some((branch, above, opened)) = waiting.pop() {
-        let start = above.end;
-        moves.truncate(start);
-        moves.extend_from_within(above);
-        if let Some((mover, reach)) = opened {
-            match moves[start..].binary_search_by_key(&mover, |it| it.0) {
-                Ok(at) => moves[start + at].1 = reach,
-                Err(at) => moves.insert(start + at, (mover, reach)),
-            }
-        }
-        visit(branch, &moves[start..]);
-        let forks = view.branches[branch].forks as usize..=view.branches[branch + 1].forks as usize;
-        for pair in view.forks[forks].windows(2).rev() {
-            let branches = pair[0].branches as usize..pair[1].branches as usize;
-            let opened = |(at, branch)| {
-                (
-                    branch,
-                    start..moves.len(),
-                    Some(action(pair[0].strategy, at)),
-                )
-            };
-            waiting.extend(branches.enumerate().rev().map(opened));
-        }
-    }
 }
 
 impl Payoffs {
@@ -116,97 +66,90 @@ impl Payoffs {
         own: &Bundles,
         bundles: usize,
         action: impl Fn(u32, usize) -> (usize, Place),
-    ) -> Self {
-        let (mut amounts, mut products) = (Interned::new(), Interned::new());
+        control: &Control,
+    ) -> Result<Self, Halt> {
+        let (mut amounts, mut products) = (Interner::default(), Interner::default());
         let (mut by_bundle, mut paid) = (vec![Vec::new(); own.slots.len()], Vec::new());
-        for_each_branch(view, action, |branch, moves| {
+        let describe = |fork: usize, at| action(view.tree.forks[fork].strategy, at);
+        let add_terms = |branch, moves: &[(usize, Place)]| {
+            let payoffs = view.payoffs(branch);
             paid.clear();
-            paid.extend(
-                view.payoffs(branch)
-                    .map(|it| (own.places[it.slot as usize], it.units)),
-            );
+            paid.extend(payoffs.map(|it| (own.places[it.slot as usize], it.units)));
             if paid.is_empty() {
                 return;
             }
             paid.sort_unstable_by_key(|(place, _)| place.0);
             let mut reach = moves.iter().map(|it| it.1);
             let right = reach.next_back().unwrap_or(ONE);
-            let product =
-                |left, next| Place((bundles * WIDTH) as u32 + products.index([left, next]));
+            let product = |a, b| Place((bundles * WIDTH) as u32 + products.intern(&[a, b]));
             let left = reach.reduce(product).unwrap_or(ONE);
             for together in paid.chunk_by(|a, b| a.0.bundle() == b.0.bundle()) {
                 // A sequence that is paid twice, a gain and a loss, makes a second term.
-                let mut terms = [[0; WIDTH]; 2];
-                for (place, units) in together {
-                    let lane = usize::from(place.lane());
-                    terms[usize::from(terms[0][lane] != 0)][lane] = units.to_bits();
+                let mut terms = [Bundle::default(); 2];
+                for &(place, units) in together {
+                    terms[usize::from(terms[0].0[place.lane()] != 0.0)].0[place.lane()] = units;
                 }
-                for lanes in terms.into_iter().filter(|&lanes| lanes != [0; WIDTH]) {
-                    by_bundle[together[0].0.bundle() as usize]
-                        .push(([left, right], amounts.index(lanes)));
-                }
+                let own = &mut by_bundle[together[0].0.bundle()];
+                let paying = terms.into_iter().filter(|it| !is_zero(&it.0));
+                own.extend(paying.map(|it| ([left, right], amounts.intern(&[it]))));
             }
-        });
+        };
+        view.tree.for_each_branch(control, describe, add_terms)?;
 
-        let (mut starts, mut tiles, mut terms) = (vec![0], Vec::new(), Vec::new());
-        let mut known = HashMap::<Box<[Term]>, [u32; 2], RandomState>::default();
+        let (mut starts, mut tiles, mut terms) = (vec![0], Vec::new(), Interner::default());
+        let (mut list, mut pace) = (Vec::new(), control.pace(1 << 16));
         for mut all in by_bundle {
-            let tile = |(factors, _): &([Place; 2], u32)| factors.map(Place::bundle);
+            pace.step(all.len())?;
+            let tile = |(factors, _): &([Place; 2], u32)| factors.map(|it| it.bundle() as u32);
             all.sort_by_key(|term| (tile(term), term.0.map(Place::lane)));
             for together in all.chunk_by(|a, b| tile(a) == tile(b)) {
-                let start = terms.len();
-                terms.extend(together.iter().map(|&(factors, amounts)| Term {
-                    lanes: factors.map(Place::lane),
+                list.clear();
+                list.extend(together.iter().map(|&(factors, amounts)| Term {
+                    lanes: factors.map(|it| it.lane() as u16),
                     amounts,
                 }));
-                let mut range = [start as u32, terms.len() as u32];
-                if let Some(&earlier) = known.get(&terms[start..]) {
-                    range = earlier;
-                    terms.truncate(start);
-                } else {
-                    known.insert(terms[start..].into(), range);
-                }
-                tiles.push(Tile {
-                    factors: tile(&together[0]),
-                    terms: range,
-                });
+                let (factors, id) = (tile(&together[0]), terms.intern(&list));
+                let terms = [terms.range(id).start, terms.range(id).end].map(|it| it as u32);
+                tiles.push(Tile { factors, terms });
             }
             starts.push(tiles.len() as u32);
         }
-        let factors = if products.0.is_empty() {
-            0
-        } else {
-            bundles + products.0.len().div_ceil(WIDTH)
+        terms.seal();
+        amounts.seal();
+        let factors = match products.lists() {
+            0 => 0,
+            products => bundles + products.div_ceil(WIDTH),
         };
-        Self {
+        Ok(Self {
             starts,
             tiles,
             terms,
-            amounts: amounts
-                .0
-                .into_iter()
-                .map(|it| Bundle(it.map(f64::from_bits)))
-                .collect(),
-            products: products.0,
+            amounts,
+            products: products.items().as_chunks().0.to_vec(),
             factors: vec![Bundle::default(); factors],
             sums: vec![Rounded::default(); own.slots.len()],
-        }
+        })
     }
 
     /// u[I, a] by bundle, given all players' `reach`.
-    pub fn utilities(&mut self, simd: impl Simd, reach: &[Bundle]) -> &[Rounded<Bundle>] {
+    pub fn utilities(
+        &mut self,
+        simd: impl Simd,
+        reach: &[Bundle],
+        control: &Control,
+    ) -> &[Rounded<Bundle>] {
         let mut factors = reach;
         if !self.products.is_empty() {
             self.factors[..reach.len()].copy_from_slice(reach);
             for (at, places) in (reach.len() * WIDTH..).zip(&self.products) {
-                let [left, right] =
-                    places.map(|it| self.factors[it.bundle() as usize].0[usize::from(it.lane())]);
+                let [left, right] = places.map(|it| self.factors[it.bundle()].0[it.lane()]);
                 self.factors[at / WIDTH].0[at % WIDTH] = (left * right).drop_below(UNREACHED);
             }
             factors = &self.factors;
         }
-        let (tiles, terms, amounts) = (&self.tiles[..], &self.terms[..], &self.amounts[..]);
-        let add_up = |starts: &[u32], sums: &mut [Rounded<Bundle>]| {
+        let (tiles, terms, amounts) = (&self.tiles[..], self.terms.items(), self.amounts.items());
+        let add_up = |(at, sums): (usize, &mut [Rounded<Bundle>])| {
+            let starts = &self.starts[at * SHARE..];
             vectorize(
                 simd,
                 #[inline(always)]
@@ -214,17 +157,15 @@ impl Payoffs {
                     for (bounds, total) in starts.windows(2).zip(sums) {
                         let (mut sum, mut size) = ([0.0; WIDTH], [0.0; WIDTH]);
                         for tile in &tiles[bounds[0] as usize..bounds[1] as usize] {
-                            let (left, right) = (
-                                &factors[tile.factors[0] as usize].0,
-                                &factors[tile.factors[1] as usize].0,
-                            );
+                            let left = &factors[tile.factors[0] as usize].0;
+                            let right = &factors[tile.factors[1] as usize].0;
                             if is_zero(left) | is_zero(right) {
                                 continue;
                             }
                             for term in &terms[tile.terms[0] as usize..tile.terms[1] as usize] {
                                 let [l, r] = term.lanes.map(|lane| usize::from(lane) % WIDTH);
-                                let (probability, amounts) =
-                                    (left[l] * right[r], amounts[term.amounts as usize].0);
+                                let probability = left[l] * right[r];
+                                let amounts = amounts[term.amounts as usize].0;
                                 for lane in 0..WIDTH {
                                     let paid = probability * amounts[lane];
                                     sum[lane] += paid;
@@ -240,12 +181,8 @@ impl Payoffs {
                 },
             );
         };
-        if tiles.len() >= SHARED_TILES && rayon::current_num_threads() > 1 {
-            let shares = self.sums.par_chunks_mut(SHARE).enumerate();
-            shares.for_each(|(at, sums)| add_up(&self.starts[at * SHARE..], sums));
-        } else {
-            add_up(&self.starts, &mut self.sums);
-        }
+        let chunks = self.sums.chunks_mut(SHARE).enumerate();
+        share(control, tiles.len() >= SHARED_TILES, chunks, add_up);
         &self.sums
     }
 }

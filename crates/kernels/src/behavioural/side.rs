@@ -1,6 +1,7 @@
 //! One player's strategy, values and evaluator sums, whatever the algorithm.
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use icfr_control::Control;
 use icfr_game::PlayerTable;
 use icfr_gap::PlayerSums;
 use icfr_learn::real::{self, Real};
@@ -8,9 +9,10 @@ use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 
 use super::blocks::{Blocks, Slot, Table};
-use super::lanes::{dot, gather, scatter, zero_values};
+use super::steps::{dot, gather, scatter, zero_values};
 use crate::number::Doubles;
 use crate::vectors::vectorize;
+use crate::view::choices;
 
 /// A round's weight in the evaluator's sums, and in the regrets.
 #[derive(Clone, Copy, Default)]
@@ -38,20 +40,22 @@ impl Weights {
 }
 
 /// What an algorithm does with one player's side of a round.
-pub(super) trait Rule<S: Simd>: Send {
+pub(super) trait Update<S: Simd>: Send {
     /// Takes the regrets in the plain twin's layout, and writes the strategy that they give.
-    fn restore(&mut self, side: &mut Side<S>, table: &PlayerTable, regrets: &[f64]);
+    fn restore(&mut self, side: &mut Side<S>, regrets: &[f64]);
 
     /// Learns from the utilities in `side.values`, adds the round to the sums, and writes the
     /// next strategy.
     fn learn(&mut self, side: &mut Side<S>, weights: Weights);
 
     /// The regrets in the plain twin's layout.
-    fn save(&self, side: &Side<S>, table: &PlayerTable) -> Vec<f64>;
+    fn save(&self, side: &Side<S>) -> Vec<f64>;
 }
 
-pub(super) struct Side<S> {
+pub(super) struct Side<'a, S> {
     pub simd: S,
+    pub table: &'a PlayerTable,
+    pub control: Control,
     pub blocks: Blocks,
     /// By slot: the probability of each action in the next round.
     pub mixes: Table,
@@ -59,55 +63,53 @@ pub(super) struct Side<S> {
     pub reach: Table,
     /// By slot: u[I, a] after the walk, and then û.
     pub values: Rounded<Table>,
-    /// By run. They are empty if the rounds are not what is evaluated.
+    /// By group. They are empty if the rounds are not what is evaluated.
     pub sums: Vec<Table>,
     pub utility: f64,
 }
 
-impl<S: Simd> Side<S> {
-    pub fn new(simd: S, table: &PlayerTable, sums: Option<&PlayerSums>) -> Self {
+impl<'a, S: Simd> Side<'a, S> {
+    pub fn new(simd: S, table: &'a PlayerTable, control: &Control) -> Self {
         let blocks = Blocks::new(table, S::F64_LANES);
-        let mut side = Self {
+        let mut reach = Table::zeros(blocks.slots);
+        reach[Slot::EMPTY.index()] = 1.0;
+        Self {
             simd,
+            table,
+            control: control.clone(),
             mixes: Table::zeros(blocks.slots),
-            reach: Table::zeros(blocks.slots),
+            reach,
             values: zero_values(blocks.slots),
-            sums: vec![Table::default(); blocks.runs.len()],
-            utility: sums.map_or(0.0, |sums| sums.utility),
+            sums: vec![Table::default(); blocks.groups.len()],
+            utility: 0.0,
             blocks,
-        };
-        side.reach[Slot::EMPTY.index()] = 1.0;
-        for (run, packed) in side.blocks.runs.iter().zip(&mut side.sums) {
-            let Some(PlayerSums { cells, .. }) = sums else {
-                break;
-            };
-            *packed = Table::zeros(run.cells());
-            run.for_each_row(table, |row| {
-                row.places
-                    .zip(&cells[row.cell..])
-                    .for_each(|(at, &sum)| packed[at] = sum);
-            });
         }
-        side
     }
 
-    pub fn write_sums(&self, table: &PlayerTable, sums: &mut PlayerSums) {
+    pub fn read_sums(&mut self, sums: &PlayerSums) {
+        self.utility = sums.utility;
+        for (group, packed) in self.blocks.groups.iter().zip(&mut self.sums) {
+            *packed = Table::zeros(group.cells());
+            group.for_each_row(self.table, |row| {
+                (row.places.zip(&sums.cells[row.cell..])).for_each(|(at, &sum)| packed[at] = sum);
+            });
+        }
+    }
+
+    pub fn write_sums(&self, sums: &mut PlayerSums) {
         sums.utility = self.utility;
-        for (run, packed) in self.blocks.runs.iter().zip(&self.sums) {
-            run.for_each_row(table, |row| {
-                row.places
-                    .zip(&mut sums.cells[row.cell..])
-                    .for_each(|(at, sum)| *sum = packed[at]);
+        for (group, packed) in self.blocks.groups.iter().zip(&self.sums) {
+            group.for_each_row(self.table, |row| {
+                let cells = row.places.zip(&mut sums.cells[row.cell..]);
+                cells.for_each(|(at, sum)| *sum = packed[at]);
             });
         }
     }
 
     /// Writes the strategy by sequence.
-    pub fn write_strategy(&self, table: &PlayerTable, strategy: &mut [f64]) {
-        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
-            for sequence in table.sequences_at(infoset) {
-                strategy[sequence.index()] = self.mixes[self.blocks.slot(sequence).index()];
-            }
+    pub fn write_strategy(&self, strategy: &mut [f64]) {
+        for sequence in choices(self.table).flat_map(|it| self.table.sequences_at(it)) {
+            strategy[sequence.index()] = self.mixes[self.blocks.slot(sequence).index()];
         }
     }
 
@@ -118,24 +120,19 @@ impl<S: Simd> Side<S> {
             simd,
             #[inline(always)]
             || {
-                let levels = self.blocks.levels.iter().rev();
                 for table in [&mut self.values.value, &mut self.values.error] {
-                    for run in levels
-                        .clone()
-                        .flat_map(|level| &self.blocks.runs[level.clone()])
-                    {
-                        let (above, values) = table[..run.slots.end].split_at_mut(run.slots.start);
-                        let (n, mixes) = (run.actions, &self.mixes[run.slots.clone()]);
-                        if run.lanes == 1 {
-                            above[run.parents[0].index()] += real::dot(&values[..n], mixes);
+                    for group in self.blocks.bottom_up().map(|at| &self.blocks.groups[at]) {
+                        let (n, slots) = (group.actions, group.slots.clone());
+                        let (above, values) = table[..slots.end].split_at_mut(slots.start);
+                        let mixes = &self.mixes[slots];
+                        if group.lanes == 1 {
+                            above[group.parents[0].index()] += real::dot(&values[..n], mixes);
                             continue;
                         }
-                        let blocks = cast_slice(values)
-                            .chunks_exact(n)
-                            .zip(cast_slice(mixes).chunks_exact(n));
-                        for ((values, mixes), parents) in
-                            blocks.zip(run.parents.chunks_exact(S::F64_LANES))
-                        {
+                        let values = cast_slice(values).chunks_exact(n);
+                        let mixes = cast_slice(mixes).chunks_exact(n);
+                        let parents = group.parents.chunks_exact(S::F64_LANES);
+                        for ((values, mixes), parents) in values.zip(mixes).zip(parents) {
                             scatter(dot(simd, values, mixes), above, parents);
                         }
                     }
@@ -152,16 +149,15 @@ impl<S: Simd> Side<S> {
             simd,
             #[inline(always)]
             || {
-                let (load, weight) = (
-                    |raw| Doubles::from_raw(simd, raw),
-                    Doubles::splat(simd, weight),
-                );
-                for (run, sums) in self.blocks.runs.iter().zip(&mut self.sums) {
-                    let (n, mut triggers) = (run.actions, run.triggers.chunks_exact(S::F64_LANES));
+                let load = |raw| Doubles::from_raw(simd, raw);
+                let weight = Doubles::splat(simd, weight);
+                for (group, sums) in self.blocks.groups.iter().zip(&mut self.sums) {
+                    let (n, mut triggers) =
+                        (group.actions, group.triggers.chunks_exact(S::F64_LANES));
                     let mut rows = cast_slice_mut::<_, S::f64s>(sums).chunks_exact_mut(n);
                     let [values, mixes, reach] = [&self.values.value, &self.mixes, &self.reach]
-                        .map(|table| cast_slice::<_, S::f64s>(&table[run.slots.clone()]));
-                    for (block, &blockers) in run.blockers.iter().enumerate() {
+                        .map(|table| cast_slice::<_, S::f64s>(&table[group.slots.clone()]));
+                    for (block, &blockers) in group.blockers.iter().enumerate() {
                         let values = &values[block * n..][..n];
                         let expected = dot(simd, values, &mixes[block * n..]);
                         for (index, row) in rows.by_ref().take(n + blockers as usize).enumerate() {

@@ -12,21 +12,23 @@
 //! ```
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use icfr_game::{InfosetId, PlayerTable, SequenceId};
+use icfr_game::{InfosetId, PlayerTable};
 use icfr_learn::real::Real;
 use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 
 use super::blocks::{Slot, Table};
-use super::lanes::{
-    Matching, UNREACHED, Values, balance, gather, scatter, scratch, to_strategy, value_at,
-    zero_values,
+use super::side::{Side, Update, Weights};
+use super::steps::{
+    Matching, Minimizers, Strided, UNREACHED, Values, balance, gather, scatter, scratch,
+    to_strategy, value_at, zero_values,
 };
-use super::side::{Rule, Side, Weights};
 use crate::number::{Doubles, with_actions};
 use crate::vectors::vectorize;
+use crate::view::choices;
 
-/// One run's rows.
+/// One group's rows.
+#[derive(Default)]
 struct Rows {
     /// Where they start in the tables by cell, in vectors.
     start: usize,
@@ -38,10 +40,9 @@ struct Rows {
 }
 
 pub(super) struct Trigger<S: Simd> {
-    matching: Matching,
     rows: Vec<Rows>,
-    /// By cell: the regrets and the last gains of the CFR instances. Then the master's, by trigger.
-    planes: [Table; 2],
+    /// By cell: the CFR instances. Then the master, by trigger.
+    minimizers: Minimizers,
     /// By cell: q.
     proposals: Table,
     /// By cell: `λ·x[σ]` times the reach under q on the way down, and the value after it on the way up.
@@ -53,157 +54,107 @@ pub(super) struct Trigger<S: Simd> {
     /// The slot of each trigger, and its λ.
     triggers: Vec<Slot>,
     lambda: Vec<f64>,
-    /// For each row of the plain twin: its first cell here, the stride and the number of its cells.
-    saved_rows: Vec<[u32; 3]>,
     scratch: Vec<Doubles<S>>,
 }
 
-/// The choices on the way to `infoset`, the nearest first, each with the sequence that leads on.
-fn earlier_choices(
-    table: &PlayerTable,
-    infoset: InfosetId,
-) -> impl Iterator<Item = (InfosetId, usize)> {
+/// The choices on the way to `infoset`, the nearest first, each with the action that leads on.
+fn earlier(table: &PlayerTable, infoset: InfosetId) -> impl Iterator<Item = (InfosetId, usize)> {
     let above = |at: InfosetId| table.action_of(table.parent(at));
     std::iter::successors(above(infoset), move |&(at, _)| above(at))
         .filter(|&(at, _)| table.actions(at) > 1)
 }
 
 impl<S: Simd> Trigger<S> {
-    pub fn new(side: &Side<S>, table: &PlayerTable, matching: Matching) -> Self {
-        let (lanes, blocks) = (S::F64_LANES, &side.blocks);
+    pub fn new(side: &Side<S>, matching: Matching) -> Self {
+        let (lanes, table, blocks) = (S::F64_LANES, side.table, &side.blocks);
         // By infoset: its first cell, and how many triggers it inherits. The first vector is for padding.
-        let (mut places, mut vectors, mut rows) =
-            (vec![(0, 0); table.infosets().len()], 1, Vec::new());
+        let mut places = vec![(0, 0); table.infosets().len()];
+        let (mut vectors, mut rows) = (1, Vec::new());
+        // The first cell of a row, counted as in the plain twin, where the inherited rows come first.
         let cell = |(first, inherited): (usize, usize), n: usize, row: usize| {
-            first
-                + if row < inherited {
-                    n + row
-                } else {
-                    row - inherited
-                } * n
-                    * lanes
+            first + row.checked_sub(inherited).unwrap_or(n + row) * n * lanes
         };
-        for run in &blocks.runs {
-            let mut own = Rows {
-                start: vectors,
-                inherited: Vec::new(),
-                triggers: Vec::new(),
-                above: Vec::new(),
-            };
-            for block in run.infosets.chunks(lanes) {
-                let inherits = |&infoset: &InfosetId| {
-                    let earlier = earlier_choices(table, infoset);
-                    let mut triggers: Vec<SequenceId> = earlier
-                        .flat_map(|(at, _)| table.sequences_at(at).rev())
-                        .collect();
-                    triggers.reverse();
-                    triggers
-                };
+        let inherits = |&infoset: &InfosetId| {
+            let triggers = earlier(table, infoset).flat_map(|it| table.sequences_at(it.0).rev());
+            let mut triggers: Vec<_> = triggers.map(|it| blocks.slot(it)).collect();
+            triggers.reverse();
+            triggers
+        };
+        for group in &blocks.groups {
+            let mut own = Rows::default();
+            let start = vectors;
+            for block in group.infosets.chunks(lanes) {
                 let lists: Vec<_> = block.iter().map(inherits).collect();
                 let most = lists.iter().map(Vec::len).max().unwrap_or(0);
-                for (row, lane) in (0..most).flat_map(|row| (0..lanes).map(move |lane| (row, lane)))
-                {
+                for (row, lane) in (0..most * lanes).map(|at| (at / lanes, at % lanes)) {
                     let trigger = lists.get(lane).and_then(|list| list.get(row));
-                    let above = trigger.and_then(|_| earlier_choices(table, block[lane]).next());
-                    own.triggers
-                        .push(trigger.map_or(Slot::NOWHERE, |&it| blocks.slot(it)));
+                    let above = trigger.and_then(|_| earlier(table, block[lane]).next());
+                    own.triggers.push(*trigger.unwrap_or(&Slot::NOWHERE));
                     own.above.push(above.map_or(Slot::NOWHERE, |(at, via)| {
-                        Slot(
-                            (cell(places[at.index()], table.actions(at), row) + via * lanes) as u32,
-                        )
+                        let first = cell(places[at.index()], table.actions(at), row);
+                        Slot((first + via * lanes) as u32)
                     }));
                 }
                 for (lane, (infoset, list)) in block.iter().zip(lists).enumerate() {
                     places[infoset.index()] = (vectors * lanes + lane, list.len());
                 }
                 own.inherited.push(most as u32);
-                vectors += (run.actions + most) * run.actions;
+                vectors += (group.actions + most) * group.actions;
             }
-            rows.push(own);
+            rows.push(Rows { start, ..own });
         }
-        let choices = || table.infosets().filter(|&it| table.actions(it) > 1);
-        let triggers: Vec<_> = choices()
-            .flat_map(|it| table.sequences_at(it))
-            .map(|it| blocks.slot(it))
-            .collect();
-        let saved_rows = |infoset: InfosetId| {
+        let triggers = choices(table).flat_map(|it| table.sequences_at(it));
+        let triggers: Vec<_> = triggers.map(|it| blocks.slot(it)).collect();
+        let instances = choices(table).flat_map(|infoset| {
             let (place, n) = (places[infoset.index()], table.actions(infoset));
-            (0..place.1 + n).map(move |row| [cell(place, n, row), lanes, n])
-        };
-        let (proposals, most) = (
-            Table::zeros(vectors * lanes),
-            blocks.runs.iter().map(|run| run.actions).max(),
-        );
-        let master = [proposals.len(), 1, triggers.len()];
+            (0..place.1 + n).map(move |row| Strided::new(cell(place, n, row), lanes, n))
+        });
+        let proposals = Table::zeros(vectors * lanes);
+        let all = instances.chain([Strided::new(proposals.len(), 1, triggers.len())]);
+        let most = blocks.groups.iter().map(|group| group.actions).max();
         Self {
-            matching,
             rows,
-            planes: [(); 2].map(|()| Table::zeros(proposals.len() + triggers.len())),
+            minimizers: Minimizers::new(matching, proposals.len() + triggers.len(), all),
             flow: zero_values(proposals.len()),
             proposals,
             by_slot: zero_values(blocks.slots),
             utilities: zero_values(blocks.slots),
             lambda: vec![0.0; triggers.len()],
             triggers,
-            saved_rows: choices()
-                .flat_map(saved_rows)
-                .chain([master])
-                .map(|row| row.map(|it| it as u32))
-                .collect(),
             scratch: scratch(side.simd, most.unwrap_or(0)),
         }
     }
 
-    /// The plane and place of each of the plain twin's numbers, in its order.
-    fn saved_places(rows: &[[u32; 3]], planes: usize) -> impl Iterator<Item = (usize, usize)> {
-        rows.iter().flat_map(move |&[first, stride, n]| {
-            (0..planes).flat_map(move |plane| {
-                (0..n).map(move |at| (plane, (first + at * stride) as usize))
-            })
-        })
-    }
-
     #[inline(always)]
     fn fixed_point(&mut self, side: &mut Side<S>) {
-        let (simd, lanes, matching) = (side.simd, S::F64_LANES, self.matching);
-        let (load, zero) = (
-            |raw| Doubles::from_raw(simd, raw),
-            Doubles::splat(simd, 0.0),
-        );
-        let [regrets, last] = self.planes.each_ref().map(|it| &it[self.proposals.len()..]);
+        let (simd, lanes, matching) = (side.simd, S::F64_LANES, self.minimizers.matching);
+        let load = |raw| Doubles::from_raw(simd, raw);
+        let zero = Doubles::splat(simd, 0.0);
+        let planes = self.minimizers.planes.each_ref();
+        let [regrets, last] = planes.map(|it| &it[self.proposals.len()..]);
         for ((lambda, &regret), &last) in self.lambda.iter_mut().zip(regrets).zip(last) {
             *lambda = matching.weight(regret, last);
         }
         to_strategy(&mut self.lambda);
-        self.triggers
-            .iter()
-            .zip(&self.lambda)
-            .for_each(|(slot, &it)| self.by_slot.value[slot.index()] = it);
+        for (slot, &lambda) in self.triggers.iter().zip(&self.lambda) {
+            self.by_slot.value[slot.index()] = lambda;
+        }
 
-        let [regrets, last] = self
-            .planes
-            .each_ref()
-            .map(|it| cast_slice::<_, S::f64s>(it));
+        let [regrets, last] = planes.map(|it| cast_slice::<_, S::f64s>(it));
         let proposals = cast_slice_mut::<_, S::f64s>(&mut self.proposals);
-        for (run, rows) in side.blocks.runs.iter().zip(&self.rows) {
-            let (mut cell, mut own, mut above) = (
-                rows.start,
-                run.slots.start / lanes,
-                rows.above.chunks_exact(lanes),
-            );
-            with_actions!(run.actions, zero, self.scratch, |n, scratch| {
+        for (group, rows) in side.blocks.groups.iter().zip(&self.rows) {
+            let (mut cell, mut own) = (rows.start, group.slots.start / lanes);
+            let mut above = rows.above.chunks_exact(lanes);
+            let parents = group.parents.chunks_exact(lanes);
+            with_actions!(group.actions, zero, self.scratch, |n, scratch| {
                 let (rates, scratch) = scratch.split_at_mut(n * n);
                 let (inflow, mix) = scratch[..2 * n].split_at_mut(n);
-                for (&inherited, parents) in
-                    rows.inherited.iter().zip(run.parents.chunks_exact(lanes))
-                {
+                for (&inherited, parents) in rows.inherited.iter().zip(parents) {
                     let cells = cell..cell + (n + inherited as usize) * n;
-                    let state = regrets[cells.clone()]
-                        .chunks_exact(n)
-                        .zip(last[cells.clone()].chunks_exact(n));
-                    for (proposal, (regrets, last)) in
-                        proposals[cells.clone()].chunks_exact_mut(n).zip(state)
-                    {
+                    let regrets = regrets[cells.clone()].chunks_exact(n);
+                    let state = regrets.zip(last[cells.clone()].chunks_exact(n));
+                    let proposals = &mut proposals[cells.clone()];
+                    for (proposal, (regrets, last)) in proposals.chunks_exact_mut(n).zip(state) {
                         for to in 0..n {
                             mix[to] = matching.weight(load(regrets[to]), load(last[to]));
                         }
@@ -213,15 +164,12 @@ impl<S: Simd> Trigger<S> {
                         }
                     }
                     let (earlier, flow) = self.flow.value.split_at_mut(cell * lanes);
-                    let (own_flow, flow) =
-                        cast_slice_mut::<_, S::f64s>(flow)[..cells.len()].split_at_mut(n * n);
-                    let (own_proposals, proposals) = proposals[cells.clone()].split_at(n * n);
+                    let flow = &mut cast_slice_mut::<_, S::f64s>(flow)[..cells.len()];
+                    let (own_flow, flow) = flow.split_at_mut(n * n);
+                    let (own_proposals, proposals) = proposals.split_at(n * n);
                     inflow.fill(zero);
-                    for ((flow, proposal), above) in flow
-                        .chunks_exact_mut(n)
-                        .zip(proposals.chunks_exact(n))
-                        .zip(&mut above)
-                    {
+                    let inherited = flow.chunks_exact_mut(n).zip(proposals.chunks_exact(n));
+                    for ((flow, proposal), above) in inherited.zip(&mut above) {
                         let mass = gather(simd, earlier, above);
                         for to in 0..n {
                             let sent = (mass * load(proposal[to])).drop_below(UNREACHED);
@@ -253,27 +201,21 @@ impl<S: Simd> Trigger<S> {
 
     #[inline(always)]
     fn observe(&mut self, side: &Side<S>, weight: f64) {
-        let (simd, lanes, matching) = (side.simd, S::F64_LANES, self.matching);
-        let (load, zero) = (
-            |raw| Doubles::from_raw(simd, raw),
-            Doubles::splat(simd, 0.0),
-        );
-        let [regrets, last] = self
-            .planes
-            .each_mut()
-            .map(|it| cast_slice_mut::<_, S::f64s>(it));
+        let (simd, lanes, matching) = (side.simd, S::F64_LANES, self.minimizers.matching);
+        let load = |raw| Doubles::from_raw(simd, raw);
+        let zero = Doubles::splat(simd, 0.0);
+        let planes = self.minimizers.planes.each_mut();
+        let [regrets, last] = planes.map(|it| cast_slice_mut::<_, S::f64s>(it));
         let [proposals, reach] =
             [&self.proposals, &side.reach].map(|it| cast_slice::<_, S::f64s>(it));
         self.flow.value.fill(0.0);
         self.flow.error.fill(0.0);
-        for at in side.blocks.levels.iter().rev().flat_map(Clone::clone) {
-            let (run, rows) = (&side.blocks.runs[at], &self.rows[at]);
-            let (mut cell, mut own) = (rows.start, run.slots.start / lanes);
-            let mut inherited = rows
-                .triggers
-                .chunks_exact(lanes)
-                .zip(rows.above.chunks_exact(lanes));
-            with_actions!(run.actions, zero, self.scratch, |n, scratch| {
+        for at in side.blocks.bottom_up() {
+            let (group, rows) = (&side.blocks.groups[at], &self.rows[at]);
+            let (mut cell, mut own) = (rows.start, group.slots.start / lanes);
+            let triggers = rows.triggers.chunks_exact(lanes);
+            let mut inherited = triggers.zip(rows.above.chunks_exact(lanes));
+            with_actions!(group.actions, zero, self.scratch, |n, scratch| {
                 let (continuing, errors) = scratch[..2 * n].split_at_mut(n);
                 for &count in &rows.inherited {
                     let now = Values::new(simd, &self.utilities, own, n);
@@ -300,8 +242,7 @@ impl<S: Simd> Trigger<S> {
                             cast_slice_mut(&mut self.by_slot.error)[own + row] = gain.error.raw();
                             share
                         } else {
-                            let (triggers, above) =
-                                inherited.next().expect("a trigger for each row");
+                            let (triggers, above) = inherited.next().expect("a row's trigger");
                             scatter(continued.value, &mut self.flow.value, above);
                             scatter(continued.error, &mut self.flow.error, above);
                             gather(simd, &side.reach, triggers)
@@ -322,14 +263,9 @@ impl<S: Simd> Trigger<S> {
         // What the padding sent up must not flow down again.
         self.flow.value[Slot::NOWHERE.index()] = 0.0;
 
-        let [regrets, last] = self
-            .planes
-            .each_mut()
-            .map(|it| &mut it[self.proposals.len()..][..self.lambda.len()]);
-        let gains = self
-            .triggers
-            .iter()
-            .map(|it| value_at(&self.by_slot, it.index()));
+        let planes = self.minimizers.planes.each_mut();
+        let [regrets, last] = planes.map(|it| &mut it[self.proposals.len()..][..self.lambda.len()]);
+        let gains = (self.triggers.iter()).map(|it| value_at(&self.by_slot, it.index()));
         let mut expected = Rounded::default();
         for (gain, &lambda) in gains.clone().zip(&self.lambda) {
             expected += gain.times(lambda);
@@ -358,13 +294,9 @@ impl<S: Simd> Trigger<S> {
     }
 }
 
-impl<S: Simd> Rule<S> for Trigger<S> {
-    fn restore(&mut self, side: &mut Side<S>, _: &PlayerTable, regrets: &[f64]) {
-        for ((plane, at), &saved) in
-            Self::saved_places(&self.saved_rows, self.matching.planes()).zip(regrets)
-        {
-            self.planes[plane][at] = saved;
-        }
+impl<S: Simd> Update<S> for Trigger<S> {
+    fn restore(&mut self, side: &mut Side<S>, regrets: &[f64]) {
+        self.minimizers.restore(regrets);
         self.step(side, None);
     }
 
@@ -376,8 +308,7 @@ impl<S: Simd> Rule<S> for Trigger<S> {
         self.step(side, Some(weights.regrets));
     }
 
-    fn save(&self, _: &Side<S>, _: &PlayerTable) -> Vec<f64> {
-        let places = Self::saved_places(&self.saved_rows, self.matching.planes());
-        places.map(|(plane, at)| self.planes[plane][at]).collect()
+    fn save(&self, _: &Side<S>) -> Vec<f64> {
+        self.minimizers.save()
     }
 }

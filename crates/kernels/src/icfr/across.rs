@@ -131,7 +131,7 @@ mod avx2 {
     use bytemuck::cast;
     use pulp::x86::V3;
 
-    use super::{Across, FLAGS, POSITIONS, QUAD, SPARE, run_mut};
+    use super::{Across, FLAGS, POSITIONS, QUAD, SPARE, chunk_mut};
     use crate::number::{Singles, Words};
 
     /// Transposes each half of the four vectors.
@@ -179,10 +179,8 @@ mod avx2 {
             let rows = transpose(self.simd(), columns.map(|column| cast(column.raw())));
             for lane in 0..QUAD {
                 put(lane, cast(avx._mm256_castps256_ps128(rows[lane])));
-                put(
-                    lane + QUAD,
-                    cast(avx._mm256_extractf128_ps::<1>(rows[lane])),
-                );
+                let high = avx._mm256_extractf128_ps::<1>(rows[lane]);
+                put(lane + QUAD, cast(high));
             }
         }
         #[inline(always)]
@@ -214,12 +212,10 @@ mod avx2 {
         }
         #[inline(always)]
         fn append(self, lanes: u8, list: &mut [u32], at: usize) {
-            let (avx2, order) = (
-                self.simd().avx2,
-                self.offset(0, POSITIONS[usize::from(lanes)]),
-            );
+            let avx2 = self.simd().avx2;
+            let order = self.offset(0, POSITIONS[usize::from(lanes)]);
             let kept = avx2._mm256_permutevar8x32_epi32(cast(self.raw()), cast(order));
-            *run_mut::<SPARE, _>(list, at) = cast(kept);
+            *chunk_mut::<SPARE, _>(list, at) = cast(kept);
         }
         #[inline(always)]
         fn offset(self, start: u32, offsets: [u8; SPARE]) -> [u32; SPARE] {
@@ -261,22 +257,21 @@ pub(super) use across;
 
 /// The `N` items from `at` on, for one bounds check.
 #[inline(always)]
-pub(super) fn run<const N: usize, T>(items: &[T], at: usize) -> &[T; N] {
+pub(super) fn chunk<const N: usize, T>(items: &[T], at: usize) -> &[T; N] {
     items[at..at + N].try_into().expect("that many items")
 }
 
 #[inline(always)]
-pub(super) fn run_mut<const N: usize, T>(items: &mut [T], at: usize) -> &mut [T; N] {
-    (&mut items[at..at + N])
-        .try_into()
-        .expect("that many items")
+pub(super) fn chunk_mut<const N: usize, T>(items: &mut [T], at: usize) -> &mut [T; N] {
+    let chunk = &mut items[at..at + N];
+    chunk.try_into().expect("that many items")
 }
 
 /// Fills `columns`, which are whole quads, with the numbers from each lane's 8-byte `word` on.
 #[inline(always)]
 pub(super) fn load<W: Across>(zero: W, table: &[f32], words: &[u32], columns: &mut [W::Real]) {
     for (part, columns) in columns.as_chunks_mut().0.iter_mut().enumerate() {
-        *columns = zero.gather(|lane| *run(table, 2 * words[lane] as usize + part * QUAD));
+        *columns = zero.gather(|lane| *chunk(table, 2 * words[lane] as usize + part * QUAD));
     }
 }
 
@@ -285,7 +280,7 @@ pub(super) fn load<W: Across>(zero: W, table: &[f32], words: &[u32], columns: &m
 pub(super) fn store<W: Across>(zero: W, table: &mut [f32], words: &[u32], columns: &[W::Real]) {
     for (part, &columns) in columns.as_chunks().0.iter().enumerate() {
         zero.scatter(columns, |lane, quad| {
-            *run_mut(table, 2 * words[lane] as usize + part * QUAD) = quad;
+            *chunk_mut(table, 2 * words[lane] as usize + part * QUAD) = quad;
         });
     }
 }

@@ -1,8 +1,8 @@
 //! The tables that ICFR's kernels share among seeds.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use icfr_control::{Control, Halt};
 use icfr_game::{Game, InfosetId};
 use icfr_learn::{MinimizerKind, Units};
 
@@ -10,9 +10,11 @@ use super::choices::{Choices, Quad};
 use super::roster::Roster;
 use super::rows::Rows;
 use super::trail::Trail;
-use crate::view::{Against, View, for_each_player};
+use crate::threads::for_each_player;
+use crate::view::{Against, View};
 
-/// A flush costs as much as some tens of rounds, so 32-bit sums pay only if they last this long.
+/// To flush is to move sums into the ledger. That costs as much as some tens of rounds,
+/// so 32-bit sums pay only if they last this long.
 const FEWEST_PENDING: u64 = 1000;
 
 pub(crate) struct Layout {
@@ -29,8 +31,9 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(game: &Game, units: &[Units], minimizer: MinimizerKind) -> Self {
-        let largest = (units.iter()).try_fold(1.0, |most, it| Some(it.whole_up_to?.max(most)));
+    pub fn new(game: &Game, minimizer: MinimizerKind, control: &Control) -> Result<Self, Halt> {
+        let mut bounds = (0..game.players()).map(|it| Units::new(game, it).whole_up_to);
+        let largest = bounds.try_fold(1.0, |most, bound| Some(bound?.max(most)));
         let most_pending = largest.map(|it| (f64::from(i32::MAX) / (2.0 * it + 2.0)) as u64);
         let narrow = minimizer == MinimizerKind::Rm && most_pending >= Some(FEWEST_PENDING);
         let choices = Choices::new(game);
@@ -38,27 +41,28 @@ impl Layout {
             let first = game.player(player).sequence(infoset, 0);
             choices.slot(player, first).quad().0
         };
-        let trails = for_each_player(game, |player| {
+        let trails = for_each_player(game, control, |player| {
             let (slots, root) = (&choices.slots[player], choices.roots[player]);
-            let view = View::new(game, player, units[player], Against::Plans, slots, strategy);
+            let view = View::new(game, player, Against::Plans, slots, strategy, control)?;
             if narrow {
-                Trail::new::<i32>(view, root)
+                Trail::new::<i32>(view, root, control)
             } else {
-                Trail::new::<f64>(view, root)
+                Trail::new::<f64>(view, root, control)
             }
-        });
-        let all = (
+        })?;
+        let (all, rows) = (
             Quad(0)..Quad(choices.quads() as u32),
-            most_pending.is_some(),
+            rows(minimizer, narrow),
         );
-        Self {
-            roster: Arc::new(Roster::new(&choices, &trails, all, rows(minimizer, narrow))),
+        let roster = Roster::new(&choices, &trails, all, largest.is_some(), rows, control)?;
+        Ok(Self {
+            roster: Arc::new(roster),
             minimizer,
             choices,
             trails,
             most_pending,
             narrow,
-        }
+        })
     }
 
     /// The round after which the sparse kernel has to flush sums that were flushed after `round`.
@@ -69,31 +73,36 @@ impl Layout {
 
     /// The rosters of at most `parts` parts of about one size. Where sums round, a player's subtrees
     /// stay together, since the order in which they add to the utility matters.
-    pub(super) fn rosters(&self, parts: usize) -> Vec<Arc<Roster>> {
+    pub(super) fn rosters(
+        &self,
+        parts: usize,
+        control: &Control,
+    ) -> Result<Vec<Arc<Roster>>, Halt> {
         if parts == 1 {
-            return vec![self.roster.clone()];
+            return Ok(vec![self.roster.clone()]);
         }
         let Choices { all, roots, .. } = &self.choices;
-        let mut seams = roots.clone();
-        if self.most_pending.is_some() {
+        let (mut starts, exact) = (roots.clone(), self.most_pending.is_some());
+        if exact {
             let tops = all.iter().filter(|choice| {
                 let root = roots[choice.player as usize];
                 choice.parent.quad() == root && choice.quad.0 > root.0 + 1
             });
-            seams.extend(tops.map(|choice| choice.quad));
+            starts.extend(tops.map(|choice| choice.quad));
         }
         let nearest = |part: usize| {
             let even = part * self.choices.quads() / parts;
-            seams.iter().min_by_key(|seam| seam.index().abs_diff(even))
+            starts
+                .iter()
+                .min_by_key(|start| start.index().abs_diff(even))
         };
         let mut ends: Vec<_> = (0..=parts).filter_map(nearest).copied().collect();
         ends.dedup();
-        let roster = |quads: Range<Quad>| {
-            let quads = (quads, self.most_pending.is_some());
-            let rows = rows(self.minimizer, self.narrow);
-            Arc::new(Roster::new(&self.choices, &self.trails, quads, rows))
+        let roster = |ends: &[Quad]| {
+            let (quads, rows) = (ends[0]..ends[1], rows(self.minimizer, self.narrow));
+            Roster::new(&self.choices, &self.trails, quads, exact, rows, control).map(Arc::new)
         };
-        ends.windows(2).map(|it| roster(it[0]..it[1])).collect()
+        ends.windows(2).map(roster).collect()
     }
 }
 

@@ -1,8 +1,6 @@
 //! The work at one infoset, for any number of lanes.
 //!
-//! The internal-regret minimizer is Blum and Mansour's: an external-regret minimizer for each of
-//! the n actions, whose recommendations are the rows of a Markov chain. It plays the chain's
-//! stationary distribution p, and the minimizer of action a observes p[a] times the utilities.
+//! The internal-regret minimizer is Blum and Mansour's, as in the plain twin.
 
 use crate::number::Word;
 use icfr_learn::minimizer::Minimizer;
@@ -29,10 +27,8 @@ pub(crate) fn recommend_internal<M: Minimizer, R: Real>(
     mix: &mut [R],
 ) {
     for from in 0..n {
-        M::strategy(
-            &rows[from * n * M::PLANES..][..n * M::PLANES],
-            &mut scratch[from * n..][..n],
-        );
+        let row = &rows[from * n * M::PLANES..][..n * M::PLANES];
+        M::strategy(row, &mut scratch[from * n..][..n]);
     }
     stationary(n, scratch, mix);
 }

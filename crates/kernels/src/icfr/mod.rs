@@ -1,39 +1,45 @@
 //! The fast twins of `icfr`.
 //!
-//! [`sparse()`] visits only what a single player's deviation can reach, and [`Lanes`] plays a seed in
-//! each vector lane. Both do the work at an infoset with the functions of [`local`].
+//! [`sparse`] visits only what a single player's deviation can reach, and [`lanes`] plays a seed in
+//! each vector lane. Both do the work at an infoset with the functions of [`local`], and read the
+//! tables of a [`Layout`]. This is how those carry payoffs to an infoset:
 //!
-//! | files | what they hold |
-//! |---|---|
-//! | [`choices`], [`trail`], [`roster`], [`layout`] | the tables that seeds share, and the words for them |
-//! | [`walk`], [`visits`], [`settle`], [`internal`] | the steps of a sparse round, which [`part`] takes in turn |
-//! | [`terms`], [`lane_round`] | the tables and the round of the lanes |
+//! ```text
+//!  the others' choices: a trail           the player's infosets: a roster
+//!
+//!  fork ──action──▶ branch ──▶ more forks      │ quad 7    │ quad 9    │   values û, by slot
+//!   │                 │                        │ a  b  · · │ a  b  c · │
+//!   ▼                bill ─┬▶ list:    7, 9       ▲           ▲  │
+//!  the cdf of its          └▶ amounts: -1 3 0 0 ──┘           │  └▶ site ──▶ block of rows:
+//!  infoset                             -1 -3 2 0 ─────────────┘              regrets and sums
+//! ```
+//!
+//! | word | meaning | file |
+//! |---|---|---|
+//! | slot | the place of one action in a table | [`choices`] |
+//! | quad | four slots of one infoset, which one instruction adds to | [`choices`] |
+//! | fork, branch | another player's infoset after given choices, and one action there | [`crate::view`] |
+//! | trail | one player's forks and branches, with a bill for each branch | [`trail`] |
+//! | bill, payment | all that a branch pays the player, and its four amounts for one quad | [`trail`] |
+//! | roster | the infosets that one thread updates, in the order in which it does | [`roster`] |
+//! | site | what a round reads of one infoset of a roster | [`roster`] |
+//! | block | an infoset's rows of regrets and of the ledger's sums | [`rows`] |
 
 mod across;
 mod amount;
 mod choices;
-mod cuts;
 mod draw;
-mod internal;
-mod lane_round;
-mod lanes;
+pub(crate) mod lanes;
 mod layout;
 mod local;
-mod part;
 mod roster;
 mod rows;
-mod settle;
-mod sparse;
-mod terms;
+pub(crate) mod sparse;
 mod trail;
-mod visits;
-mod walk;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use lanes::Lanes;
 pub(crate) use layout::Layout;
-pub(crate) use sparse::start as sparse;
 
 use icfr_learn::Batch;
 

@@ -12,6 +12,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use icfr_control::{Control, Halt};
 
 use super::across::{FLAGS, SPARE};
 use super::choices::{Choice, Choices, QUAD, Quad, Slot};
@@ -38,11 +39,11 @@ pub(super) struct Site {
     /// The address of its block of [`Rows`].
     pub block: u32,
     pub salt: u32,
-    /// Its first quad among those of [`Choices`], which is where its cuts lie.
-    pub cuts: Quad,
+    /// Its first quad among those of [`Choices`], which is where its cdf lies.
+    pub cdf: Quad,
 }
 
-/// A player who has infosets in the roster.
+/// A player whose trail pays some infosets of the roster.
 pub(super) struct Payee {
     pub player: usize,
     /// The lists of the player's trail, each in its place but with only the roster's quads, by its
@@ -70,9 +71,11 @@ impl Roster {
     pub fn new(
         choices: &Choices,
         trails: &[Trail],
-        (quads, exact): (Range<Quad>, bool),
+        quads: Range<Quad>,
+        exact: bool,
         rows: impl Fn(usize) -> Rows,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self, Halt> {
         let before = |end: Quad| choices.all.partition_point(|it| it.quad < end);
         let kind = |choice: &Choice| (Reverse(choice.height), choice.actions);
         let mut members: Vec<_> = (before(quads.start)..before(quads.end)).collect();
@@ -85,13 +88,10 @@ impl Roster {
         }
         members.sort_by_cached_key(|&at| {
             let choice = &choices.all[at];
-            (
-                kind(choice),
-                choice.player,
-                first_paid[choice.quad.index()],
-                choice.infoset,
-            )
+            let first_paid = first_paid[choice.quad.index()];
+            (kind(choice), choice.player, first_paid, choice.infoset)
         });
+        control.check()?;
 
         let mut own = vec![Quad(0); choices.quads()];
         for player in 0..trails.len() {
@@ -114,7 +114,7 @@ impl Roster {
                     parent: own[choice.parent.quad().index()].slot(choice.parent.place()),
                     block: words as u32,
                     salt: choice.salt,
-                    cuts: choice.quad,
+                    cdf: choice.quad,
                 };
                 choices_at.resize(sites.len(), at as u32);
                 blockers.resize(sites.len(), choice.blockers);
@@ -145,7 +145,8 @@ impl Roster {
             lists.extend([0; SPARE]);
             is_paid.then_some(Payee { player, lists })
         };
-        Self {
+        control.check()?;
+        Ok(Self {
             covers: quads.start.index()..quads.end.index(),
             groups,
             payees: (0..trails.len()).filter_map(payee).collect(),
@@ -153,7 +154,7 @@ impl Roster {
             blockers,
             choices: choices_at,
             words,
-        }
+        })
     }
 }
 

@@ -65,7 +65,8 @@ impl Rows {
     #[inline(always)]
     pub fn for_each_sum<A: Pod>(
         self,
-        (words, address): (&mut [u64], usize),
+        words: &mut [u64],
+        address: usize,
         cells: &mut [f64],
         visit: impl Fn(&mut A, &mut f64),
     ) {
@@ -86,7 +87,8 @@ impl Rows {
     /// Visits each regret in the block at `address`, with its place in a snapshot.
     pub fn for_each_regret(
         self,
-        (words, address): (&mut [u64], usize),
+        words: &mut [u64],
+        address: usize,
         saved: &mut [f64],
         visit: impl Fn(&mut f32, &mut f64),
     ) {

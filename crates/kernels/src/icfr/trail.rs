@@ -1,23 +1,15 @@
 //! A player's [`View`], with its payoffs gathered into quads.
 //!
-//! A *payment* adds four amounts to the values of one quad. A branch's *bill* names a list of quads,
-//! and where their amounts start. Both are shared among branches, so the tables of a poker game stay
-//! small.
-//!
-//! ```text
-//! fork ──action──▶ branch ──▶ its forks, which lie together
-//!  │                 └─▶ bill ─┬▶ list:     quad 7    quad 9
-//!  └▶ cuts                     └▶ amounts:  -1 3 0 0  -1 -3 0 0
-//! ```
-
-use std::ops::Range;
+//! Bills share their lists of quads and their amounts, so the tables of a poker game stay small.
 
 use bytemuck::cast_slice_mut;
 use foldhash::HashMap;
+use icfr_control::{Control, Halt};
+use icfr_game::compact::Interner;
 
 use super::amount::Amount;
 use super::choices::{QUAD, Quad, Slot};
-use crate::view::{Branch, Fork, View};
+use crate::view::{Fork, ForkTree, Lists, View};
 
 /// The bits of a marked fork's `strategy` that hold its quad.
 pub(super) const QUAD_BITS: u32 = (1 << 24) - 1;
@@ -26,7 +18,8 @@ pub(super) const QUAD_BITS: u32 = (1 << 24) - 1;
 const LEADS_ON: u32 = 1 << 31;
 const PAYS: u32 = LEADS_ON >> QUAD;
 
-/// The words before each list. The first is its length, and the second is for a roster to use.
+/// The words before each list. The first is its length, and the second is 0 until a roster
+/// stores there how many of its payments are not its own.
 pub(super) const HEADER: usize = 2;
 
 #[derive(Clone, Copy, Default)]
@@ -38,12 +31,10 @@ pub(super) struct Bill {
 }
 
 pub(super) struct Trail {
-    /// By branch, the root first: where its forks start. The last only marks the end.
-    pub first_forks: Vec<u32>,
+    /// A fork's `strategy` is the quad of its infoset.
+    pub tree: ForkTree,
     /// By branch.
     pub bills: Vec<Bill>,
-    /// The last only marks the end. `strategy` is the quad of the fork's infoset.
-    pub forks: Vec<Fork>,
     /// The lists of quads, each in increasing order.
     lists: Vec<u32>,
     /// Quads of the [`Amount`] that it was made with.
@@ -56,11 +47,13 @@ pub(super) struct Trail {
 
 impl Trail {
     /// The slots of `view` count from the player's `root`.
-    pub fn new<A: Amount>(view: View, root: Quad) -> Self {
+    pub fn new<A: Amount>(view: View, root: Quad, control: &Control) -> Result<Self, Halt> {
+        let mut pace = control.pace(1 << 16);
         let (mut quads, mut starts) = (Vec::new(), vec![0]);
         // A list's pattern says where each of its amounts goes among its payments.
-        let (mut patterns, mut pattern_of) = (HashMap::default(), Vec::new());
+        let (mut patterns, mut pattern_of) = (Interner::default(), Vec::new());
         for list in view.slots.iter() {
+            pace.step(list.len())?;
             quads.extend([0; HEADER]);
             let (first, mut pattern) = (quads.len(), Vec::new());
             for &slot in list {
@@ -72,11 +65,8 @@ impl Trail {
             }
             quads[first - HEADER] = (quads.len() - first) as u32;
             starts.push(quads.len() as u32);
-            let next = patterns.len() as u32;
-            pattern_of.push(*patterns.entry(pattern).or_insert(next));
+            pattern_of.push(patterns.intern(&pattern));
         }
-        let mut patterns: Vec<_> = patterns.into_iter().collect();
-        patterns.sort_unstable_by_key(|&(_, id)| id);
 
         let (mut amounts, mut known) = (Vec::new(), HashMap::default());
         let words = size_of::<[A; QUAD]>() / size_of::<u64>();
@@ -85,61 +75,50 @@ impl Trail {
                 let (first, payments) = (amounts.len(), quads[starts[list] as usize]);
                 amounts.resize(first + payments as usize * words, 0);
                 let own: &mut [A] = cast_slice_mut(&mut amounts[first..]);
-                let places = &patterns[pattern_of[list] as usize].0;
+                let places = patterns.get(pattern_of[list]);
                 for (&place, &units) in places.iter().zip(view.amounts.get(units)) {
                     own[place as usize] = A::from_units(units);
                 }
                 (first / words) as u32
             })
         };
-        let bill = |branch: &Branch| Bill {
-            list: starts[branch.slots as usize],
-            amounts: place(branch.slots as usize, branch.amounts),
-        };
+        let mut bills = Vec::with_capacity(view.lists.len());
+        for Lists { slots, amounts } in view.lists {
+            pace.step(1)?;
+            let (list, amounts) = (starts[slots as usize], place(slots as usize, amounts));
+            bills.push(Bill { list, amounts });
+        }
         let fits = |pair: &[Fork]| {
             (pair[1].branches - pair[0].branches) as usize <= QUAD && pair[0].strategy <= QUAD_BITS
         };
-        let mut trail = Self {
-            bills: view.branches.iter().map(bill).collect(),
-            first_forks: view.branches.iter().map(|branch| branch.forks).collect(),
-            marked: view.forks.windows(2).all(fits),
-            most_reached: 0,
-            forks: view.forks,
-            lists: quads,
-            amounts,
-        };
-        for fork in (0..trail.forks.len() - 1).filter(|_| trail.marked) {
-            for (action, branch) in trail.branches(fork).enumerate() {
-                let leads_on = u32::from(!trail.forks_of(branch).is_empty());
-                let pays = u32::from(trail.bills[branch].list > 0);
-                trail.forks[fork].strategy |= (leads_on * LEADS_ON + pays * PAYS) >> action;
+        let (marked, mut tree) = (view.tree.forks.windows(2).all(fits), view.tree);
+        for fork in (0..tree.forks.len() - 1).filter(|_| marked) {
+            for (action, branch) in tree.branches(fork).enumerate() {
+                let leads_on = u32::from(!tree.forks_of(branch).is_empty());
+                let pays = u32::from(bills[branch].list > 0);
+                tree.forks[fork].strategy |= (leads_on * LEADS_ON + pays * PAYS) >> action;
             }
         }
-        let mut below = vec![0_u32; trail.forks.len()];
-        let reached = |below: &[u32], branch| 1 + below[trail.forks_of(branch)].iter().sum::<u32>();
+        let mut below = vec![0_u32; tree.forks.len()];
+        let reached = |below: &[u32], branch| 1 + below[tree.forks_of(branch)].iter().sum::<u32>();
         for fork in (0..below.len() - 1).rev() {
-            let each = trail.branches(fork).map(|branch| reached(&below, branch));
+            let each = tree.branches(fork).map(|branch| reached(&below, branch));
             below[fork] = each.max().unwrap_or(0);
         }
-        trail.most_reached = reached(&below, 0) as usize;
-        trail
-    }
-
-    /// The branch of each action at `fork`.
-    #[inline(always)]
-    pub fn branches(&self, fork: usize) -> Range<usize> {
-        self.forks[fork].branches as usize..self.forks[fork + 1].branches as usize
-    }
-
-    #[inline(always)]
-    pub fn forks_of(&self, branch: usize) -> Range<usize> {
-        self.first_forks[branch] as usize..self.first_forks[branch + 1] as usize
+        Ok(Self {
+            most_reached: reached(&below, 0) as usize,
+            tree,
+            bills,
+            lists: quads,
+            amounts,
+            marked,
+        })
     }
 
     /// The quad of the infoset of `fork`.
     #[inline(always)]
     pub fn quad(&self, fork: usize) -> Quad {
-        Quad(self.forks[fork].strategy & if self.marked { QUAD_BITS } else { u32::MAX })
+        Quad(self.tree.forks[fork].strategy & if self.marked { QUAD_BITS } else { u32::MAX })
     }
 
     pub fn lists(&self) -> impl Iterator<Item = &[Quad]> {

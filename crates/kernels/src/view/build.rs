@@ -3,11 +3,12 @@
 //! The walk is depth-first, so it holds few nodes at a time. It meets the branches of one level in
 //! their breadth-first order, so each level is kept apart and they are joined at the end.
 
-use icfr_game::compact::{CHANCE, EXIT, Pool, Step, Tree};
+use icfr_control::{Control, Halt};
+use icfr_game::compact::{CHANCE, EXIT, Step, Tree};
 use icfr_game::{Game, InfosetId};
 
 use super::settled::Settled;
-use super::{Branch, Fork, View};
+use super::tables::{Fork, ForkTree, Lists, View};
 
 /// A node of the game.
 #[derive(Clone, Copy)]
@@ -33,15 +34,15 @@ struct Move<'a> {
 /// A branch whose forks are being followed. Its moves lie at the end of [`Builder::moves`], by fork.
 struct Open {
     first: usize,
-    /// The moves of the fork in hand, and how many of its actions are left.
+    /// The moves of the current fork, and how many of its actions are left.
     fork: std::ops::Range<usize>,
     actions: usize,
 }
 
 #[derive(Default)]
 struct Level {
-    branches: Vec<Branch>,
-    forks: Vec<Fork>,
+    tree: ForkTree,
+    lists: Vec<Lists>,
     /// How many branches its forks have.
     below: u32,
 }
@@ -55,7 +56,7 @@ pub(super) struct Builder<'a> {
     /// Whether a slot's gains and losses are listed apart.
     splits: bool,
     moves: Vec<Move<'a>>,
-    /// The leaves of the branch in hand, and the nodes that it has yet to visit, the next one last.
+    /// The leaves of the current branch, and the nodes that it has yet to visit, the next one last.
     leaves: Vec<(u32, f64)>,
     waiting: Vec<Node<'a>>,
     lists: (Vec<u32>, Vec<f64>),
@@ -74,12 +75,7 @@ impl<'a> Builder<'a> {
         slots: &'a [u32],
         splits: bool,
     ) -> Self {
-        let mut view = View {
-            branches: Vec::new(),
-            forks: Vec::new(),
-            slots: Pool::default(),
-            amounts: Pool::default(),
-        };
+        let mut view = View::default();
         view.slots.intern(&[]);
         view.amounts.intern(&[]);
         Self {
@@ -99,7 +95,12 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn build(mut self, strategy: impl Fn(usize, InfosetId) -> u32) -> View {
+    pub fn build(
+        mut self,
+        strategy: impl Fn(usize, InfosetId) -> u32,
+        control: &Control,
+    ) -> Result<View, Halt> {
+        let mut pace = control.pace(1 << 14);
         self.visit(self.top(0, 0));
         let mut open = Vec::from_iter(self.end_branch(0, 0, &strategy));
         while let Some(branch) = open.last_mut() {
@@ -117,6 +118,7 @@ impl<'a> Builder<'a> {
                 branch.actions = self.game.player(other).actions(infoset);
             }
             branch.actions -= 1;
+            pace.step(branch.fork.len())?;
             for at in branch.fork.clone() {
                 let next = &mut self.moves[at].next;
                 let child = *next;
@@ -126,7 +128,7 @@ impl<'a> Builder<'a> {
             let below = self.end_branch(open.len(), first, &strategy);
             open.extend(below);
         }
-        self.join_levels()
+        Ok(self.join_levels())
     }
 
     #[inline]
@@ -140,7 +142,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Adds `node` to the branch in hand, and what chance and the player can reach from it, in preorder.
+    /// Adds `node` to the current branch, and what chance and the player can reach from it, in preorder.
     #[inline(always)]
     fn visit(&mut self, mut node: Node<'a>) {
         loop {
@@ -160,27 +162,17 @@ impl<'a> Builder<'a> {
     #[inline(always)]
     fn open(&mut self, node: Node<'a>) {
         let (step, piece) = (node.steps[node.at as usize], self.tree.piece(node.piece));
-        let (mut next, mut sequence) = (
-            Node {
-                at: node.at + 1,
-                ..node
-            },
-            None,
-        );
+        let (mut next, mut sequence) = (node, None);
+        next.at += 1;
         match step.mover {
             EXIT => {
-                return self
-                    .waiting
-                    .push(self.top(piece.exits().start + step.index, node.slot));
+                let below = self.top(piece.exits().start + step.index, node.slot);
+                return self.waiting.push(below);
             }
             CHANCE => {}
             own if own == self.player => {
-                sequence = Some(
-                    self.game
-                        .player(own as usize)
-                        .sequence(piece.infoset(step), 0)
-                        .index(),
-                );
+                let table = self.game.player(own as usize);
+                sequence = Some(table.sequence(piece.infoset(step), 0).index());
             }
             _ if node.steps[next.at as usize].end == step.end => {}
             other => {
@@ -200,31 +192,27 @@ impl<'a> Builder<'a> {
         self.waiting[first..].reverse();
     }
 
-    /// Stores the branch in hand, whose moves start at `first`, and opens it if it has forks.
+    /// Stores the current branch, whose moves start at `first`, and opens it if it has forks.
     fn end_branch(
         &mut self,
         depth: usize,
         first: usize,
         strategy: &impl Fn(usize, InfosetId) -> u32,
     ) -> Option<Open> {
-        let (slots, amounts) = self.list_payoffs();
+        let lists = self.list_payoffs();
         if depth == self.levels.len() {
             self.levels.push(Level::default());
         }
         let (level, moves) = (&mut self.levels[depth], &mut self.moves[first..]);
-        let forks = level.forks.len() as u32;
-        level.branches.push(Branch {
-            forks,
-            slots,
-            amounts,
-        });
+        level.tree.first_forks.push(level.tree.forks.len() as u32);
+        level.lists.push(lists);
         // Both sorts are stable: where sums round, a slot's terms must be added in preorder.
         if !moves.is_sorted_by_key(|it| it.fork) {
             moves.sort_by_key(|it| it.fork);
         }
         for alike in moves.chunk_by(|a, b| a.fork == b.fork) {
             let (other, infoset) = unpack(alike[0].fork);
-            level.forks.push(Fork {
+            level.tree.forks.push(Fork {
                 strategy: strategy(other, infoset),
                 branches: level.below,
             });
@@ -237,9 +225,9 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn list_payoffs(&mut self) -> (u32, u32) {
+    fn list_payoffs(&mut self) -> Lists {
         if self.leaves.is_empty() {
-            return (0, 0);
+            return Lists::default();
         }
         let key = |&(slot, units): &(u32, f64)| (slot, self.splits && units < 0.0);
         if !self.leaves.is_sorted_by_key(key) {
@@ -264,52 +252,37 @@ impl<'a> Builder<'a> {
             amounts.retain(|&units| units != 0.0);
         }
         let Some(&first) = slots.first() else {
-            return (0, 0);
+            return Lists::default();
         };
         let list = &mut self.last_lists[first as usize];
         if !self.view.slots.get(*list).iter().eq(&*slots) {
             *list = self.view.slots.intern(slots);
         }
-        (*list, self.view.amounts.intern(amounts))
+        let (slots, amounts) = (*list, self.view.amounts.intern(amounts));
+        Lists { slots, amounts }
     }
 
     fn join_levels(self) -> View {
-        let Self {
-            mut view, levels, ..
-        } = self;
+        let (mut view, levels) = (self.view, self.levels);
         view.slots.seal();
         view.amounts.seal();
-        view.branches.reserve_exact(
-            levels
-                .iter()
-                .map(|level| level.branches.len())
-                .sum::<usize>()
-                + 1,
-        );
-        view.forks
-            .reserve_exact(levels.iter().map(|level| level.forks.len()).sum::<usize>() + 1);
-        for level in levels {
-            let forks = view.forks.len() as u32;
-            view.branches
-                .extend(level.branches.into_iter().map(|it| Branch {
-                    forks: it.forks + forks,
-                    ..it
-                }));
-            let branches = view.branches.len() as u32;
-            view.forks.extend(level.forks.into_iter().map(|it| Fork {
-                branches: it.branches + branches,
+        let ForkTree { first_forks, forks } = &mut view.tree;
+        let branches = levels.iter().map(|it| it.lists.len()).sum();
+        view.lists.reserve_exact(branches);
+        first_forks.reserve_exact(branches + 1);
+        forks.reserve_exact(1 + levels.iter().map(|it| it.tree.forks.len()).sum::<usize>());
+        for Level { tree, lists, .. } in levels {
+            view.lists.extend(lists);
+            first_forks.extend(tree.first_forks.iter().map(|it| it + forks.len() as u32));
+            forks.extend(tree.forks.into_iter().map(|it| Fork {
+                branches: it.branches + first_forks.len() as u32,
                 ..it
             }));
         }
-        let (forks, branches) = (view.forks.len() as u32, view.branches.len() as u32);
-        view.branches.push(Branch {
-            forks,
-            slots: 0,
-            amounts: 0,
-        });
-        view.forks.push(Fork {
+        first_forks.push(forks.len() as u32);
+        forks.push(Fork {
             strategy: 0,
-            branches,
+            branches: branches as u32,
         });
         view
     }

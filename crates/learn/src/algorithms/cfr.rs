@@ -4,11 +4,16 @@
 use icfr_game::PlayerTable;
 use icfr_gap::Concept;
 
-use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::agent::Agent;
+use crate::feedback::Feedback;
 use crate::regrets::Regrets;
-use crate::rounded::{Rounded, mean};
+use crate::rounded::mean;
+use crate::spec::{Kernel, Spec, Tuning};
 
-pub(super) const SPEC: Spec = Spec::of::<Cfr>("cfr", Concept::Nfcce, Tuning::PLAIN);
+pub(super) const SPEC: Spec = Spec {
+    kernel: Some(Kernel::Cfr),
+    ..Spec::of::<Cfr>("cfr", Concept::Nfcce, Tuning::PLAIN)
+};
 
 /// A minimizer at each infoset, in the cells of its sequences.
 struct Cfr;
@@ -24,26 +29,20 @@ impl Agent for Cfr {
         Self
     }
 
-    fn recommend(&mut self, seat: &Seat, regrets: &Regrets, strategy: &mut [f64]) {
-        for infoset in seat.table.infosets() {
-            let own = seat.table.sequences_at(infoset).indices();
+    fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets, strategy: &mut [f64]) {
+        for infoset in table.infosets() {
+            let own = table.sequences_at(infoset).indices();
             regrets.strategy(own.start, &mut strategy[own]);
         }
     }
 
-    fn observe(
-        &mut self,
-        seat: &Seat,
-        regrets: &mut Regrets,
-        strategy: &[f64],
-        values: &mut [Rounded],
-    ) {
-        for infoset in seat.table.infosets().rev() {
-            let own = seat.table.sequences_at(infoset).indices();
+    fn observe(&mut self, table: &PlayerTable, regrets: &mut Regrets, feedback: Feedback) {
+        let (strategy, values) = (feedback.strategy, feedback.values);
+        for infoset in table.infosets().rev() {
+            let own = table.sequences_at(infoset).indices();
             let expected = mean(&values[own.clone()], &strategy[own.clone()]);
-            let weight = seat.weight_at(&values[own.clone()], expected);
-            regrets.add(own.start, weight, &values[own], expected);
-            values[seat.table.parent(infoset).index()] += expected;
+            regrets.add(own.start, feedback.weight, &values[own], expected);
+            values[table.parent(infoset).index()] += expected;
         }
     }
 }

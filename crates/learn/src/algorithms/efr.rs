@@ -9,10 +9,12 @@
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
 use icfr_gap::Concept::{self, Efcce, Efce, Nfcce};
 
-use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::agent::Agent;
 use crate::chain::Chain;
+use crate::feedback::Feedback;
 use crate::regrets::Regrets;
-use crate::rounded::{Rounded, mean};
+use crate::rounded::mean;
+use crate::spec::{Spec, Tuning};
 
 /// Causal, twice informed, counterfactual and blind partial sequences; informed and blind
 /// counterfactual deviations. The last is CFR.
@@ -39,11 +41,8 @@ fn rows(table: &PlayerTable, infoset: InfosetId, set: &str) -> Vec<Row> {
     let (root, here) = (SequenceId::EMPTY, table.parent(infoset));
     // The player's earlier choices, as the sequences that lead on from them to here.
     let earlier = |&sequence: &SequenceId| Some(table.parent(table.action_of(sequence)?.0));
-    let is_choice = |it: &SequenceId| {
-        table
-            .action_of(*it)
-            .is_some_and(|(at, _)| table.actions(at) > 1)
-    };
+    let has_choice = |(at, _)| table.actions(at) > 1;
+    let is_choice = |&it: &SequenceId| table.action_of(it).is_some_and(has_choice);
     let path = std::iter::successors(Some(here), earlier).filter(is_choice);
     let followed: Vec<_> = path.chain([root]).collect();
     let observed = [&followed, table.blocking_sequences(infoset)].concat();
@@ -58,21 +57,17 @@ fn rows(table: &PlayerTable, infoset: InfosetId, set: &str) -> Vec<Row> {
     let actions = 0..table.actions(infoset);
     let from_each = |memory| actions.clone().map(move |action| (Some(action), memory));
     let from_all = external.into_iter().map(|memory| (None, memory));
-    internal
-        .into_iter()
-        .flat_map(from_each)
-        .chain(from_all)
-        .collect()
+    let from_one = internal.into_iter().flat_map(from_each);
+    from_one.chain(from_all).collect()
 }
 
 /// The rows of each infoset; none where there is no choice.
 fn all_rows(table: &PlayerTable, tuning: Tuning) -> impl Iterator<Item = Vec<Row>> {
-    table
-        .infosets()
-        .map(move |infoset| match table.actions(infoset) {
-            1 => Vec::new(),
-            _ => rows(table, infoset, SETS[usize::from(tuning.variant)].1),
-        })
+    let (_, set) = SETS[usize::from(tuning.variant)];
+    table.infosets().map(move |it| match table.actions(it) {
+        1 => Vec::new(),
+        _ => rows(table, it, set),
+    })
 }
 
 struct Efr {
@@ -87,10 +82,8 @@ impl Agent for Efr {
 
     fn cells(table: &PlayerTable, tuning: Tuning) -> usize {
         let cells = |(rows, infoset): (Vec<_>, _)| rows.len() * table.actions(infoset);
-        all_rows(table, tuning)
-            .zip(table.infosets())
-            .map(cells)
-            .sum()
+        let by_infoset = all_rows(table, tuning).zip(table.infosets());
+        by_infoset.map(cells).sum()
     }
 
     fn new(table: &PlayerTable, tuning: Tuning) -> Self {
@@ -102,8 +95,8 @@ impl Agent for Efr {
     }
 
     /// Plays the fixed point of the transformations, each weighed by `Σ x[σ]·R⁺` over its memories.
-    fn recommend(&mut self, seat: &Seat, regrets: &Regrets, strategy: &mut [f64]) {
-        let (table, mut cell) = (seat.table, 0);
+    fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets, strategy: &mut [f64]) {
+        let mut cell = 0;
         for (infoset, rows) in table.infosets().zip(&self.rows) {
             let own = table.sequences_at(infoset).indices();
             let mix = &mut strategy[own.clone()];
@@ -120,28 +113,17 @@ impl Agent for Efr {
     }
 
     /// Adds each transformation's gain in counterfactual value, times the memory probability.
-    fn observe(
-        &mut self,
-        seat: &Seat,
-        regrets: &mut Regrets,
-        strategy: &[f64],
-        values: &mut [Rounded],
-    ) {
-        let (table, mut cell) = (seat.table, regrets.cells());
+    fn observe(&mut self, table: &PlayerTable, regrets: &mut Regrets, feedback: Feedback) {
+        let (values, mut cell) = (feedback.values, regrets.cells());
         for (infoset, rows) in table.infosets().zip(&self.rows).rev() {
             let own = table.sequences_at(infoset).indices();
-            let (mix, here) = (&strategy[own.clone()], &values[own]);
+            let (mix, here) = (&feedback.strategy[own.clone()], &values[own]);
             let expected = mean(here, mix);
-            let weight = seat.weight_at(here, expected);
             for &(from, memory) in rows.iter().rev() {
                 cell -= mix.len();
                 let (moved, obeyed) = from.map_or((1.0, expected), |it| (mix[it], here[it]));
-                regrets.add(
-                    cell,
-                    weight * self.reach[memory.index()] * moved,
-                    here,
-                    obeyed,
-                );
+                let share = feedback.weight * self.reach[memory.index()] * moved;
+                regrets.add(cell, share, here, obeyed);
             }
             values[table.parent(infoset).index()] += expected;
         }

@@ -11,26 +11,31 @@
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
 use icfr_gap::Concept;
 
-use crate::agent::{Agent, Seat, Spec, Tuning};
-use crate::draw::{Stream, salt};
+use crate::agent::Agent;
+use crate::draw::Draws;
+use crate::feedback::Feedback;
 use crate::regrets::Regrets;
 use crate::rounded::Rounded;
+use crate::spec::{Kernel, Kind, Spec, Tuning};
 use crate::stationary::stationary;
 
 pub(super) const SPEC: Spec = Spec {
-    sampled: true,
+    kind: Kind::Sampled,
+    kernel: Some(Kernel::Icfr),
     ..Spec::of::<Icfr>("icfr", Concept::Efce, Tuning::PLAIN)
 };
 
-/// A name that no fast twin answers to, so that this file is what runs.
+/// The same without its fast twin, so that this file is what runs.
 pub(super) const DENSE: Spec = Spec {
     name: "icfr-dense",
+    kernel: None,
     ..SPEC
 };
 
 struct Icfr {
     /// πᵢ: the action at each infoset.
     plan: Vec<usize>,
+    draws: Draws,
 }
 
 impl Icfr {
@@ -42,10 +47,8 @@ impl Icfr {
             table.action_of(sequence).is_some_and(prescribed)
         };
         let blocking = table.blocking_sequences(infoset);
-        let (n, row) = (
-            table.actions(infoset),
-            blocking.iter().position(is_prescribed)?,
-        );
+        let row = blocking.iter().position(is_prescribed)?;
+        let n = table.actions(infoset);
         Some(table.cells_at(infoset).start + (n + row) * n)
     }
 
@@ -64,20 +67,19 @@ impl Icfr {
 impl Agent for Icfr {
     type Number = f32;
 
-    fn cells(table: &PlayerTable, _: Tuning) -> usize {
-        table.cells()
+    fn new(table: &PlayerTable, _: Tuning) -> Self {
+        let (plan, draws) = (vec![0; table.infosets().len()], Draws::default());
+        Self { plan, draws }
     }
 
-    fn new(table: &PlayerTable, _: Tuning) -> Self {
-        let plan = vec![0; table.infosets().len()];
-        Self { plan }
+    fn set_draws(&mut self, draws: Draws) {
+        self.draws = draws;
     }
 
     /// `SampleInternal`.
-    fn recommend(&mut self, seat: &Seat, regrets: &Regrets<f32>, strategy: &mut [f64]) {
-        let table = seat.table;
+    fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets<f32>, strategy: &mut [f64]) {
         for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
-            let mut draw = Stream::new(seat.seed).draw(seat.round, salt(seat.player, infoset));
+            let mut draw = self.draws.at(infoset);
             let mut weights = vec![0.0; table.actions(infoset)];
             match self.external(table, infoset) {
                 Some(external) => draw *= regrets.recommend(external, &mut weights),
@@ -96,19 +98,13 @@ impl Agent for Icfr {
     }
 
     /// `UpdateInternal`. Bottom-up, `values` become û.
-    fn observe(
-        &mut self,
-        seat: &Seat,
-        regrets: &mut Regrets<f32>,
-        _: &[f64],
-        values: &mut [Rounded],
-    ) {
-        let table = seat.table;
+    fn observe(&mut self, table: &PlayerTable, regrets: &mut Regrets<f32>, feedback: Feedback) {
+        let Feedback { values, units, .. } = feedback;
         for infoset in table.infosets().rev() {
             let played = values[table.sequence(infoset, self.plan[infoset.index()]).index()];
             values[table.parent(infoset).index()] += played;
             // Regrets are blind to a shift of the utilities, and this one saves precision.
-            let gain = |it: &Rounded| seat.units.round(it.value - played.value) as f32;
+            let gain = |it: &Rounded| units.round(it.value - played.value) as f32;
             let own = &values[table.sequences_at(infoset).indices()];
             let gains: Vec<_> = own.iter().map(gain).collect();
             if gains.iter().all(|&gain| gain == 0.0) {

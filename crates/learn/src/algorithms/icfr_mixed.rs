@@ -7,17 +7,20 @@
 use icfr_game::PlayerTable;
 use icfr_gap::Concept;
 
-use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::agent::Agent;
 use crate::chain::Chain;
+use crate::feedback::Feedback;
 use crate::regrets::Regrets;
-use crate::rounded::{Rounded, mean};
+use crate::rounded::mean;
+use crate::spec::{Kernel, Spec, Tuning};
 
 pub(super) const SPEC: Spec = Spec {
+    kernel: Some(Kernel::Mixed),
     compares_regrets: true,
     ..Spec::of::<IcfrMixed>("icfr-mixed", Concept::Efce, Tuning::PREDICTIVE)
 };
 
-pub(super) struct IcfrMixed {
+pub(crate) struct IcfrMixed {
     /// x, by sequence.
     reach: Vec<f64>,
     chain: Chain,
@@ -25,10 +28,6 @@ pub(super) struct IcfrMixed {
 
 impl Agent for IcfrMixed {
     type Number = f64;
-
-    fn cells(table: &PlayerTable, _: Tuning) -> usize {
-        table.cells()
-    }
 
     fn new(table: &PlayerTable, _: Tuning) -> Self {
         Self {
@@ -39,23 +38,17 @@ impl Agent for IcfrMixed {
 
     /// Top-down, plays the stationary distribution of the chain whose rate from a to b is
     /// `x[σ(I)]·R⁺[a→b] + Σ x[σ]·R⁺[σ→b]`, summed over σ in Σᶜ(I).
-    fn recommend(&mut self, seat: &Seat, regrets: &Regrets, strategy: &mut [f64]) {
-        let table = seat.table;
+    fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets, strategy: &mut [f64]) {
         for infoset in table.infosets() {
-            let (own, here) = (
-                table.sequences_at(infoset),
-                self.reach[table.parent(infoset).index()],
-            );
+            let own = table.sequences_at(infoset);
+            let here = self.reach[table.parent(infoset).index()];
             let (n, mix) = (own.len(), &mut strategy[own.indices()]);
             let internal = (0..n).map(|action| (Some(action), here));
             let blocking = table.blocking_sequences(infoset).iter();
             let external = blocking.map(|trigger| (None, self.reach[trigger.index()]));
             self.chain.reset(n);
-            for (row, (from, share)) in table
-                .cells_at(infoset)
-                .step_by(n)
-                .zip(internal.chain(external))
-            {
+            let rows = table.cells_at(infoset).step_by(n);
+            for (row, (from, share)) in rows.zip(internal.chain(external)) {
                 regrets.weights(row, mix);
                 self.chain.add(from, share, mix);
             }
@@ -66,29 +59,20 @@ impl Agent for IcfrMixed {
     }
 
     /// Bottom-up, adds `x[I, a]·(û(b) − û(a))` to `R[a→b]`, and `x[σ]·(û(b) − p·û)` to `R[σ→b]`.
-    fn observe(
-        &mut self,
-        seat: &Seat,
-        regrets: &mut Regrets,
-        strategy: &[f64],
-        values: &mut [Rounded],
-    ) {
-        let table = seat.table;
+    fn observe(&mut self, table: &PlayerTable, regrets: &mut Regrets, feedback: Feedback) {
+        let (values, largest) = (feedback.values, feedback.largest_gain);
         for infoset in table.infosets().rev() {
             let own = table.sequences_at(infoset).indices();
-            let expected = mean(&values[own.clone()], &strategy[own.clone()]);
-            let weight = seat.weight_at(&values[own.clone()], expected);
-            let internal = own.clone().map(|trigger| (trigger, values[trigger]));
+            let here = &values[own.clone()];
+            let expected = mean(here, &feedback.strategy[own.clone()]);
+            let gains = here.iter().map(|it| it.value - expected.value);
+            let weight = feedback.weight * (largest / gains.fold(largest, f64::max));
+            let internal = own.map(|trigger| (trigger, values[trigger]));
             let blocking = table.blocking_sequences(infoset).iter();
-            let triggers = internal.chain(blocking.map(|trigger| (trigger.index(), expected)));
-            for (row, (trigger, obeyed)) in table.cells_at(infoset).step_by(own.len()).zip(triggers)
-            {
-                regrets.add(
-                    row,
-                    weight * self.reach[trigger],
-                    &values[own.clone()],
-                    obeyed,
-                );
+            let external = blocking.map(|trigger| (trigger.index(), expected));
+            let rows = table.cells_at(infoset).step_by(here.len());
+            for (row, (trigger, obeyed)) in rows.zip(internal.chain(external)) {
+                regrets.add(row, weight * self.reach[trigger], here, obeyed);
             }
             values[table.parent(infoset).index()] += expected;
         }

@@ -1,19 +1,17 @@
-//! The registry. A new algorithm is a file here and a line in `ALL`.
+//! The plain learning dynamics. A new algorithm is a file here, named in `PLAIN`.
 
 mod cfr;
 mod efr;
 mod icfr;
-mod icfr_mixed;
-pub(crate) mod icfr_precise;
+pub(crate) mod icfr_mixed;
 mod trigger;
 mod trigger_coarse;
 
-use crate::agent::Spec;
+use crate::spec::Spec;
 
 /// The first is the default.
-pub(crate) static ALL: &[Spec] = &[
+pub(crate) static PLAIN: &[Spec] = &[
     icfr::SPEC,
-    icfr_precise::SPEC,
     icfr_mixed::SPEC,
     trigger::SPEC,
     trigger_coarse::SPEC,

@@ -8,13 +8,18 @@
 use icfr_game::PlayerTable;
 use icfr_gap::Concept;
 
-use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::agent::Agent;
 use crate::chain::Chain;
 use crate::continuations::Continuations;
+use crate::feedback::Feedback;
 use crate::regrets::Regrets;
 use crate::rounded::Rounded;
+use crate::spec::{Kernel, Spec, Tuning};
 
-pub(super) const SPEC: Spec = Spec::of::<Trigger>("trigger", Concept::Efce, Tuning::PLAIN);
+pub(super) const SPEC: Spec = Spec {
+    kernel: Some(Kernel::Trigger),
+    ..Spec::of::<Trigger>("trigger", Concept::Efce, Tuning::PLAIN)
+};
 
 struct Trigger {
     continuations: Continuations,
@@ -35,33 +40,23 @@ impl Agent for Trigger {
         }
     }
 
-    fn recommend(&mut self, seat: &Seat, regrets: &Regrets, strategy: &mut [f64]) {
-        let Self {
-            continuations,
-            chain,
-        } = self;
-        continuations.fixed_point(seat.table, regrets, strategy, |pull, mix, shares| {
+    fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets, strategy: &mut [f64]) {
+        let (continuations, chain) = (&mut self.continuations, &mut self.chain);
+        continuations.fixed_point(table, regrets, strategy, |rates, mix, shares| {
             chain.reset(mix.len());
-            for (action, proposal) in pull.proposals.chunks(mix.len()).enumerate() {
-                chain.add(Some(action), pull.reach * pull.lambda[action], proposal);
+            for (action, proposal) in rates.proposals.chunks(mix.len()).enumerate() {
+                chain.add(Some(action), rates.reach * rates.lambda[action], proposal);
             }
-            chain.add(None, 1.0, pull.inflow);
+            chain.add(None, 1.0, rates.inflow);
             chain.balance(mix);
             for (share, probability) in shares.iter_mut().zip(mix) {
-                *share = pull.reach * *probability;
+                *share = rates.reach * *probability;
             }
         });
     }
 
-    fn observe(
-        &mut self,
-        seat: &Seat,
-        regrets: &mut Regrets,
-        strategy: &[f64],
-        values: &mut [Rounded],
-    ) {
-        let recommended = |action: usize, values: &[Rounded], _| values[action];
-        self.continuations
-            .learn(seat, regrets, (strategy, values), recommended);
+    fn observe(&mut self, table: &PlayerTable, regrets: &mut Regrets, feedback: Feedback) {
+        let obeyed = |action: usize, values: &[Rounded], _| values[action];
+        self.continuations.learn(table, regrets, feedback, obeyed);
     }
 }

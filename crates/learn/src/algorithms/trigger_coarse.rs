@@ -9,11 +9,12 @@
 use icfr_game::PlayerTable;
 use icfr_gap::Concept;
 
-use crate::agent::{Agent, Seat, Spec, Tuning};
+use crate::agent::Agent;
 use crate::continuations::Continuations;
+use crate::feedback::Feedback;
 use crate::real::{normalise, sum};
 use crate::regrets::Regrets;
-use crate::rounded::Rounded;
+use crate::spec::{Spec, Tuning};
 
 pub(super) const SPEC: Spec =
     Spec::of::<TriggerCoarse>("trigger-coarse", Concept::Efcce, Tuning::PREDICTIVE);
@@ -31,30 +32,22 @@ impl Agent for TriggerCoarse {
         Self(Continuations::new(table, |_| 1))
     }
 
-    fn recommend(&mut self, seat: &Seat, regrets: &Regrets, strategy: &mut [f64]) {
-        self.0
-            .fixed_point(seat.table, regrets, strategy, |pull, mix, share| {
-                share[0] = pull.reach;
-                for (action, mass) in mix.iter_mut().enumerate() {
-                    *mass =
-                        pull.inflow[action] + pull.lambda[0] * pull.reach * pull.proposals[action];
-                }
-                // Where no trigger has any weight, any split is a fixed point.
-                if sum(mix) < f64::MIN_POSITIVE {
-                    mix.copy_from_slice(pull.proposals);
-                }
-                normalise(mix);
-            });
+    fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets, strategy: &mut [f64]) {
+        let Self(continuations) = self;
+        continuations.fixed_point(table, regrets, strategy, |rates, mix, share| {
+            share[0] = rates.reach;
+            for ((mass, inflow), q) in mix.iter_mut().zip(rates.inflow).zip(rates.proposals) {
+                *mass = inflow + rates.lambda[0] * rates.reach * q;
+            }
+            // Where no trigger has any weight, any split is a fixed point.
+            if sum(mix) < f64::MIN_POSITIVE {
+                mix.copy_from_slice(rates.proposals);
+            }
+            normalise(mix);
+        });
     }
 
-    fn observe(
-        &mut self,
-        seat: &Seat,
-        regrets: &mut Regrets,
-        strategy: &[f64],
-        values: &mut [Rounded],
-    ) {
-        self.0
-            .learn(seat, regrets, (strategy, values), |_, _, expected| expected);
+    fn observe(&mut self, table: &PlayerTable, regrets: &mut Regrets, feedback: Feedback) {
+        self.0.learn(table, regrets, feedback, |_, _, mean| mean);
     }
 }

@@ -3,16 +3,17 @@
 
 use icfr_game::{Game, Profile};
 use icfr_gap::Evaluator;
+use icfr_mixture::Reach;
 
-use super::pool::Reach;
-use crate::agent::{Agent, Seat, Tuning};
+use crate::agent::Agent;
 use crate::algorithms::icfr_mixed::IcfrMixed;
+use crate::feedback::Utilities;
 use crate::minimizer::MinimizerKind;
 use crate::regrets::Regrets;
-use icfr_game::compact::Units;
+use crate::spec::Tuning;
 
-/// Rounds in turn with predictive regret matching⁺. A kernel may stand in for [`PlainTurns`].
-pub trait Turns {
+/// Rounds of alternating updates with predictive regret matching⁺, as written here or in a kernel.
+pub trait Alternating {
     /// Gives each player a turn, and adds their new reach to the sum.
     ///
     /// At an infoset where some action gains more than the player's entry in `largest_gains`, in their
@@ -40,65 +41,49 @@ pub(super) fn balance(
     game: &Game,
     player: usize,
     regrets: &Regrets,
-    profile: &mut Profile,
+    to: &mut Profile,
 ) -> IcfrMixed {
     let mut agent = IcfrMixed::new(game.player(player), Tuning::PREDICTIVE);
-    agent.recommend(&seat(game, player), regrets, profile.strategy_mut(player));
+    agent.recommend(game.player(player), regrets, to.strategy_mut(player));
     agent
 }
 
-fn seat(game: &Game, player: usize) -> Seat<'_> {
-    Seat {
-        table: game.player(player),
-        player,
-        seed: 0,
-        round: 0,
-        units: Units::new(game, player),
-        weight: 1.0,
-        largest_gain: f64::MAX,
-    }
-}
-
 /// The rounds as written.
-pub struct PlainTurns {
+pub(super) struct Plain {
     regrets: Vec<Regrets>,
     profile: Profile,
     reach: Reach,
 }
 
-impl PlainTurns {
+impl Plain {
     /// Players with no regrets yet.
     pub fn new(game: &Game) -> Self {
         let tables = || (0..game.players()).map(|player| game.player(player));
+        let kind = MinimizerKind::PredictiveRmPlus;
         Self {
-            regrets: tables()
-                .map(|it| Regrets::new(MinimizerKind::PredictiveRmPlus, it.cells()))
-                .collect(),
+            regrets: tables().map(|it| Regrets::new(kind, it.cells())).collect(),
             profile: Profile::uniform(game),
             reach: tables().map(|it| vec![0.0; it.sequences().len()]).collect(),
         }
     }
 }
 
-impl Turns for PlainTurns {
+impl Alternating for Plain {
     fn play_round(&mut self, game: &Game, largest_gains: &[f64]) {
-        let (mut feedback, mut reach) = (Evaluator::new(game).keeping_sizes(), Vec::new());
-        let mut values = Vec::new();
+        let (mut evaluator, mut utilities) = (Evaluator::new(game), Utilities::default());
+        let (profile, mut reach) = (&mut self.profile, Vec::new());
         for (player, regrets) in self.regrets.iter_mut().enumerate() {
-            feedback.observe(game, &self.profile, 1.0);
-            let mut agent = balance(game, player, regrets, &mut self.profile);
-            let seat = Seat {
-                largest_gain: largest_gains[player],
-                ..seat(game, player)
+            // Only a damaged state gives no profile, and the caller's evaluator refuses that too.
+            let Ok(()) = utilities.observe(game, profile, 1.0, &mut evaluator) else {
+                return;
             };
-            seat.count(&feedback, &feedback.sizes(game), &mut values);
-            agent.observe(&seat, regrets, self.profile.strategy(player), &mut values);
-            balance(game, player, regrets, &mut self.profile);
-            self.profile.write_reach(game, player, &mut reach);
-            self.reach[player]
-                .iter_mut()
-                .zip(&reach)
-                .for_each(|(sum, reach)| *sum += reach);
+            let mut agent = balance(game, player, regrets, profile);
+            let mut feedback = utilities.take(game, player, profile);
+            feedback.largest_gain = largest_gains[player];
+            agent.observe(game.player(player), regrets, feedback);
+            balance(game, player, regrets, profile);
+            profile.write_reach(game, player, &mut reach);
+            (self.reach[player].iter_mut().zip(&reach)).for_each(|(sum, it)| *sum += it);
         }
     }
 

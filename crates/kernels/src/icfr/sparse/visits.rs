@@ -7,11 +7,11 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::across::{Across, FLAGS, POSITIONS, SPARE, across, run_mut};
-use super::choices::{QUAD, Quad};
-use super::cuts::{self, Cuts};
-use super::draw::Key;
-use super::roster::{Group, Roster, Site};
+use super::cdf::{self, Cdf};
+use crate::icfr::across::{Across, FLAGS, POSITIONS, SPARE, across, chunk_mut};
+use crate::icfr::choices::{QUAD, Quad};
+use crate::icfr::draw::Key;
+use crate::icfr::roster::{Group, Roster, Site};
 use crate::vectors::Vectors;
 
 /// The turn of a slot that the plan leads to. No other turn has the top bit.
@@ -110,7 +110,7 @@ impl Visits {
                     touched[sites[quad as usize].parent.quad().index()] = u8::MAX;
                 }
                 // Each of the blank quads after the list fills a lane, and becomes a blank visit.
-                *run_mut(listed, len) = [0; SPARE];
+                *chunk_mut(listed, len) = [0; SPARE];
                 span.listed = start..start + len;
                 start += len + SPARE;
             }
@@ -122,7 +122,8 @@ impl Visits {
         &mut self,
         vectors: Vectors,
         roster: &Roster,
-        (cuts, words): (&[Cuts], &[u64]),
+        cdfs: &[Cdf],
+        words: &[u64],
         key: Key<u32>,
     ) {
         across!(vectors, |zero| {
@@ -140,13 +141,8 @@ impl Visits {
                 (span.off_path, span.on_path) = (start..start + len - count, end..end + count);
                 end += count;
 
-                let OffPath {
-                    quads,
-                    rows,
-                    parents,
-                    ..
-                } = &self.off_path;
-                for &row in &rows[span.off_path.clone()] {
+                let off_path = &self.off_path;
+                for &row in &off_path.rows[span.off_path.clone()] {
                     zero.prefetch(words, row as usize);
                 }
                 let on_path = &mut self.on_path[span.on_path.clone()];
@@ -157,23 +153,19 @@ impl Visits {
                     zero.prefetch(words, site.block as usize - internal);
                     zero.prefetch(words, site.block as usize - 1);
                     let action = if n > QUAD {
-                        cuts::pick(cuts, site.cuts, n, key)
+                        cdf::pick(cdfs, site.cdf, n, key)
                     } else {
-                        cuts::pick(cuts, site.cuts, QUAD, key)
+                        cdf::pick(cdfs, site.cdf, QUAD, key)
                     };
-                    *visit = OnPath {
-                        quad: Quad(quad),
-                        action,
-                    };
+                    (visit.quad, visit.action) = (Quad(quad), action);
                 }
                 for part in (0..parts).take_while(|_| !group.last) {
                     for &OnPath { quad, action } in &*on_path {
                         let blockers = roster.blockers[quad.index()];
                         turns[quad.index() + part] = turn_away(part, action, blockers);
                     }
-                    for (&quad, &parent) in
-                        quads[span.off_path.clone()].iter().zip(&parents[start..])
-                    {
+                    let quads = &off_path.quads[span.off_path.clone()];
+                    for (&quad, &parent) in quads.iter().zip(&off_path.parents[start..]) {
                         turns[quad as usize + part] = [turns.as_flattened()[parent as usize]; QUAD];
                     }
                 }
@@ -196,11 +188,11 @@ fn list_flagged(
         let bits = zero.pack(*flags);
         if bits != 0 {
             (*flags, *lately) = ([0; FLAGS], *lately | bits);
-            let room = run_mut::<FLAGS, _>(listed, len as usize);
+            let room = chunk_mut::<FLAGS, _>(listed, len as usize);
             for from in [0, 8, 16, 24] {
                 let before = (bits & ((1 << from) - 1)).count_ones() as usize;
                 let positions = POSITIONS[usize::from((bits >> from) as u8)];
-                *run_mut(room, before) = zero.offset(first, positions).map(|quad| quad + from);
+                *chunk_mut(room, before) = zero.offset(first, positions).map(|quad| quad + from);
             }
             len += bits.count_ones();
         }
@@ -241,10 +233,8 @@ fn sort_visits<W: Across>(
     ];
     // The blank quad is its own parent, and its row is the first.
     turns[0] = [0; QUAD];
-    let (turns, stride) = (
-        turns.as_flattened(),
-        zero.constant(group.rows.external() as u32),
-    );
+    let turns = turns.as_flattened();
+    let stride = zero.constant(group.rows.external() as u32);
     let (mut off, mut on, len) = (0_u32, 0_u32, listed.len() + 1 - SPARE);
     for quads in listed[..len + W::LANES - 1].chunks_exact(W::LANES) {
         let site = |lane: usize| &sites[quads[lane] as usize];
@@ -257,13 +247,11 @@ fn sort_visits<W: Across>(
             fields[field].append(!leads, columns[field], off as usize);
         }
         quads.append(leads, on_path, on as usize);
-        (off, on) = (
-            off + W::LANES as u32 - leads.count_ones(),
-            on + leads.count_ones(),
-        );
+        off += W::LANES as u32 - leads.count_ones();
+        on += leads.count_ones();
     }
     for column in &mut columns {
-        *run_mut(column, len - on as usize) = [0; SPARE];
+        *chunk_mut(column, len - on as usize) = [0; SPARE];
     }
     on as usize
 }

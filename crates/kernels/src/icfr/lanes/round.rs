@@ -8,11 +8,11 @@ use icfr_learn::minimizer::matching::Rm;
 use icfr_learn::real::Real;
 use pulp::Simd;
 
-use super::choices::QUAD;
-use super::draw::Key;
-use super::local::{observe_internal, recommend_internal};
-use super::terms::{Stop, Term, Terms};
-use crate::number::{Mask, Singles, Word, Words, scratch_len};
+use super::terms::{Infoset, Term, Terms};
+use crate::icfr::choices::QUAD;
+use crate::icfr::draw::Key;
+use crate::icfr::local::{observe_internal, recommend_internal};
+use crate::number::{Mask, Singles, Word, Words, with_actions};
 
 /// The state of every lane.
 pub(super) struct State<S: Simd> {
@@ -28,8 +28,11 @@ pub(super) struct State<S: Simd> {
     pub values: Vec<Words<S>>,
 }
 
-/// Room for the work at a stop.
-pub(super) struct Scratch<S: Simd>(pub Vec<Singles<S>>, pub Vec<Words<S>>);
+/// Room for the work at a wide infoset.
+pub(super) struct Scratch<S: Simd> {
+    pub reals: Vec<Singles<S>>,
+    pub words: Vec<Words<S>>,
+}
 
 /// The same tables as slices, so that their addresses stay in registers.
 struct Round<'a, S: Simd> {
@@ -40,26 +43,6 @@ struct Round<'a, S: Simd> {
     masks: &'a mut [Mask<S>],
     mixes: &'a mut [Singles<S>],
     values: &'a mut [Words<S>],
-}
-
-/// Evaluates `$body` with `$n` a constant, and scratch in registers, unless it is wide.
-macro_rules! with_width {
-    ($actions:expr, $zero:expr, $heap:expr, |$n:ident, $scratch:ident| $body:expr) => {
-        match $actions as usize {
-            2 => with_width!(@fixed 2, $zero, $n, $scratch, $body),
-            3 => with_width!(@fixed 3, $zero, $n, $scratch, $body),
-            4 => with_width!(@fixed 4, $zero, $n, $scratch, $body),
-            $n => {
-                let $scratch = (&mut $heap.0[..], &mut $heap.1[..]);
-                $body
-            }
-        }
-    };
-    (@fixed $count:literal, $zero:expr, $n:ident, $scratch:ident, $body:expr) => {{
-        let ($n, mut reals, mut words) = ($count, [$zero.to_real(); scratch_len($count)], [$zero; $count]);
-        let $scratch = (&mut reals[..], &mut words[..]);
-        $body
-    }};
 }
 
 impl<S: Simd> State<S> {
@@ -76,22 +59,27 @@ impl<S: Simd> State<S> {
             mixes: &mut self.mixes[..sequences],
             values: &mut self.values[..sequences],
         };
-        for (stops, _) in &terms.groups {
-            let stops = &terms.stops[stops.clone()];
-            with_width!(stops[0].choice.actions, zero, scratch, |n, _scratch| {
-                for stop in stops {
-                    round.sample(n, stop);
+        for (infosets, _) in &terms.groups {
+            let infosets = &terms.infosets[infosets.clone()];
+            with_actions!(infosets[0].choice.actions as usize, |n| {
+                for at in infosets {
+                    round.sample(n, at);
                 }
             });
         }
         for (at, &[left, right]) in (sequences..).zip(&terms.products) {
             round.masks[at] = round.masks[left.index()] & round.masks[right.index()];
         }
-        for &(ref stops, last) in terms.groups.iter().rev() {
-            let stops = &terms.stops[stops.clone()];
-            with_width!(stops[0].choice.actions, zero, scratch, |n, scratch| {
-                for stop in stops {
-                    round.update(n, stop, last, (scratch.0, scratch.1));
+        for &(ref infosets, last) in terms.groups.iter().rev() {
+            let infosets = &terms.infosets[infosets.clone()];
+            let actions = infosets[0].choice.actions as usize;
+            with_actions!(actions, zero.to_real(), scratch.reals, |n, reals| {
+                let words = match n {
+                    2..=QUAD => &mut [zero; QUAD][..],
+                    _ => &mut scratch.words[..],
+                };
+                for at in infosets {
+                    round.update(n, at, last, reals, words);
                 }
             });
         }
@@ -115,15 +103,13 @@ fn add_terms<S: Simd>(terms: &[Term], masks: &[Mask<S>], values: &mut [Words<S>]
 }
 
 impl<S: Simd> Round<'_, S> {
-    /// `SampleInternal` in the lanes whose plans lead to `stop`.
+    /// `SampleInternal` in the lanes whose plans lead to the infoset.
     #[inline(always)]
-    fn sample(&mut self, n: usize, stop: &Stop) {
-        let (first, mut left) = (stop.own.index(), self.masks[stop.parent.index()]);
-        let (masks, mix) = (
-            &mut self.masks[first..first + n],
-            &self.mixes[first..first + n],
-        );
-        let (draw, mut below) = (self.key.unit(self.key.0.constant(stop.choice.salt)), mix[0]);
+    fn sample(&mut self, n: usize, at: &Infoset) {
+        let (first, mut left) = (at.own.index(), self.masks[at.parent.index()]);
+        let masks = &mut self.masks[first..first + n];
+        let mix = &self.mixes[first..first + n];
+        let (draw, mut below) = (self.key.unit(self.key.0.constant(at.choice.salt)), mix[0]);
         for action in 0..n - 1 {
             let within = below.exceeds(draw);
             (masks[action], left) = (left & within, left & !within);
@@ -137,39 +123,34 @@ impl<S: Simd> Round<'_, S> {
     fn update(
         &mut self,
         n: usize,
-        stop: &Stop,
+        at: &Infoset,
         last: bool,
-        (scratch, values): (&mut [Singles<S>], &mut [Words<S>]),
+        scratch: &mut [Singles<S>],
+        values: &mut [Words<S>],
     ) {
-        let (first, zero, values) = (stop.own.index(), self.key.0.constant(0), &mut values[..n]);
+        let (first, zero, values) = (at.own.index(), self.key.0.constant(0), &mut values[..n]);
         values.fill(zero);
         if !last {
             values.swap_with_slice(&mut self.values[first..first + n]);
         }
         for part in 0..n.div_ceil(QUAD) {
-            let terms = &self.terms.quads[stop.choice.quad.index() + part];
-            add_terms(
-                terms,
-                self.masks,
-                &mut values[part * QUAD..n.min((part + 1) * QUAD)],
-            );
+            let terms = &self.terms.quads[at.choice.quad.index() + part];
+            let values = &mut values[part * QUAD..n.min((part + 1) * QUAD)];
+            add_terms(terms, self.masks, values);
         }
         let (mut played, mut equal) = (values[0], values[1].equals(values[0]));
         for action in 2..n {
             equal = equal & values[action].equals(played);
         }
-        let (moved, on_path) = (!equal, self.masks[stop.parent.index()]);
+        let (moved, on_path) = (!equal, self.masks[at.parent.index()]);
         if (moved & on_path).any() {
-            played = self.update_internal(n, stop, values, scratch);
+            played = self.update_internal(n, at, values, scratch);
         }
         if (moved & !on_path).any() {
-            played = Word::select(
-                on_path,
-                played,
-                self.update_external(n, stop, values, scratch),
-            );
+            let off_path = self.update_external(n, at, values, scratch);
+            played = Word::select(on_path, played, off_path);
         }
-        let above = &mut self.values[stop.parent.index()];
+        let above = &mut self.values[at.parent.index()];
         *above = *above + played;
     }
 
@@ -178,15 +159,13 @@ impl<S: Simd> Round<'_, S> {
     fn update_internal(
         &mut self,
         n: usize,
-        stop: &Stop,
+        at: &Infoset,
         values: &[Words<S>],
         scratch: &mut [Singles<S>],
     ) -> Words<S> {
-        let (first, cells) = (stop.own.index(), stop.cells as usize);
-        let (masks, mix) = (
-            &self.masks[first..first + n],
-            &mut self.mixes[first..first + n],
-        );
+        let (first, cells) = (at.own.index(), at.cells as usize);
+        let masks = &self.masks[first..first + n];
+        let mix = &mut self.mixes[first..first + n];
         let pending = &mut self.pending[cells..cells + n * n];
         let (gains, scratch) = scratch.split_at_mut(n);
         let (mut played, mut on_path) = (values[0], masks[0]);
@@ -225,13 +204,13 @@ impl<S: Simd> Round<'_, S> {
     fn update_external(
         &mut self,
         n: usize,
-        stop: &Stop,
+        at: &Infoset,
         values: &[Words<S>],
         scratch: &mut [Singles<S>],
     ) -> Words<S> {
-        let (first, count) = (stop.blockers as usize, stop.choice.blockers as usize);
+        let (first, count) = (at.blockers as usize, at.choice.blockers as usize);
         let (blockers, masks) = (&self.terms.blockers[first..first + count], &*self.masks);
-        let cells = stop.cells as usize + n * n..stop.cells as usize + (n + count) * n;
+        let cells = at.cells as usize + n * n..at.cells as usize + (n + count) * n;
         let (regrets, pending) = (&mut self.regrets[cells.clone()], &mut self.pending[cells]);
         let (row, scratch) = scratch.split_at_mut(n);
         let (weights, scratch) = scratch.split_at_mut(n);
@@ -243,7 +222,7 @@ impl<S: Simd> Round<'_, S> {
             }
         }
         let total = Rm::recommend(row, weights);
-        let point = self.key.unit(self.key.0.constant(stop.choice.salt)) * total;
+        let point = self.key.unit(self.key.0.constant(at.choice.salt)) * total;
         let (mut played, mut below) = (values[0], weights[0]);
         for action in 1..n {
             played = Word::select(below.exceeds(point), played, values[action]);

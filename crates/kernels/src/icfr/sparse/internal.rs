@@ -1,21 +1,21 @@
 //! The sparse kernel's internal minimizers, run across the infosets that have one number of actions.
 //!
-//! A visit on the plan's path becomes a *lesson* unless its actions are all equally good. Nothing
-//! else in a round waits for lessons, so they are learned together at its end.
+//! A visit on the plan's path calls for an update unless its actions are all equally good. Nothing
+//! else in a round waits for updates, so they are made together at its end.
 
 use bytemuck::cast_slice_mut;
 use icfr_learn::minimizer::Minimizer;
 
-use super::across::{Across, SPARE, across, load, store};
-use super::choices::{QUAD, Quad};
-use super::cuts::{self, Cuts};
-use super::local::{observe_internal, recommend_internal};
-use super::roster::{Group, Site};
-use super::rows::Rows;
+use super::cdf::{self, Cdf};
+use crate::icfr::across::{Across, SPARE, across, load, store};
+use crate::icfr::choices::{QUAD, Quad};
+use crate::icfr::local::{observe_internal, recommend_internal};
+use crate::icfr::roster::{Group, Site};
+use crate::icfr::rows::Rows;
 use crate::number::Word;
 use crate::vectors::Vectors;
 
-pub(super) struct Lessons {
+pub(super) struct Updates {
     rows: Rows,
     len: usize,
     quads: Vec<Quad>,
@@ -28,11 +28,11 @@ pub(super) struct Lessons {
 /// The tables that internal minimizers read and write.
 pub(super) struct Tables<'a> {
     pub words: &'a mut [u64],
-    pub cuts: &'a mut [Cuts],
+    pub cdfs: &'a mut [Cdf],
     pub sites: &'a [Site],
 }
 
-/// With more actions than this, the loops over them fill vectors better than a round's lessons do.
+/// With more actions than this, the loops over them fill vectors better than a round's updates do.
 const MOST_ACROSS: usize = 2 * QUAD;
 
 /// Room for an internal minimizer, its chain, and a row.
@@ -40,14 +40,12 @@ const fn scratch_len(actions: usize, planes: usize) -> usize {
     (planes + 1) * actions * actions + 2 * (actions + QUAD)
 }
 
-impl Lessons {
+impl Updates {
     /// One for each number of actions among the `groups`, and which of them each group has.
     pub fn for_groups(groups: &[Group]) -> (Vec<Self>, Vec<usize>) {
         let (mut all, mut places) = (Vec::<Self>::new(), Vec::new());
-        for &Group {
-            rows, ref quads, ..
-        } in groups
-        {
+        for group in groups {
+            let (rows, quads) = (group.rows, &group.quads);
             let known = all.iter().position(|it| it.rows.actions == rows.actions);
             places.push(known.unwrap_or(all.len()));
             all.extend(known.is_none().then(|| Self {
@@ -68,34 +66,32 @@ impl Lessons {
         self.len = 0;
     }
 
-    /// The quads of the cuts that the lessons renew.
+    /// The quads of the cdfs that the updates renew.
     pub fn renewed(&self, sites: &[Site]) -> impl Iterator<Item = usize> {
-        let firsts = self.quads[..self.len]
-            .iter()
-            .map(|it| sites[it.index()].cuts.index());
+        let firsts = (0..self.len).map(|at| sites[self.quads[at].index()].cdf.index());
         firsts.flat_map(|first| first..first + self.rows.actions.div_ceil(QUAD))
     }
 
-    /// Where the gains of the next lesson go, given the number of actions.
+    /// Where the gains of the next update go, given the number of actions.
     #[inline(always)]
     pub fn next_gains(&mut self, n: usize) -> &mut [f32] {
         &mut self.gains[self.len * n.div_ceil(QUAD)..].as_flattened_mut()[..n]
     }
 
-    /// Makes those gains a lesson for `quad`, if it is `needed`.
+    /// Makes those gains an update for `quad`, if it is `needed`.
     #[inline(always)]
     pub fn note(&mut self, quad: Quad, needed: bool) {
         self.quads[self.len] = quad;
         self.len += usize::from(needed);
     }
 
-    /// Renews the recommendation and the cuts of each lesson's minimizer, which first takes in the
+    /// Renews the recommendation and the cdfs of each update's minimizer, which first takes in the
     /// gains if it is to `observe` them.
     pub fn learn<M: Minimizer>(&mut self, vectors: Vectors, tables: &mut Tables, observe: bool) {
         if self.len == 0 {
             return;
         }
-        // The last lesson fills the empty lanes, which then compute and store the same as its own.
+        // The last update fills the empty lanes, which then compute and store the same as its own.
         let (quad, parts) = (self.quads[self.len - 1], self.rows.actions.div_ceil(QUAD));
         self.quads[self.len..][..SPARE].fill(quad);
         if self.rows.actions <= MOST_ACROSS {
@@ -150,11 +146,11 @@ impl Lessons {
             slots[..n].copy_from_slice(&mix[..n]);
             store(zero, table, &words, block);
 
-            cuts::from_mix(n, slots);
+            cdf::from_mix(n, slots);
             slots[0] = zero.each(|lane| site(lane).salt).reinterpret();
             for (part, &columns) in slots.as_chunks().0.iter().enumerate() {
                 zero.scatter(columns, |lane, own| {
-                    tables.cuts[site(lane).cuts.index() + part] = own;
+                    tables.cdfs[site(lane).cdf.index() + part] = own;
                 });
             }
         }

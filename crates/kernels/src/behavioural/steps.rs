@@ -42,10 +42,8 @@ impl Matching {
     /// Adds `gain` to `regret`, and returns the action's new weight.
     #[inline(always)]
     pub fn observe<R: Real>(self, regret: &mut R, gain: Rounded<R>) -> R {
-        *regret = gain
-            .plus(*regret)
-            .or_zero()
-            .max(regret.constant(self.floor));
+        let floor = regret.constant(self.floor);
+        *regret = gain.plus(*regret).or_zero().max(floor);
         let value = *regret + regret.constant(self.prediction) * gain.value;
         Rounded { value, ..gain }.positive_part()
     }
@@ -68,6 +66,56 @@ impl Matching {
     pub fn weight<R: Real>(self, regret: R, last: R) -> R {
         (regret + last.constant(self.prediction) * last).positive_part()
     }
+}
+
+/// The minimizers of `cfr` and `trigger`, whose regrets and last gains lie in two tables of one layout.
+pub(super) struct Minimizers {
+    pub matching: Matching,
+    pub planes: [Table; 2],
+    /// In the plain twin's order.
+    rows: Vec<Strided>,
+}
+
+/// Where the numbers of one minimizer lie.
+pub(super) struct Strided {
+    first: u32,
+    stride: u32,
+    len: u32,
+}
+
+impl Strided {
+    pub fn new(first: usize, stride: usize, len: usize) -> Self {
+        let [first, stride, len] = [first, stride, len].map(|it| it as u32);
+        Self { first, stride, len }
+    }
+}
+
+impl Minimizers {
+    pub fn new(matching: Matching, cells: usize, rows: impl Iterator<Item = Strided>) -> Self {
+        Self {
+            matching,
+            planes: [(); 2].map(|()| Table::zeros(cells)),
+            rows: rows.collect(),
+        }
+    }
+
+    pub fn restore(&mut self, saved: &[f64]) {
+        let places = places(&self.rows, self.matching.planes()).zip(saved);
+        places.for_each(|((plane, at), &saved)| self.planes[plane][at] = saved);
+    }
+
+    pub fn save(&self) -> Vec<f64> {
+        let places = places(&self.rows, self.matching.planes());
+        places.map(|(plane, at)| self.planes[plane][at]).collect()
+    }
+}
+
+/// The plane and place of each of the plain twin's numbers, in its order.
+fn places(rows: &[Strided], planes: usize) -> impl Iterator<Item = (usize, usize)> {
+    rows.iter().flat_map(move |row| {
+        let places = (0..row.len).map(|at| (row.first + at * row.stride) as usize);
+        (0..planes).flat_map(move |plane| places.clone().map(move |at| (plane, at)))
+    })
 }
 
 /// The number of each lane's slot.
@@ -157,11 +205,8 @@ pub(super) fn value_at(tables: &Rounded<Table>, at: usize) -> Rounded {
 #[inline(always)]
 pub(super) fn to_strategy<R: Real>(weights: &mut [R]) {
     let total = sum(weights);
-    let padding = R::select(
-        total.is_positive(),
-        total.constant(0.0),
-        total.constant(1.0),
-    );
+    let (zero, one) = (total.constant(0.0), total.constant(1.0));
+    let padding = R::select(total.is_positive(), zero, one);
     let total = total + padding * total.constant(weights.len() as f64);
     for weight in weights {
         *weight = (*weight + padding) / total;

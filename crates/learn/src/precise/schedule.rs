@@ -1,4 +1,4 @@
-//! What `icfr-precise` does next. Each *stage* has three parts, and is longer than the last. A part
+//! What `icfr-precise` does next. Each *stage* has three phases, and is longer than the last. A phase
 //! goes on for as long as it lowers the gap, and beyond that only for its share of the work.
 //!
 //! Work is counted in rounds and never timed, so a run is the same on every machine.
@@ -17,16 +17,16 @@ const PROFILE_COST: u64 = 10;
 const WORTHWHILE: f64 = 0.92;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Part {
+pub(super) enum Phase {
     #[default]
     LongChunks,
     ShortChunks,
     Corrections,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Schedule {
-    pub part: Part,
+    pub phase: Phase,
     pub rounds: u64,
     /// The rounds in a chunk, the chunks until the next reweighing, and the rounds played of those.
     pub length: u64,
@@ -41,7 +41,7 @@ pub(super) struct Schedule {
     pub crowded: u64,
     /// How many lengths of short chunks have been tried.
     tried: u64,
-    /// The work that this part may still spend without progress.
+    /// The work that this phase may still spend without progress.
     budget: u64,
     /// The gap when progress was last checked, and when the stage began.
     gap: f64,
@@ -68,12 +68,15 @@ impl Schedule {
 
     /// The most profiles to keep. Corrections keep all that fit, which their guarantee needs.
     pub fn most_profiles(&self) -> usize {
-        let most = if self.part == Part::Corrections {
-            u64::MAX
-        } else {
-            self.most_profiles
-        };
-        most.min(self.room) as usize
+        match self.phase {
+            Phase::Corrections => self.room as usize,
+            _ => self.most_profiles.min(self.room) as usize,
+        }
+    }
+
+    /// Whether the chunks are all played, and have to be reweighed.
+    pub fn has_all_chunks(&self) -> bool {
+        self.played == self.length * self.chunks
     }
 
     fn begin_stage(&mut self, gap: f64) {
@@ -82,29 +85,26 @@ impl Schedule {
         } else if self.crowded > 0 && gap > 0.9 * self.stage_gap {
             self.most_profiles += self.most_profiles / 4;
         }
-        self.chunks = self
-            .stage
-            .div_ceil(8 * PROFILE_COST)
-            .min(LONG_CHUNKS)
-            .min(self.room);
+        let most = LONG_CHUNKS.min(self.room);
+        self.chunks = self.stage.div_ceil(8 * PROFILE_COST).min(most);
         self.length = ((self.stage as f64 * GROWTH) as u64).div_ceil(self.chunks);
-        (self.part, self.stage, self.played) = (Part::LongChunks, self.length * self.chunks, 0);
+        (self.phase, self.stage, self.played) = (Phase::LongChunks, self.length * self.chunks, 0);
         (self.stage_gap, self.crowded) = (gap, 0);
     }
 
     /// The chunks have been reweighed to `gap`, which took this much `work`.
     pub fn end_chunks(&mut self, gap: f64, work: u64) {
-        if self.part == Part::LongChunks {
+        if self.phase == Phase::LongChunks {
             self.budget = (2 * self.stage).max(self.rounds / 2);
         } else if gap >= WORTHWHILE * self.gap {
             let spent = self.played + PROFILE_COST * self.chunks + work;
             (self.budget, self.tried) = (self.budget.saturating_sub(spent), self.tried + 1);
         }
-        (self.part, self.played, self.gap) = (Part::ShortChunks, 0, gap);
+        (self.phase, self.played, self.gap) = (Phase::ShortChunks, 0, gap);
         self.length = SHORT[self.tried as usize % SHORT.len()];
         self.chunks = SHORT_CHUNKS.min(self.room);
         if self.budget < self.chunks * (self.length + PROFILE_COST) {
-            (self.part, self.budget) = (Part::Corrections, self.correction_budget());
+            (self.phase, self.budget) = (Phase::Corrections, self.correction_budget());
         }
     }
 
@@ -123,55 +123,33 @@ impl Schedule {
         (self.stage as f64 * self.corrections) as u64
     }
 
+    /// The counts that are saved, in their order.
+    fn counts(&mut self) -> [&mut u64; 10] {
+        [
+            &mut self.rounds,
+            &mut self.length,
+            &mut self.chunks,
+            &mut self.played,
+            &mut self.stage,
+            &mut self.halved,
+            &mut self.most_profiles,
+            &mut self.crowded,
+            &mut self.tried,
+            &mut self.budget,
+        ]
+    }
+
     pub fn save(&self) -> Vec<f64> {
-        let Self {
-            rounds,
-            length,
-            chunks,
-            played,
-            stage,
-            halved,
-            most_profiles,
-            crowded,
-            tried,
-            budget,
-            ..
-        } = *self;
-        let counts = [
-            rounds,
-            length,
-            chunks,
-            played,
-            stage,
-            halved,
-            most_profiles,
-            crowded,
-            tried,
-            budget,
-        ];
-        let mut saved = vec![self.gap, self.stage_gap, f64::from(self.part as u8)];
-        saved.extend(counts.map(|count| count as f64));
+        let mut saved = vec![self.gap, self.stage_gap, f64::from(self.phase as u8)];
+        saved.extend(self.clone().counts().map(|count| *count as f64));
         saved
     }
 
     pub fn restore(&mut self, saved: &[f64]) -> Option<()> {
-        let (&[gap, stage_gap, part], counts) = saved.split_first_chunk()?;
-        [
-            self.rounds,
-            self.length,
-            self.chunks,
-            self.played,
-            self.stage,
-            self.halved,
-            self.most_profiles,
-            self.crowded,
-            self.tried,
-            self.budget,
-        ] = <[f64; 10]>::try_from(counts)
-            .ok()?
-            .map(|count| count as u64);
-        self.part = *[Part::LongChunks, Part::ShortChunks, Part::Corrections].get(part as usize)?;
-        (self.gap, self.stage_gap) = (gap, stage_gap);
+        let [gap, stage_gap, phase, counts @ ..] = <[f64; 13]>::try_from(saved).ok()?;
+        (self.counts().into_iter().zip(counts)).for_each(|(own, saved)| *own = saved as u64);
+        let phases = [Phase::LongChunks, Phase::ShortChunks, Phase::Corrections];
+        (self.phase, self.gap, self.stage_gap) = (*phases.get(phase as usize)?, gap, stage_gap);
         (self.length.min(self.stage).min(self.most_profiles) > 0).then_some(())
     }
 }

@@ -4,6 +4,10 @@
 //! are whole numbers of [`icfr_learn::Units`], so they equal the sparse walk's to the bit, and the
 //! evaluator's sums can wait in 32 bits until they might overflow.
 
+mod round;
+mod terms;
+
+use icfr_control::{Control, Halt};
 use icfr_game::{Game, Profile};
 use icfr_gap::{Gaps, Ledger};
 use icfr_learn::draw::Stream;
@@ -11,13 +15,13 @@ use icfr_learn::minimizer::matching::Rm;
 use icfr_learn::{Batch, LearnError, Snapshot};
 use pulp::Simd;
 
-use super::draw::Key;
-use super::lane_round::{Scratch, State};
-use super::layout::Layout;
-use super::local::{pick, recommend_internal};
-use super::terms::Terms;
+use crate::icfr::draw::Key;
+use crate::icfr::layout::Layout;
+use crate::icfr::local::{pick, recommend_internal};
 use crate::number::{Singles, Words};
 use crate::vectors::vectorize;
+use round::{Scratch, State};
+use terms::Terms;
 
 pub(crate) struct Lanes<'a, S: Simd> {
     simd: S,
@@ -41,13 +45,17 @@ impl<'a, S: Simd> Lanes<'a, S> {
         layout: &Layout,
         seeds: &[u64],
         snapshots: Vec<Snapshot>,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self, Halt> {
         let (zero, nought) = (Singles::splat(simd, 0.0), Words::splat(simd, 0));
-        let terms = Terms::new(game, layout);
-        let actions = terms.stops.iter().map(|it| it.choice.actions as usize);
+        let terms = Terms::new(game, layout, control)?;
+        let actions = terms.infosets.iter().map(|it| it.choice.actions as usize);
         let (most, members) = (actions.max().unwrap_or(0), seeds.len());
         let member = |lane: usize| lane.min(members - 1);
-        let mut scratch = Scratch(vec![zero; (most + 3) * most], vec![nought; most]);
+        let mut scratch = Scratch {
+            reals: vec![zero; (most + 3) * most],
+            words: vec![nought; most],
+        };
         let mut state = State {
             regrets: vec![zero; terms.cells],
             pending: vec![nought; terms.cells],
@@ -55,19 +63,19 @@ impl<'a, S: Simd> Lanes<'a, S> {
             mixes: vec![zero; terms.sequences],
             values: vec![nought; terms.sequences],
         };
-        for stop in &terms.stops {
-            let (choice, regrets) = (stop.choice, &mut state.regrets[stop.cells as usize..]);
+        for at in &terms.infosets {
+            let (choice, regrets) = (at.choice, &mut state.regrets[at.cells as usize..]);
             for lane in 0..S::F32_LANES {
                 let saved = &snapshots[member(lane)].state[choice.player as usize];
                 for (regret, &saved) in regrets.iter_mut().zip(&saved[choice.cells()]) {
                     regret.lanes_mut()[lane] = saved as f32;
                 }
             }
-            let mix = &mut state.mixes[stop.own.index()..];
-            recommend_internal::<Rm, _>(choice.actions as usize, regrets, &mut scratch.0, mix);
+            let mix = &mut state.mixes[at.own.index()..];
+            recommend_internal::<Rm, _>(choice.actions as usize, regrets, &mut scratch.reals, mix);
         }
         let stream = |lane| Stream::new(seeds[member(lane)]);
-        Self {
+        Ok(Self {
             simd,
             game,
             terms,
@@ -78,7 +86,7 @@ impl<'a, S: Simd> Lanes<'a, S> {
             state,
             scratch,
             ledgers: snapshots.into_iter().map(|it| it.ledger).collect(),
-        }
+        })
     }
 
     /// Moves the pending sums into each seed's ledger.
@@ -86,15 +94,13 @@ impl<'a, S: Simd> Lanes<'a, S> {
         if self.flushed == self.rounds {
             return;
         }
-        let State {
-            pending, values, ..
-        } = &mut self.state;
+        let (pending, values) = (&mut self.state.pending, &mut self.state.values);
         for (lane, ledger) in self.ledgers.iter_mut().enumerate() {
             let signed = |words: &Words<S>| f64::from(words.lanes()[lane] as i32);
-            for stop in &self.terms.stops {
-                let sums = &mut ledger.players[stop.choice.player as usize];
-                let cells = sums.cells[stop.choice.cells()].iter_mut();
-                for (cell, more) in cells.zip(&pending[stop.cells as usize..]) {
+            for at in &self.terms.infosets {
+                let sums = &mut ledger.players[at.choice.player as usize];
+                let cells = sums.cells[at.choice.cells()].iter_mut();
+                for (cell, more) in cells.zip(&pending[at.cells as usize..]) {
                     *cell += signed(more);
                 }
             }
@@ -133,9 +139,9 @@ impl<S: Simd> Batch for Lanes<'_, S> {
 
     fn next_profile(&mut self, member: usize, profile: &mut Profile) -> Result<f64, LearnError> {
         let (key, mut mix) = (Key::of(self.streams[member], self.rounds + 1), Vec::new());
-        for stop in &self.terms.stops {
-            let choice = stop.choice;
-            let own = &self.state.mixes[stop.own.index()..][..choice.actions as usize];
+        for at in &self.terms.infosets {
+            let choice = at.choice;
+            let own = &self.state.mixes[at.own.index()..][..choice.actions as usize];
             mix.clear();
             mix.extend(own.iter().map(|it| it.lanes()[member]));
             let action = pick(0, &mix, key.unit(choice.salt)) as usize;
@@ -153,9 +159,9 @@ impl<S: Simd> Batch for Lanes<'_, S> {
         self.flush();
         let zeros = |player| vec![0.0; self.game.player(player).cells()];
         let mut state: Vec<_> = (0..self.game.players()).map(zeros).collect();
-        for stop in &self.terms.stops {
-            let saved = &mut state[stop.choice.player as usize][stop.choice.cells()];
-            let regrets = &self.state.regrets[stop.cells as usize..];
+        for at in &self.terms.infosets {
+            let saved = &mut state[at.choice.player as usize][at.choice.cells()];
+            let regrets = &self.state.regrets[at.cells as usize..];
             for (saved, regret) in saved.iter_mut().zip(regrets) {
                 *saved = regret.lanes()[member].into();
             }

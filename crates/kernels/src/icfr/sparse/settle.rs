@@ -1,28 +1,28 @@
-//! The sparse kernel's work at a visit, once all that comes after it is settled: it passes û up, and
-//! adds what each action gains over the one sampled to the evaluator's sums and to the regrets.
+//! To *settle* a visit, once all that comes after it is settled, is to pass û up, and to
+//! add what each action gains over the one sampled to the evaluator's sums and to the regrets.
 
 use bytemuck::{cast, cast_slice_mut};
 use icfr_learn::minimizer::Minimizer;
 use icfr_learn::minimizer::matching::Rm;
 use icfr_learn::real::Real;
 
-use super::across::{Across, across, load, store};
-use super::amount::Amount;
-use super::choices::{QUAD, Quad, Slot};
-use super::draw::Key;
-use super::local::pick;
-use super::rows::padded;
 use super::visits::{OffPath, Span};
+use crate::icfr::across::{Across, across, load, store};
+use crate::icfr::amount::Amount;
+use crate::icfr::choices::{QUAD, Quad, Slot};
+use crate::icfr::draw::Key;
+use crate::icfr::local::pick;
+use crate::icfr::rows::padded;
 use crate::vectors::Vectors;
 
 /// The tables that a visit changes.
-pub(super) struct Books<'a, A> {
+pub(super) struct Accounts<'a, A> {
     /// û, by slot.
     pub values: &'a mut [[A; QUAD]],
     pub words: &'a mut [u64],
 }
 
-impl<A: Amount> Books<'_, A> {
+impl<A: Amount> Accounts<'_, A> {
     /// Passes the value of `action` at `quad` to its `parent`, and adds the gains over it to the sums
     /// at `row`. Writes them to `gains`, one for each action, and returns whether any is not 0.
     #[inline(always)]
@@ -69,13 +69,8 @@ impl<A: Amount> Books<'_, A> {
             let action = pick(0, weights, key.unit(salts[at]) * total) as usize;
             // Zero gains leave a plain regret as it is, and would only wipe a prediction.
             if self.settle(site, (row, action), gains) || (M::PLANES == 1 && n <= QUAD) {
-                M::learn(
-                    cast_slice_mut(&mut self.words[regrets]),
-                    weights,
-                    total,
-                    gains,
-                    1.0,
-                );
+                let regrets = cast_slice_mut(&mut self.words[regrets]);
+                M::learn(regrets, weights, total, gains, 1.0);
             }
         }
     }
@@ -85,41 +80,31 @@ impl<A: Amount> Books<'_, A> {
 pub(super) fn settle_across(
     vectors: Vectors,
     actions: usize,
-    books: &mut Books<i32>,
+    accounts: &mut Accounts<i32>,
     visits: (&OffPath, &Span),
     key: Key<u32>,
 ) {
     across!(vectors, |zero| match actions {
-        2 => settle_lanes::<2, _>(zero, books, visits, key),
-        3 => settle_lanes::<3, _>(zero, books, visits, key),
-        _ => settle_lanes::<QUAD, _>(zero, books, visits, key),
+        2 => settle_lanes::<2, _>(zero, accounts, visits, key),
+        3 => settle_lanes::<3, _>(zero, accounts, visits, key),
+        _ => settle_lanes::<QUAD, _>(zero, accounts, visits, key),
     });
 }
 
 #[inline(always)]
 fn settle_lanes<const N: usize, W: Across>(
     zero: W,
-    books: &mut Books<i32>,
+    accounts: &mut Accounts<i32>,
     (visits, span): (&OffPath, &Span),
     key: Key<u32>,
 ) {
-    let (table, values, key) = (
-        cast_slice_mut(books.words),
-        &mut *books.values,
-        key.splat(zero),
-    );
-    let (start, len) = (
-        span.off_path.start,
-        span.off_path.len().next_multiple_of(W::LANES),
-    );
-    let [quads, rows, salts, parents] = visits
-        .columns(start..start + len)
-        .map(|it| it.chunks_exact(W::LANES));
+    let (table, values) = (cast_slice_mut(accounts.words), &mut *accounts.values);
+    let (key, start) = (key.splat(zero), span.off_path.start);
+    let columns = visits.columns(start..start + span.off_path.len().next_multiple_of(W::LANES));
+    let [quads, rows, salts, parents] = columns.map(|it| it.chunks_exact(W::LANES));
     for ((quads, rows), (salts, parents)) in quads.zip(rows).zip(salts.zip(parents)) {
-        let (row, mut weights) = (
-            &mut [zero.to_real(); 2 * QUAD][..2 * padded(N)],
-            [zero.to_real(); N],
-        );
+        let row = &mut [zero.to_real(); 2 * QUAD][..2 * padded(N)];
+        let mut weights = [zero.to_real(); N];
         load(zero, table, rows, row);
         let (sums, regrets) = row.split_at_mut(padded(N));
         let total = Rm::recommend(regrets, &mut weights);

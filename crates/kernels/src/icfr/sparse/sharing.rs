@@ -1,7 +1,8 @@
 //! Decides by the clock whether a round is shared with other threads. Results are the same either way.
 //!
 //! Whether sharing pays depends on the size of a round, the distance between cores, and whether any
-//! is idle, which changes as a sweep ends. So now and then a *trial* times the other way.
+//! is idle, which changes as a sweep ends. So rounds are timed in *stages* of a few milliseconds, and
+//! now and then a *trial* times the other way.
 
 use std::time::{Duration, Instant};
 
@@ -14,11 +15,9 @@ const FEWEST_ROUNDS: u32 = 16;
 const SHORTEST_REST: u32 = 16;
 const LONGEST_REST: u32 = 128;
 /// So many slow stages in a row put sharing on trial again. One may be chance.
-const MOST_STRIKES: u32 = 3;
+const MOST_SLOW: u32 = 3;
 /// A shorter round than this is over before another thread could take part of it.
 const SHORTEST_ROUND: Duration = Duration::from_micros(6);
-/// A game with fewer cells than this has such rounds, so they are not timed.
-const FEWEST_CELLS: usize = 10_000;
 
 #[derive(Clone, Copy)]
 enum Stage {
@@ -30,15 +29,16 @@ enum Stage {
     TimeOther(Duration),
 }
 
-pub(crate) struct Sharing {
+pub(super) struct Sharing {
     /// Whether rounds are shared outside trials.
     usual: bool,
     /// The median round on one thread in the last trial. A mean would grow whenever the thread was
     /// kept from running, and favour sharing just when the cores are busy. The quickest would favour one
     /// thread, since sampled rounds vary in length.
     alone: Duration,
+    /// How many shared stages in a row were no faster than that.
+    slow: u32,
     rest: u32,
-    strikes: u32,
     stage: Stage,
     /// The time, the latest rounds' times and the rounds of the stage so far.
     spent: Duration,
@@ -47,19 +47,13 @@ pub(crate) struct Sharing {
 }
 
 impl Sharing {
-    pub fn new(game: &icfr_game::Game) -> Self {
-        let cells: usize = (0..game.players())
-            .map(|player| game.player(player).cells())
-            .sum();
-        Self::starting(cells >= FEWEST_CELLS && rayon::current_num_threads() > 1)
-    }
-
-    fn starting(possible: bool) -> Self {
+    /// It never shares unless that is `possible`.
+    pub fn new(possible: bool) -> Self {
         Self {
             usual: false,
             alone: Duration::ZERO,
             rest: SHORTEST_REST / 2,
-            strikes: 0,
+            slow: 0,
             latest: Default::default(),
             stage: Stage::Rest(if possible { 0 } else { u64::MAX }),
             spent: Duration::ZERO,
@@ -103,16 +97,16 @@ impl Sharing {
         // A near tie goes to one thread, which leaves the others free.
         let gains = |shared: Duration| shared < self.alone.mul_f64(0.95);
         let is_slow = self.usual && !gains(round);
-        self.strikes = if is_slow { self.strikes + 1 } else { 0 };
+        self.slow = if is_slow { self.slow + 1 } else { 0 };
         self.stage = match self.stage {
             // A gain needs no trial, and watching that it lasts costs nothing.
-            Stage::TimeUsual if self.usual && self.strikes < MOST_STRIKES => Stage::TimeUsual,
+            Stage::TimeUsual if self.usual && self.slow < MOST_SLOW => Stage::TimeUsual,
             Stage::TimeUsual if !self.usual && round < SHORTEST_ROUND => rest(LONGEST_REST),
             Stage::Rest(_) | Stage::TimeUsual => Stage::WarmOther(round),
             Stage::WarmOther(usual) => Stage::TimeOther(usual),
             Stage::TimeOther(usual) => {
                 self.usual = gains(if self.usual { usual } else { round });
-                self.strikes = 0;
+                self.slow = 0;
                 if self.usual {
                     Stage::TimeUsual
                 } else {
@@ -132,7 +126,7 @@ mod tests {
     /// The share of 10⁵ rounds that are shared, on a made-up clock. `micros` is the time of a round,
     /// from its number, whether it is shared, and how many before it were played the same way.
     fn shared_fraction(micros: impl Fn(u32, bool, u32) -> u64) -> f64 {
-        let mut sharing = Sharing::starting(true);
+        let mut sharing = Sharing::new(true);
         let (mut count, mut last, mut streak) = (0, false, 0);
         for round in 0..100_000 {
             let shared = sharing.is_shared();

@@ -4,13 +4,13 @@
 //! actions at a level's forks, several at once, and sorts the branches that those open into the ones
 //! that lead on and the ones that pay.
 
-use super::across::{Across, POSITIONS, SPARE, across, run, run_mut};
-use super::amount::Amount;
-use super::choices::QUAD;
-use super::cuts::{self, Cuts};
-use super::draw::Key;
-use super::roster::Payee;
-use super::trail::{Bill, HEADER, QUAD_BITS, Trail};
+use super::cdf::{self, Cdf};
+use crate::icfr::across::{Across, POSITIONS, SPARE, across, chunk, chunk_mut};
+use crate::icfr::amount::Amount;
+use crate::icfr::choices::QUAD;
+use crate::icfr::draw::Key;
+use crate::icfr::roster::Payee;
+use crate::icfr::trail::{Bill, HEADER, QUAD_BITS, Trail};
 use crate::vectors::Vectors;
 
 /// How many payments are listed before they are made.
@@ -43,7 +43,7 @@ impl Walk {
     }
 
     /// Finds the paying branches that the others' plans lead to.
-    pub fn descend(&mut self, vectors: Vectors, trail: &Trail, cuts: &[Cuts], key: Key<u32>) {
+    pub fn descend(&mut self, vectors: Vectors, trail: &Trail, cdfs: &[Cdf], key: Key<u32>) {
         across!(vectors, |zero| {
             let (mut leading, mut paid) = (1, 1);
             (self.leading[0], self.paying[0]) = (0, 0);
@@ -52,10 +52,10 @@ impl Walk {
                 let lists = (&mut self.leading[..], &mut self.paying[..], paid);
                 (leading, paid) = if trail.marked {
                     // The fork that marks the end opens nothing, so it fills the empty lanes.
-                    *run_mut(&mut self.forks, count) = [trail.forks.len() as u32 - 1; SPARE];
-                    open_marked(zero, trail, (cuts, key), (&self.forks, count), lists)
+                    *chunk_mut(&mut self.forks, count) = [trail.tree.forks.len() as u32 - 1; SPARE];
+                    open_marked(zero, trail, (cdfs, key), (&self.forks, count), lists)
                 } else {
-                    open(trail, (cuts, key), &self.forks[..count], lists)
+                    open(trail, (cdfs, key), &self.forks[..count], lists)
                 };
             }
             self.paid = paid;
@@ -87,15 +87,15 @@ impl Walk {
                 }
             };
             for bill in &*bills {
-                let [mut left, skipped] = *run::<HEADER, _>(lists, bill.list as usize);
+                let [mut left, skipped] = *chunk::<HEADER, _>(lists, bill.list as usize);
                 let (mut at, mut first) = (bill.list + HEADER as u32, bill.amounts + skipped);
                 loop {
                     if len > DUE - SPARE {
                         settle(&due_quads[..len], due_amounts);
                         len = 0;
                     }
-                    *run_mut::<SPARE, _>(due_quads, len) = *run(lists, at as usize);
-                    *run_mut(due_amounts, len) = zero.offset(first, POSITIONS[255]);
+                    *chunk_mut::<SPARE, _>(due_quads, len) = *chunk(lists, at as usize);
+                    *chunk_mut(due_amounts, len) = zero.offset(first, POSITIONS[255]);
                     let whole = SPARE as u32;
                     if left <= whole {
                         len += left as usize;
@@ -114,15 +114,12 @@ impl Walk {
 fn list_forks(zero: impl Across, trail: &Trail, branches: &[u32], forks: &mut [u32]) -> usize {
     #[cold]
     fn list_many(first: u32, forks: &mut [u32]) {
-        forks
-            .iter_mut()
-            .zip(first..)
-            .for_each(|(it, fork)| *it = fork);
+        (forks.iter_mut().zip(first..)).for_each(|(it, fork)| *it = fork);
     }
-    let (table, mut len) = (&trail.first_forks[..], 0_u32);
+    let (table, mut len) = (&trail.tree.first_forks[..], 0_u32);
     for &branch in branches {
-        let [first, end] = *run(table, branch as usize);
-        *run_mut(forks, len as usize) = zero.offset(first, POSITIONS[255]);
+        let [first, end] = *chunk(table, branch as usize);
+        *chunk_mut(forks, len as usize) = zero.offset(first, POSITIONS[255]);
         if end - first > SPARE as u32 {
             list_many(first, &mut forks[len as usize..][..(end - first) as usize]);
         }
@@ -135,16 +132,19 @@ fn list_forks(zero: impl Across, trail: &Trail, branches: &[u32], forks: &mut [u
 /// pay, and returns the length of each list.
 fn open(
     trail: &Trail,
-    (cuts, key): (&[Cuts], Key<u32>),
+    (cdfs, key): (&[Cdf], Key<u32>),
     forks: &[u32],
     (leading, paying, mut paid): (&mut [u32], &mut [u32], usize),
 ) -> (usize, usize) {
     let mut led = 0;
     for &fork in forks {
-        let (quad, branches) = (trail.quad(fork as usize), trail.branches(fork as usize));
-        let branch = branches.start + cuts::pick(cuts, quad, branches.len(), key) as usize;
+        let (quad, branches) = (
+            trail.quad(fork as usize),
+            trail.tree.branches(fork as usize),
+        );
+        let branch = branches.start + cdf::pick(cdfs, quad, branches.len(), key) as usize;
         (leading[led], paying[paid]) = (branch as u32, branch as u32);
-        led += usize::from(!trail.forks_of(branch).is_empty());
+        led += usize::from(!trail.tree.forks_of(branch).is_empty());
         paid += usize::from(trail.bills[branch].list > 0);
     }
     (led, paid)
@@ -155,17 +155,18 @@ fn open(
 fn open_marked<W: Across>(
     zero: W,
     trail: &Trail,
-    (cuts, key): (&[Cuts], Key<u32>),
+    (cdfs, key): (&[Cdf], Key<u32>),
     (forks, count): (&[u32], usize),
     (leading, paying, paid): (&mut [u32], &mut [u32], usize),
 ) -> (usize, usize) {
-    let (table, key, mut led, mut paid) = (&trail.forks[..], key.splat(zero), 0_u32, paid as u32);
+    let (table, key, mut led, mut paid) =
+        (&trail.tree.forks[..], key.splat(zero), 0_u32, paid as u32);
     for forks in forks[..count + W::LANES - 1].chunks_exact(W::LANES) {
         let fork = |lane: usize| &table[forks[lane] as usize];
-        let columns = zero.gather(|lane| cuts[(fork(lane).strategy & QUAD_BITS) as usize]);
+        let columns = zero.gather(|lane| cdfs[(fork(lane).strategy & QUAD_BITS) as usize]);
         let marks = zero.each(|lane| fork(lane).strategy);
         let first = zero.each(|lane| fork(lane).branches);
-        let actions = cuts::passed(zero, &columns[1..], key.unit(zero.bits_of(columns[0])));
+        let actions = cdf::passed(zero, &columns[1..], key.unit(zero.bits_of(columns[0])));
         let (branches, marks) = (first.plus(actions), marks.shift_left(actions));
         let pay = marks.shift_left(zero.constant(QUAD as u32)).signs();
         branches.append(marks.signs(), leading, led as usize);

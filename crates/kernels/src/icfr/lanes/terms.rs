@@ -6,18 +6,21 @@
 //! share. With more than three players, a mask may be the *product* of two earlier ones.
 //!
 //! ```text
-//! masks   │ each player's ∅ │ first stop's actions │ second stop's … │ products │
+//! masks   │ each player's ∅ │ first infoset's actions │ second infoset's … │ products │
 //! ```
 
 use std::ops::Range;
 
-use foldhash::HashMap;
+use bytemuck::{Pod, Zeroable};
+use icfr_control::{Control, Halt};
 use icfr_game::Game;
+use icfr_game::compact::Interner;
 
-use super::choices::{Choice, QUAD, Quad, Slot};
-use super::layout::Layout;
+use crate::icfr::choices::{Choice, QUAD, Quad};
+use crate::icfr::layout::Layout;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
 pub(super) struct MaskId(u32);
 
 impl MaskId {
@@ -33,8 +36,8 @@ pub(super) struct Term {
     pub amounts: [u32; QUAD],
 }
 
-/// An infoset, at which every round stops.
-pub(super) struct Stop {
+/// An infoset with a choice, and where its numbers lie.
+pub(super) struct Infoset {
     pub choice: Choice,
     /// The mask of its first action, and of the sequence that leads here.
     pub own: MaskId,
@@ -45,10 +48,11 @@ pub(super) struct Stop {
     pub blockers: u32,
 }
 
+#[derive(Default)]
 pub(super) struct Terms {
-    /// Stops with one number of actions, parents first, and whether no choice follows any of them.
+    /// Infosets with one number of actions, parents first, and whether no choice follows any of them.
     pub groups: Vec<(Range<usize>, bool)>,
-    pub stops: Vec<Stop>,
+    pub infosets: Vec<Infoset>,
     pub blockers: Vec<MaskId>,
     /// The terms of each quad of [`Layout::choices`].
     pub quads: Vec<Box<[Term]>>,
@@ -61,27 +65,22 @@ pub(super) struct Terms {
 }
 
 impl Terms {
-    pub fn new(game: &Game, layout: &Layout) -> Self {
+    pub fn new(game: &Game, layout: &Layout, control: &Control) -> Result<Self, Halt> {
         let (choices, players) = (&layout.choices, game.players());
         let mut terms = Self {
-            groups: Vec::new(),
-            stops: Vec::new(),
-            blockers: Vec::new(),
-            quads: Vec::new(),
             roots: choices.roots[..players].to_vec(),
             sequences: players,
-            products: Vec::new(),
-            cells: 0,
+            ..Self::default()
         };
         let mut masks = vec![MaskId(0); choices.quads() * QUAD];
         for player in 0..players {
             masks[choices.roots[player].slot(0).index()] = MaskId(player as u32);
         }
         for group in &layout.roster.groups {
-            let first = terms.stops.len();
+            let first = terms.infosets.len();
             for quad in group.infosets() {
                 let choice = choices.all[layout.roster.choices[quad.index()] as usize];
-                terms.stops.push(Stop {
+                terms.infosets.push(Infoset {
                     choice,
                     own: MaskId(terms.sequences as u32),
                     parent: masks[choice.parent.index()],
@@ -98,31 +97,34 @@ impl Terms {
                 terms.blockers.extend(blocking.iter().map(mask));
                 terms.cells += choice.cells().len();
             }
-            terms.groups.push((first..terms.stops.len(), group.last));
+            terms.groups.push((first..terms.infosets.len(), group.last));
         }
-        terms.collect(layout, &masks);
-        terms
+        terms.collect(layout, &masks, control)?;
+        Ok(terms)
     }
 
     /// Turns each payment into a term. `masks` are by slot.
-    fn collect(&mut self, layout: &Layout, masks: &[MaskId]) {
-        let (roots, mut products) = (&layout.choices.roots, HashMap::default());
+    fn collect(
+        &mut self,
+        layout: &Layout,
+        masks: &[MaskId],
+        control: &Control,
+    ) -> Result<(), Halt> {
+        let (roots, mut products) = (&layout.choices.roots, Interner::default());
         let mut quads = vec![Vec::new(); layout.choices.quads()];
         for trail in &layout.trails {
-            // Each branch, with the last slot of each player who has moved on the way to it.
-            let mut waiting = vec![(0, Vec::<(usize, Slot)>::new())];
-            while let Some((at, moves)) = waiting.pop() {
-                let (bill, mut pair) = (trail.bills[at], [MaskId(0); 2]);
+            let describe = |fork, action| {
+                let quad = trail.quad(fork);
+                let mover = roots.partition_point(|&root| root <= quad);
+                (mover, masks[quad.slot(action).index()])
+            };
+            trail.tree.for_each_branch(control, describe, |at, moves| {
+                let (bill, first) = (trail.bills[at], self.sequences as u32);
                 let list = trail.list(bill.list);
-                for (count, &(_, slot)) in moves.iter().enumerate().filter(|_| !list.is_empty()) {
-                    if count >= 2 {
-                        pair[0] = *products.entry(pair).or_insert_with(|| {
-                            self.products.push(pair);
-                            MaskId((self.sequences + self.products.len() - 1) as u32)
-                        });
-                    }
-                    pair = [masks[slot.index()], pair[0]];
-                }
+                let mut moves = moves.iter().map(|it| it.1).filter(|_| !list.is_empty());
+                let right = moves.next_back().unwrap_or_default();
+                let left = moves.reduce(|a, b| MaskId(first + products.intern(&[a, b])));
+                let masks = [left.unwrap_or_default(), right];
                 for (payment, quad) in (bill.amounts as usize..).zip(list) {
                     let amounts = if layout.narrow {
                         trail.amounts::<i32>()[payment].map(|it| it as u32)
@@ -130,23 +132,13 @@ impl Terms {
                         trail.amounts::<f64>()[payment].map(|it| it as i32 as u32)
                     };
                     if amounts != [0; QUAD] {
-                        quads[quad.index()].push(Term {
-                            masks: pair,
-                            amounts,
-                        });
+                        quads[quad.index()].push(Term { masks, amounts });
                     }
                 }
-                for fork in trail.forks_of(at) {
-                    let quad = trail.quad(fork);
-                    let mover = roots.partition_point(|&root| root <= quad);
-                    for (action, below) in trail.branches(fork).enumerate() {
-                        let others = moves.iter().copied().filter(|it| it.0 != mover);
-                        let moves = others.chain([(mover, quad.slot(action))]).collect();
-                        waiting.push((below, moves));
-                    }
-                }
-            }
+            })?;
         }
+        self.products = products.items().as_chunks().0.to_vec();
         self.quads = quads.into_iter().map(Vec::into_boxed_slice).collect();
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Visitor};
 
 use crate::PlayFault;
 use crate::names::excerpt;
@@ -70,13 +70,4 @@ impl Visitor<'_> for Number {
     fn visit_f64<E>(self, value: f64) -> Result<f64, E> {
         Ok(value)
     }
-}
-
-/// How many items `list` has left.
-pub(crate) fn count_rest<'de, A: SeqAccess<'de>>(mut list: A) -> Result<usize, A::Error> {
-    let mut count = 0;
-    while list.next_element::<IgnoredAny>()?.is_some() {
-        count += 1;
-    }
-    Ok(count)
 }

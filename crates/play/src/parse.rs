@@ -9,7 +9,7 @@ use icfr_text::{Quoting, plain, unpasted, whole};
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use crate::format::LARGEST_WEIGHT;
-use crate::json::{Any, Key, Number, count_rest, json_fault};
+use crate::json::{Any, Key, Number, json_fault};
 use crate::names::{self, quote};
 use crate::support::support;
 use crate::{PlayError, PlayFault};
@@ -114,11 +114,6 @@ impl<'a> Parser<'a> {
         self.fault = Some(fault);
         Err(E::custom("refused"))
     }
-
-    /// A player and an infoset as faults name them.
-    fn name(&self, player: usize, infoset: InfosetId) -> (usize, String) {
-        (player + 1, names::infoset(self.game, player, infoset))
-    }
 }
 
 /// A player's infosets by number, up to as many as there are. Numbers usually run from 1, and then need
@@ -131,6 +126,14 @@ fn by_small_number(table: &PlayerTable) -> Vec<Option<InfosetId>> {
         }
     }
     all
+}
+
+/// Refuses the line with a fault that names the `player` and the `infoset`, and has these other fields.
+macro_rules! refuse_at {
+    ($parser:expr, $player:expr, $infoset:expr, $fault:ident { $($field:ident),* }) => {{
+        let (player, infoset) = ($player + 1, names::infoset($parser.game, $player, $infoset));
+        $parser.refuse(PlayFault::$fault { player, infoset, $($field),* })
+    }};
 }
 
 /// A whole line, whose value is its weight.
@@ -189,13 +192,15 @@ impl<'de> Visitor<'de> for Strategies<'_, '_> {
         let players = parser.game.players();
         let mut found = 0;
         for player in 0..players {
-            match list.next_element_seed(Any(Strategy { parser, player }))? {
-                Some(()) => found += 1,
-                None => return parser.refuse(PlayFault::PlayerCount { found, players }),
+            if (list.next_element_seed(Any(Strategy { parser, player }))?).is_none() {
+                break;
             }
+            found += 1;
         }
-        found += count_rest(list)?;
-        if found > players {
+        while found >= players && list.next_element::<IgnoredAny>()?.is_some() {
+            found += 1;
+        }
+        if found != players {
             return parser.refuse(PlayFault::PlayerCount { found, players });
         }
         Ok(())
@@ -229,8 +234,7 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
                 return parser.refuse(PlayFault::UnknownInfoset { player, key });
             };
             if std::mem::replace(&mut parser.given[infoset.index()], true) {
-                let (player, infoset) = parser.name(player, infoset);
-                return parser.refuse(PlayFault::RepeatedInfoset { player, infoset });
+                return refuse_at!(parser, player, infoset, RepeatedInfoset {});
             }
             map.next_value_seed(Any(Choice {
                 parser,
@@ -238,14 +242,11 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
                 infoset,
             }))?;
         }
-        let missing = support(table, parser.profile.strategy(player))
-            .into_iter()
-            .find(|&infoset| !parser.given[infoset.index()] && table.actions(infoset) > 1);
-        if let Some(infoset) = missing {
-            let (player, infoset) = parser.name(player, infoset);
-            return parser.refuse(PlayFault::MissingChoice { player, infoset });
+        let mut reached = support(table, parser.profile.strategy(player)).into_iter();
+        match reached.find(|&it| !parser.given[it.index()] && table.actions(it) > 1) {
+            Some(infoset) => refuse_at!(parser, player, infoset, MissingChoice {}),
+            None => Ok(()),
         }
-        Ok(())
     }
 }
 
@@ -261,19 +262,9 @@ impl Choice<'_, '_> {
         self.parser.game.player(self.player).actions(self.infoset)
     }
 
-    fn refuse<E: de::Error>(self, fault: impl FnOnce(usize, String) -> PlayFault) -> Result<(), E> {
-        let (player, infoset) = self.parser.name(self.player, self.infoset);
-        self.parser.refuse(fault(player, infoset))
-    }
-
     fn refuse_position<E: de::Error>(self, position: String) -> Result<(), E> {
-        let actions = self.actions();
-        self.refuse(|player, infoset| PlayFault::Action {
-            player,
-            infoset,
-            position,
-            actions,
-        })
+        let (player, infoset, actions) = (self.player, self.infoset, self.actions());
+        refuse_at!(self.parser, player, infoset, Action { position, actions })
     }
 }
 
@@ -311,16 +302,13 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        self.parser.lists += 1;
-        let mix = (self.parser.profile).at_mut(self.parser.game, self.player, self.infoset);
+        let (parser, player, infoset) = (self.parser, self.player, self.infoset);
+        parser.lists += 1;
+        let mix = parser.profile.at_mut(parser.game, player, infoset);
         let (actions, mut found) = (mix.len(), 0);
         while let Some(probability) = list.next_element_seed(Any(Number("a probability")))? {
             if probability < 0.0 {
-                return self.refuse(|player, infoset| PlayFault::NegativeProbability {
-                    player,
-                    infoset,
-                    probability,
-                });
+                return refuse_at!(parser, player, infoset, NegativeProbability { probability });
             }
             if let Some(slot) = mix.get_mut(found) {
                 *slot = probability;
@@ -328,21 +316,12 @@ impl<'de> Visitor<'de> for Choice<'_, '_> {
             found += 1;
         }
         if found != actions {
-            return self.refuse(|player, infoset| PlayFault::ProbabilityCount {
-                player,
-                infoset,
-                found,
-                actions,
-            });
+            return refuse_at!(parser, player, infoset, ProbabilityCount { found, actions });
         }
         let sum: f64 = mix.iter().sum();
         let words = || mix.iter().map(f64::to_string).collect::<Vec<_>>();
         if (sum - 1.0).abs() > ROUNDED && !icfr_text::rounding_explains(&words(), sum) {
-            return self.refuse(|player, infoset| PlayFault::ProbabilitySum {
-                player,
-                infoset,
-                sum,
-            });
+            return refuse_at!(parser, player, infoset, ProbabilitySum { sum });
         }
         if let Some(sum) = icfr_gap::divisor(sum) {
             mix.iter_mut().for_each(|probability| *probability /= sum);

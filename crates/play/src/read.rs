@@ -6,7 +6,7 @@ use std::path::Path;
 use icfr_control::{Control, OverBudget};
 use icfr_game::{Fault, Game, Profile};
 use icfr_gap::SMALLEST_TOTAL;
-use icfr_text::{Quoting, TextFault, unpasted};
+use icfr_text::{Quoting, TextError, TextFault, unpasted};
 use serde_json::{Map, Value};
 
 use crate::format::VERSION;
@@ -20,6 +20,8 @@ const LINE_BYTES: usize = 1 << 20;
 const ENTRY_BYTES: usize = 64;
 /// How many times its length a line can take, while it is decoded and its pasted characters are replaced.
 const COPIES: u64 = 4;
+/// The most that a byte of the header takes as a tree of JSON values.
+const TREE_BYTES: u64 = 128;
 
 /// A line of a play file, with its number.
 pub(crate) struct Line {
@@ -104,7 +106,7 @@ pub(crate) fn profile_lines(
     let length = path.metadata().map_or(0, |metadata| metadata.len());
     let (mut room, mut pace) = (control.reserve_nothing(), control.pace(1 << 16));
     let (mut bytes, mut lines_read) = (0, 0_u64);
-    let take = move |(number, text): (u64, Result<String, icfr_text::TextError>)| {
+    let take = move |(number, text): (u64, Result<String, TextError>)| {
         let text = text.map_err(|error| match error.fault {
             TextFault::LineTooLong { .. } if longest < line_limit(game) => {
                 let needed = limit - spare;
@@ -112,7 +114,8 @@ pub(crate) fn profile_lines(
             }
             _ => error.into(),
         })?;
-        room.resize(room.bytes().max(COPIES * text.len() as u64))?;
+        let needed = room.bytes().max(COPIES * text.len() as u64);
+        room.resize(needed).map_err(|over| too_large(game, over))?;
         let is_blank = !text.starts_with('{') && icfr_text::plain(&text).is_empty();
         bytes += text.len() + 1;
         lines_read += u64::from(!is_blank);
@@ -127,6 +130,7 @@ pub(crate) fn profile_lines(
     let numbered = (1..).zip(icfr_text::lines(path, longest)?);
     let mut lines = numbered.map(take).filter_map(Result::transpose);
     let header: Line = (lines.next()).ok_or_else(|| PlayFault::NoHeader.at(Some(path), None))??;
+    let _tree = reserve_to_read(game, TREE_BYTES * header.text.len() as u64, control)?;
     header.parse(path, |text| unpasted(text, Quoting::Double, check_header))?;
     Ok(lines)
 }

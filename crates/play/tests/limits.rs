@@ -116,3 +116,14 @@ fn a_refusal_names_a_limit_that_is_enough_for_the_longest_line() {
         }
     }
 }
+
+#[test]
+fn a_header_of_many_values_is_refused_before_it_is_parsed() {
+    let notes = format!(r#", "notes": [{}0]}}"#, r#"{"":0},"#.repeat(100_000));
+    let (game, play) = (entry(), file(HEADER.replace('}', &notes)));
+    let peak = allocation_counter::measure(|| {
+        let error = evaluate_with(&game, play.path(), &Control::new().with_memory(5_000_000));
+        assert!(matches!(*error.unwrap_err().fault, PlayFault::TooLarge(_)));
+    });
+    assert!(peak.bytes_max < 5_000_000);
+}

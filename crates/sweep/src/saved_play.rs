@@ -43,7 +43,7 @@ pub(crate) fn evaluate(
     });
     control.check().map_err(|_| SweepError::halted())?;
     if let Err(error) = &read
-        && matches!(error.fault, PlayFault::TooLarge(_))
+        && matches!(*error.fault, PlayFault::TooLarge(_))
     {
         return Err(SweepError::file(&path, None, &error.fault));
     }

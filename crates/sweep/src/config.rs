@@ -160,15 +160,6 @@ impl Config {
         })
     }
 
-    /// SHIM
-    #[doc(hidden)]
-    pub fn load_with(
-        &self,
-        mut load: impl FnMut(&Path) -> Result<NamedGame, SweepError>,
-    ) -> Result<Sweep, SweepError> {
-        self.load_from(&Control::new(), |path, _| load(path))
-    }
-
     /// [`Self::load`], with each game from `load`. The control that it gets counts the earlier games.
     #[doc(hidden)]
     pub fn load_from(

@@ -62,20 +62,10 @@ impl NamedGame {
         Ok(named)
     }
 
-    /// [`Self::load`], with a `watcher` that sees its progress and may stop it.
-    #[doc(hidden)]
-    pub fn load_watched(
-        name_or_path: impl AsRef<Path>,
-        limits: Limits,
-        _: &mut dyn FnMut(icfr_game::Loading) -> std::ops::ControlFlow<()>,
-    ) -> Result<Self, SweepError> {
-        Self::load(name_or_path, limits) // SHIM
-    }
-
     /// About how far floating point rounds the largest payoff.
     #[doc(hidden)]
     pub fn rounding(&self) -> f64 {
-        crate::agreement::rounding(&self.game) // SHIM
+        crate::agreement::rounding(&self.game)
     }
 
     /// Whether [`Self::load`] takes this for a path. A built-in game wins over a file of its name.

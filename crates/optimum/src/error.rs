@@ -63,7 +63,7 @@ pub enum OptimumError {
         /// Most programs.
         limit: usize,
     },
-    /// The ends had not met when a function that has no way to say so ran out of time.
+    /// The search had not converged when a function that has no way to say so ran out of time.
     #[error("the search did not converge: {status}; a `Search` gives the best that it has")]
     NotConverged {
         /// How far it got.
@@ -79,7 +79,7 @@ pub enum OptimumError {
         /// How many players there are.
         players: usize,
     },
-    /// A setting of the search is out of its range.
+    /// A setting of the search is out of its range, or leaves too little memory for the game.
     #[error("{0}")]
     Setting(String),
 }

@@ -1,16 +1,14 @@
 //! The best equilibrium of any game, with a proof of how much better any could be.
 //!
-//! A [`Search`] has two ends: a play, which the evaluator measures, and a bound on every exact
-//! equilibrium. Three workers improve them side by side:
+//! A [`Search`] raises the objective of a play, which the evaluator measures, and lowers a bound on
+//! every exact equilibrium, until the two converge. Each folder uses only those above it:
 //!
-//! | worker | module | gives |
-//! |---|---|---|
-//! | best responses, and learning | `first` | a first equilibrium of any game |
-//! | column generation | `columns`, `exact` | a play with few profiles; in a small game, the optimum in rational arithmetic |
-//! | a first-order method | `saddle` | both ends of a large game |
-//!
-//! The last two share the linear `program` and the mediator's `dag`, over which `bound` proves bounds.
-//! A play with a positive gap can be far better than any equilibrium, so `rounding` decides which count.
+//! | folder | holds |
+//! |---|---|
+//! | `model` | the linear program, its numbers, the mediator's graph, and the proof of a bound |
+//! | `incumbent` | the best play and the least bound so far, and the rule for which plays count |
+//! | `methods` | the ways to improve them. A new one is a folder, and a line in `methods::all` |
+//! | `search` | the driver that runs the methods side by side, and all that is asked of it |
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -31,37 +29,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod api;
-mod bound;
-mod centred;
-mod choices;
-mod columns;
-mod dag;
-mod ends;
+mod answer;
 mod error;
-mod exact;
-mod first;
-mod fraction;
-mod local;
-mod master;
-mod number;
-mod pairs;
-mod payoffs;
-mod plain;
-mod polygon;
-mod program;
-mod range;
-mod region;
-mod rounding;
-mod saddle;
-mod scale;
+mod give_up;
+mod goal;
+mod incumbent;
+mod methods;
+mod model;
 mod search;
-mod tableau;
-mod targets;
-mod watch;
+mod settings;
 
-pub use api::{Approximation, BestEquilibrium, Bracket, Goal, Search};
+pub use answer::{Approximation, BestEquilibrium, Bracket};
 pub use error::OptimumError;
-pub use pairs::{Optimum, optimum, payoff_region};
-pub use range::{WelfareRange, welfare_range};
-pub use region::Region;
+pub use goal::Goal;
+pub use search::pairs::{Optimum, optimum, payoff_region};
+pub use search::range::{WelfareRange, welfare_range};
+pub use search::region::Region;
+pub use settings::Search;

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use icfr_control::Control;
 use icfr_game::Game;
 use icfr_gap::Concept;
 use icfr_optimum::{BestEquilibrium, Goal, Search, welfare_range};
@@ -162,7 +163,7 @@ fn a_range_contains_the_truth_whatever_the_penalties() {
         let game = games::matrix(3, |row, column| cells[3 * row + column]);
         let [worst, best] = [-1.0, 1.0]
             .map(|weight| best_objective(&game, Concept::Efce, &Goal::Weights(vec![weight; 2])));
-        let range = welfare_range(&game, || ControlFlow::Continue(()));
+        let range = welfare_range(&game, &Control::new());
         let range = range.unwrap_or_else(|| panic!("{cells:?} has no range"));
         assert!(
             rational(range.worst) <= -&worst && best <= rational(range.best),
@@ -173,7 +174,7 @@ fn a_range_contains_the_truth_whatever_the_penalties() {
 
 #[test]
 fn the_range_of_a_constant_sum_holds_that_sum() {
-    let range = |game: &Game| welfare_range(game, || ControlFlow::Continue(())).unwrap();
+    let range = |game: &Game| welfare_range(game, &Control::new()).unwrap();
     let kuhn = range(&load("K3.4"));
     assert_eq!((kuhn.worst, kuhn.best, kuhn.narrow), (0.0, 0.0, true));
     let tenths = range(&games::matrix(3, |row, column| {

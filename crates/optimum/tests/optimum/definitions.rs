@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use icfr_control::Control;
 use icfr_game::Game;
 use icfr_gap::Concept;
 use icfr_optimum::{BestEquilibrium, Goal, Search, optimum, welfare_range};
@@ -110,7 +111,7 @@ fn the_first_order_method_brackets_the_welfare_of_every_equilibrium() {
             &Goal::Weights(vec![-1.0; game.players()]),
         );
         let case = format!("seed {seed}");
-        let range = welfare_range(&game, || ControlFlow::Continue(())).expect(&case);
+        let range = welfare_range(&game, &Control::new()).expect(&case);
         let (low, high) = (range.worst, range.best);
         assert_close(low, worst.to_f64().unwrap(), 1e-2, &case);
         assert_close(high, best.to_f64().unwrap(), 1e-2, &case);

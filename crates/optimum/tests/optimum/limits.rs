@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use icfr_control::Control;
 use icfr_game::Limits;
 use icfr_gap::Concept;
-use icfr_optimum::{Goal, OptimumError, Search, optimum, payoff_region};
+use icfr_optimum::{Goal, OptimumError, Search, optimum, payoff_region, welfare_range};
 use icfr_testkit::{Shape, random_game};
 
 use crate::{games, load};
@@ -106,5 +107,68 @@ fn an_observer_sees_the_bound_fall_and_one_thread_is_enough() {
     assert!(
         bounds.is_sorted_by(|a, b| a >= b) && bounds[0] > best.bound,
         "{bounds:?}"
+    );
+}
+
+#[test]
+fn a_control_that_is_stopped_leaves_true_bounds() {
+    let (game, control) = (load("BS"), Control::new());
+    control.stop();
+    let (search, go_on) = (Search::default(), |_| ControlFlow::Continue(()));
+    let best = search.run_with(&game, &control, go_on).unwrap();
+    assert!(!best.met && best.bound >= -0.557_009, "{best:?}");
+    let region = search.region_with(&game, [0, 1], &control, go_on).unwrap();
+    let most = region
+        .outline
+        .iter()
+        .map(|[x, y]| x + y)
+        .fold(f64::MIN, f64::max);
+    assert!(
+        !region.met && region.corners.is_empty() && most >= -0.557_009,
+        "{region:?}"
+    );
+    assert_eq!(welfare_range(&load("sheriff"), &control), None);
+}
+
+#[test]
+fn a_search_leaves_its_control_running_and_gives_all_memory_back() {
+    let (game, control) = (load("sheriff"), Control::new().with_memory(100_000_000));
+    for flow in [ControlFlow::Break(()), ControlFlow::Continue(())] {
+        let best = Search::default().run_with(&game, &control, |_| flow);
+        assert_eq!(best.unwrap().met, flow.is_continue());
+        assert_eq!((control.is_halted(), control.spare()), (false, 100_000_000));
+    }
+}
+
+#[test]
+fn a_limit_with_no_room_to_measure_a_play_is_refused() {
+    let mut search = Search::default();
+    search.limits = Limits::with_memory(10_000_000);
+    let refused = search.run(&games::centipede(2_000, 2), |_| ControlFlow::Continue(()));
+    let message = refused.unwrap_err().to_string();
+    assert!(
+        message.contains("10.0 MB") && message.contains("--max-memory"),
+        "{message}"
+    );
+}
+
+#[test]
+fn numbers_too_long_to_interrupt_are_left_to_floats() {
+    // Each day adds a thousand bits to the probability of all that follows.
+    let mut game = games::builder();
+    for day in 0..150 {
+        game.chance(&[1.234e-300, 1.0], |_| "").unwrap();
+        game.leaf(&[f64::from(day), 0.0], "").unwrap();
+    }
+    game.decision(0, 1, "", 2, |_| "").unwrap();
+    game.leaf(&[1.0, 2.0], "").unwrap();
+    game.leaf(&[2.0, 0.0], "").unwrap();
+    let mut search = Search::default();
+    search.time_limit = None;
+    let best = search.run(&game.finish().unwrap(), |_| ControlFlow::Continue(()));
+    let best = best.unwrap();
+    assert!(
+        best.met && !best.exact && (best.welfare - 2.0).abs() < 1e-9,
+        "{best:?}"
     );
 }

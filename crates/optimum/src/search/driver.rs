@@ -1,0 +1,185 @@
+//! Runs the methods side by side, until the search converges or is halted.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use icfr_control::Control;
+use icfr_game::{Fault, Game};
+
+use crate::answer::{BestEquilibrium, Bracket};
+use crate::error::OptimumError;
+use crate::incumbent::{Incumbent, LEAST_TIME};
+use crate::methods;
+use crate::methods::method::{Method, SMALL_LEAVES, Task};
+use crate::model::Model;
+use crate::settings::Search;
+
+/// How often convergence is looked for, and the methods' turns change.
+const TURN: Duration = Duration::from_millis(10);
+/// The observer hears of every so many turns.
+const TURNS_A_REPORT: usize = 10;
+/// How long the first method has the search to itself.
+const HEAD_START: Duration = Duration::from_millis(50);
+/// Without a time limit, a search that has nearly converged goes on for so many times as long, and at
+/// least for this time. Its gap may never fall to rounding.
+const OVERTIME_FACTOR: u32 = 10;
+const LEAST_OVERTIME: Duration = Duration::from_secs(30);
+/// However low its own limit, a search has this many bytes for a first equilibrium.
+const LEAST_MEMORY: u64 = 4 << 20;
+
+pub(super) type Observer<'a> = &'a mut dyn FnMut(Bracket) -> ControlFlow<()>;
+
+impl Search {
+    /// Searches `game`. `observe` runs on this thread about ten times a second, and may break to get
+    /// the best so far. Only settings that do not suit the game are an error.
+    pub fn run(
+        &self,
+        game: &Game,
+        observe: impl FnMut(Bracket) -> ControlFlow<()>,
+    ) -> Result<BestEquilibrium, OptimumError> {
+        self.run_with(game, &Control::new(), observe)
+    }
+
+    /// [`Self::run`], which also keeps to the limits of `control`, and gives the best so far once that halts.
+    pub fn run_with(
+        &self,
+        game: &Game,
+        control: &Control,
+        mut observe: impl FnMut(Bracket) -> ControlFlow<()>,
+    ) -> Result<BestEquilibrium, OptimumError> {
+        self.check(game)?;
+        self.check_overflow(game)?;
+        Ok(Driver::new(game, self, &self.narrow(control))?.solve(self, &mut observe))
+    }
+
+    /// `control`, within the limits of this search.
+    pub(super) fn narrow(&self, control: &Control) -> Control {
+        let control = control.with_memory(self.limits.memory.max(LEAST_MEMORY));
+        (control.with_threads(self.threads)).with_time_limit(self.time_limit)
+    }
+}
+
+/// Serves any number of searches of one game and concept.
+pub(super) struct Driver<'a> {
+    pub model: Model<'a>,
+    /// An observer that breaks stops it, and with it all later searches.
+    pub control: Control,
+    methods: Vec<Box<dyn Method>>,
+    start: Instant,
+}
+
+/// The state of a method's thread.
+struct Worker {
+    control: Control,
+    time_to_confirm: Duration,
+    has_begun: AtomicBool,
+    has_ended: AtomicBool,
+}
+
+impl<'a> Driver<'a> {
+    pub fn new(game: &'a Game, search: &Search, control: &Control) -> Result<Self, OptimumError> {
+        let fault = |over| Fault::memory("its tables and the evaluator's sums", over).to_string();
+        Ok(Self {
+            model: Model::new(game, search, control)
+                .map_err(|it| OptimumError::Setting(fault(it)))?,
+            control: control.child(),
+            methods: methods::all(),
+            start: Instant::now(),
+        })
+    }
+
+    /// `search` has been checked against the game.
+    pub fn solve(&mut self, search: &Search, observe: Observer<'_>) -> BestEquilibrium {
+        let (model, began) = (&self.model, Instant::now());
+        let control = self.control.child().with_time_limit(search.time_limit);
+        let mut report = |incumbent: Option<&Incumbent<'_>>| {
+            let best = incumbent.and_then(Incumbent::best);
+            let bracket = Bracket {
+                objective: best.map(|it| it.objective),
+                gap: best.map(|it| it.gap),
+                bound: incumbent.map_or(f64::INFINITY, Incumbent::bound),
+                elapsed: self.start.elapsed(),
+            };
+            if !self.control.is_stopped() && observe(bracket).is_break() {
+                self.control.stop();
+            }
+        };
+
+        let patient = Control::new().with_memory(control.spare());
+        let set_up = || Incumbent::new(model, search, &patient);
+        let incumbent = patient.supervise(set_up, || {
+            if began.elapsed() < LEAST_TIME {
+                return ControlFlow::Continue(());
+            }
+            report(None);
+            go_on_unless(control.is_halted())
+        });
+
+        // If no play is worse than the bound, any equilibrium is the best.
+        let any_will_do = incumbent.targets.constant && model.game.leaves().len() > SMALL_LEAVES;
+        let mut methods: Vec<_> = self.methods.iter_mut().collect();
+        methods.retain(|it| !(any_will_do && it.uses_program()));
+        let worker = |method: &&mut Box<dyn Method>| Worker {
+            control: control.child(),
+            time_to_confirm: method.time_to_confirm(model.game) * u32::from(search.exact),
+            has_begun: AtomicBool::new(false),
+            has_ended: AtomicBool::new(false),
+        };
+        let workers: Vec<_> = methods.iter().map(worker).collect();
+        let live = || workers.iter().filter(|it| !it.has_ended.load(Relaxed));
+        let work = |method: &mut dyn Method, index: usize| {
+            let (worker, uses_program) = (&workers[index], method.uses_program());
+            let task = Task {
+                incumbent: &incumbent,
+                control: &worker.control,
+                exact: search.exact,
+                is_alone: &|| live().count() == 1,
+            };
+            // A method that could only wait takes no turns.
+            let is_ready = || !(uses_program && model.is_being_built());
+            let is_due = || index == 0 || began.elapsed() >= HEAD_START && is_ready();
+            if task.control.wait_for(|| is_due().then_some(())).is_ok() {
+                worker.has_begun.store(true, Relaxed);
+                let _ = method.run(&task);
+            }
+            worker.has_ended.store(true, Relaxed);
+        };
+
+        let (mut turns, mut converged, mut overtime) = (0.., None, None);
+        let is_endless = control.time_left().is_none();
+        let take_turn = || {
+            let turn = turns.next().unwrap_or(0);
+            let busy: Vec<_> = live().filter(|it| it.has_begun.load(Relaxed)).collect();
+            for place in 0..busy.len() {
+                let worker = busy[(place + turn) % busy.len()];
+                worker.control.set_paused(place >= control.threads());
+            }
+            if turn % TURNS_A_REPORT == 0 {
+                report(Some(&incumbent));
+            }
+            converged = converged.or_else(|| incumbent.has_converged().then(Instant::now));
+            if is_endless && overtime.is_none() && incumbent.has_nearly_converged() {
+                overtime = Some(LEAST_OVERTIME.max(OVERTIME_FACTOR * began.elapsed()));
+            }
+            let grace = live().map(|it| it.time_to_confirm).max();
+            go_on_unless(
+                incumbent.is_exact()
+                    || converged.is_some_and(|it| Some(it.elapsed()) >= grace)
+                    || overtime.is_some_and(|limit| began.elapsed() >= limit),
+            )
+        };
+        let works = methods.into_iter().enumerate();
+        let works = works.map(|(index, method)| move || work(&mut **method, index));
+        control.supervise_all(works, TURN, take_turn);
+        incumbent.finish(&control)
+    }
+}
+
+fn go_on_unless(is_over: bool) -> ControlFlow<()> {
+    if is_over {
+        ControlFlow::Break(())
+    } else {
+        ControlFlow::Continue(())
+    }
+}

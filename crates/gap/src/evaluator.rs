@@ -1,19 +1,12 @@
 //! Fills a ledger from strategy profiles alone.
 
-use std::borrow::Cow;
-
 use icfr_control::{Control, Halt};
-use icfr_game::compact::Units;
 use icfr_game::{Game, Profile};
 
 use crate::ledger::add_infoset;
 use crate::sparse::SparseWalk;
+use crate::utilities::sum_leaves;
 use crate::{Gaps, InvalidPlay, Ledger, Routes, SMALLEST_TOTAL};
-
-/// How many leaves are worked on at once.
-const BLOCK: usize = 512;
-/// Adding this and taking it away rounds to a whole number, without a call.
-const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// Accumulates a distribution over pure or behavioural profiles, one weighted profile at a time.
 #[derive(Clone, Debug)]
@@ -24,12 +17,7 @@ pub struct Evaluator {
     fault: Option<InvalidPlay>,
     reach: Vec<Vec<f64>>,
     utilities: Vec<Vec<f64>>,
-    /// By player and sequence, if they are kept: [`Self::sizes`].
-    sizes: Vec<Vec<f64>>,
-    /// Units in one unit of payoff, for each player whose utilities are summed in whole units.
-    whole_scales: Vec<Option<f64>>,
-    /// For a block of leaves: the reach of chance and the players so far, then for each player the
-    /// reach of those after them. The last stays 1.
+    /// Scratch for [`sum_leaves`].
     products: Vec<f64>,
     /// û of one player, by sequence.
     values: Vec<f64>,
@@ -53,8 +41,6 @@ impl Evaluator {
             fault: None,
             reach: by_sequence.clone(),
             utilities: by_sequence,
-            sizes: Vec::new(),
-            whole_scales: vec![None; game.players()],
             products: Vec::new(),
             values: Vec::new(),
             walk: SparseWalk::default(),
@@ -70,32 +56,13 @@ impl Evaluator {
         (sums.sum::<usize>() + responses.max().unwrap_or(0)) as u64
     }
 
-    /// The same, but summing in whole [`Units`] where the game has them, as the kernels do. Regret
-    /// matching jumps at a tie, so a learner would stray from them if rounding split one.
-    #[doc(hidden)] // SHIM
-    pub fn keeping_ties(mut self, game: &Game) -> Self {
-        for (player, scale) in self.whole_scales.iter_mut().enumerate() {
-            let units = Units::new(game, player);
-            *scale = units.whole_up_to.map(|_| units.scale);
-        }
-        self
-    }
-
-    /// The same, but finding [`Self::sizes`] along with the utilities, which saves a second pass.
-    #[doc(hidden)] // SHIM
-    pub fn keeping_sizes(mut self) -> Self {
-        self.sizes.clone_from(&self.utilities);
-        self
-    }
-
     /// Adds `profile` with a positive `weight`. Weights need not sum to 1. An infoset's probabilities
     /// must, to within 1e-5, and are scaled so that they do.
     ///
     /// After an invalid profile or weight every gap is infinite, and [`Self::try_gaps`] says why.
     pub fn observe(&mut self, game: &Game, profile: &Profile, weight: f64) {
-        if let Err(fault) = self.try_observe(game, profile, weight) {
-            self.refuse(fault);
-        }
+        let added = self.try_observe(game, profile, weight);
+        added.unwrap_or_else(|fault| self.refuse(fault));
     }
 
     fn refuse(&mut self, fault: InvalidPlay) {
@@ -111,11 +78,7 @@ impl Evaluator {
         weight: f64,
     ) -> Result<(), InvalidPlay> {
         self.add(game, profile, weight, |it| {
-            if it.sizes.is_empty() {
-                it.compute_utilities::<false>(game);
-            } else {
-                it.compute_utilities::<true>(game);
-            }
+            sum_leaves(game, &it.reach, &mut it.utilities, &mut it.products, None);
         })
     }
 
@@ -132,15 +95,28 @@ impl Evaluator {
         weight: f64,
         control: &Control,
     ) -> Result<(), Halt> {
-        let mut outcome = Ok(());
         if let Some(routes) = routes {
-            outcome =
-                (self.walk).observe((game, routes), profile, weight, &mut self.ledger, control);
+            let ledger = &mut self.ledger;
+            let walked = (self.walk).observe((game, routes), profile, weight, ledger, control);
+            walked.inspect_err(|_| ledger.weight = f64::NAN)?;
             self.rounds += 1;
         } else {
-            self.observe(game, profile, weight);
+            let added = self.add(game, profile, weight, |it| {
+                let control = Some(control);
+                sum_leaves(
+                    game,
+                    &it.reach,
+                    &mut it.utilities,
+                    &mut it.products,
+                    control,
+                );
+            });
+            added.unwrap_or_else(|fault| self.refuse(fault));
         }
-        (outcome.and(control.check())).inspect_err(|_| self.ledger.weight = f64::NAN)
+        // A halt lasts, so this finds one that ended the sum early.
+        control
+            .check()
+            .inspect_err(|_| self.ledger.weight = f64::NAN)
     }
 
     /// [`Self::try_observe`] for a caller who finds the utilities: `sum` writes them, given the reach
@@ -202,20 +178,11 @@ impl Evaluator {
 
     /// v, the paper's u[I, a]: what `player` collects right after each sequence against the last
     /// profile, weighted by the probabilities of chance and the other players.
+    ///
+    /// Where a game's payoffs times chance's probabilities have a common unit, they are summed as whole
+    /// numbers of it, so that their rounding splits no tie.
     pub fn utilities(&self, player: usize) -> &[f64] {
         &self.utilities[player]
-    }
-
-    /// By player and sequence: `Σ |term|` over the terms of the utility, which bounds its rounding.
-    #[doc(hidden)] // SHIM
-    pub fn sizes(&self, game: &Game) -> Cow<'_, [Vec<f64>]> {
-        if !self.sizes.is_empty() {
-            return Cow::Borrowed(&self.sizes);
-        }
-        let mut again = Self::new(game).keeping_sizes();
-        again.reach.clone_from(&self.reach);
-        again.compute_utilities::<true>(game);
-        Cow::Owned(again.sizes)
     }
 
     /// The sums so far.
@@ -249,57 +216,5 @@ impl Evaluator {
             return Err(InvalidPlay::total(self.rounds, self.ledger.weight));
         }
         Ok(gaps)
-    }
-
-    /// A leaf's reach without one player is a product over the players before, times one over the
-    /// players after. Sharing those keeps the cost linear in the number of players.
-    fn compute_utilities<const SIZES: bool>(&mut self, game: &Game) {
-        let players = game.players();
-        let sums = self.utilities.iter_mut().chain(&mut self.sizes);
-        sums.for_each(|sums| sums.fill(0.0));
-        self.products.resize((players + 1) * BLOCK, 1.0);
-        let in_units = self.whole_scales.iter().any(Option::is_some);
-        game.leaf_blocks(BLOCK, |leaves| {
-            let chances = leaves.chances();
-            let (before, after) = self.products.split_at_mut(BLOCK);
-            for player in (1..players).rev() {
-                let (from_here, later) = after[(player - 1) * BLOCK..].split_at_mut(BLOCK);
-                let (sequences, reach) = (leaves.sequences(player), &self.reach[player]);
-                for ((product, later), sequence) in from_here.iter_mut().zip(later).zip(sequences) {
-                    *product = *later * reach[sequence.index()];
-                }
-            }
-            if in_units {
-                before.fill(1.0);
-            } else {
-                before[..chances.len()].copy_from_slice(chances);
-            }
-            for (player, after) in after.chunks(BLOCK).enumerate() {
-                let (reach, utilities) = (&self.reach[player], &mut self.utilities[player]);
-                let sizes = self.sizes.get_mut(player).map_or(&mut [][..], |it| it);
-                let own = leaves.sequences(player).iter().zip(leaves.payoffs(player));
-                let (others, scale) = (before.iter_mut().zip(after), self.whole_scales[player]);
-                for (((sequence, payoff), (before, after)), chance) in own.zip(others).zip(chances)
-                {
-                    let stake = match scale {
-                        _ if !in_units => *payoff,
-                        Some(scale) => chance * payoff * scale + ROUNDER - ROUNDER,
-                        None => chance * payoff,
-                    };
-                    let term = *before * after * stake;
-                    utilities[sequence.index()] += term;
-                    if SIZES {
-                        sizes[sequence.index()] += term.abs();
-                    }
-                    *before *= reach[sequence.index()];
-                }
-            }
-        });
-        let sums = self.utilities.iter_mut().chain(&mut self.sizes);
-        for (sums, scale) in sums.zip(self.whole_scales.iter().cycle()) {
-            if let Some(scale) = scale {
-                sums.iter_mut().for_each(|sum| *sum /= scale);
-            }
-        }
     }
 }

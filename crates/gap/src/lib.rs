@@ -5,18 +5,16 @@
 //! gaps. Its memory does not grow with the number of profiles. It knows nothing of any learner.
 
 mod best_response;
-mod blend;
 mod concept;
 mod deviation;
 mod evaluator;
-mod least_squares;
 mod ledger;
 mod sparse;
 mod triggers;
+mod utilities;
 mod validity;
 
 pub use best_response::Responses;
-pub use blend::Blend; // SHIM
 pub use concept::{Concept, Gaps, PerConcept};
 pub use deviation::{Deviation, cells_of_gain};
 pub use evaluator::Evaluator;

@@ -6,6 +6,9 @@
 //! Which way a plan goes is too random for a processor to predict. So the walk takes a level of the
 //! tree at a time, and sorts its nodes without branching: leaves, nodes with one certain action, and
 //! forks, where several actions are followed.
+//!
+//! The sums are those of `utilities.rs` but for rounding. A stored run of `icfr-precise` can turn on
+//! their last bits, so their order is fixed.
 
 use std::sync::OnceLock;
 

@@ -1,7 +1,7 @@
 //! The evaluator against the definitions of the gaps.
 
 use icfr_control::Control;
-use icfr_game::{Game, Profile};
+use icfr_game::{Builder, Game, Limits, Profile};
 use icfr_gap::{Concept, Deviation, Evaluator, Routes};
 use icfr_testkit::{Shape, random_game, random_profile, true_gaps};
 use proptest::prelude::*;
@@ -92,26 +92,39 @@ proptest! {
     }
 }
 
+/// Tenths of 1, 2 and -3 do not cancel as floats.
+#[test]
+fn actions_that_are_equally_good_tie_exactly() {
+    let mut tree = Builder::new("", vec![String::new()], Limits::default()).unwrap();
+    tree.chance(&[0.1, 0.1, 0.1, 0.7], |_| "").unwrap();
+    for payoff in [1.0, 2.0, -3.0, 0.0] {
+        tree.decision(0, 1, "", 2, |_| "").unwrap();
+        tree.leaf(&[payoff], "").unwrap();
+        tree.leaf(&[0.0], "").unwrap();
+    }
+    let game = tree.finish().unwrap();
+    let mut evaluator = Evaluator::new(&game);
+    evaluator.observe(&game, &Profile::uniform(&game), 1.0);
+    assert_eq!(evaluator.utilities(0), [0.0; 3]);
+    assert_eq!(evaluator.gaps(&game)[0].efce, 0.0);
+}
+
 #[test]
 fn summing_in_whole_units_changes_utilities_by_rounding_alone() {
     for seed in 0..200 {
         let game = random_game(seed, Shape::small(1 + seed as usize % 3));
-        let profile = random_profile(&game, seed, false);
-        let mut both = [
-            Evaluator::new(&game),
-            Evaluator::new(&game).keeping_ties(&game),
-        ];
-        both.iter_mut()
-            .for_each(|it| it.observe(&game, &profile, 1.0));
+        let mut evaluator = Evaluator::new(&game);
+        evaluator.observe(&game, &random_profile(&game, seed, false), 1.0);
         for player in 0..game.players() {
-            let mut pairs = both[0]
-                .utilities(player)
-                .iter()
-                .zip(both[1].utilities(player));
-            assert!(
-                pairs.all(|(plain, whole)| (plain - whole).abs() < 1e-13),
-                "{seed}"
-            );
+            let mut rest = evaluator.utilities(player).to_vec();
+            for leaf in 0..game.leaves().len() {
+                let sequence = |player| game.leaf_sequences(player)[leaf].index();
+                let others = (0..game.players()).filter(|&it| it != player);
+                let reach: f64 = others.map(|it| evaluator.reach(it)[sequence(it)]).product();
+                rest[sequence(player)] -=
+                    reach * game.leaf_chances()[leaf] * game.payoffs(player)[leaf];
+            }
+            assert!(rest.iter().all(|it| it.abs() < 1e-13), "{seed}");
         }
     }
 }

@@ -90,15 +90,3 @@ pub fn evaluate_with(game: &Game, path: &Path, control: &Control) -> Result<Eval
     check_total(all.ledger().weight, path)?;
     Ok(all)
 }
-
-#[doc(hidden)] // SHIM
-pub fn evaluate(
-    game: &Game,
-    path: &Path,
-    _: usize,
-    watcher: &mut dyn FnMut(Option<f64>) -> std::ops::ControlFlow<()>,
-) -> Result<Evaluator, PlayError> {
-    let control = Control::new();
-    let observe = || watcher(control.progress().share);
-    control.supervise(|| evaluate_with(game, path, &control), observe)
-}

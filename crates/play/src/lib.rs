@@ -28,7 +28,7 @@ pub use digest::{Advice, Digest, Outcome};
 pub use draw::{Draws, Plans, draw_from};
 pub use equilibrium::Equilibrium;
 pub use error::{CompressError, PlayError, PlayFault};
-pub use evaluate::{evaluate, evaluate_with};
+pub use evaluate::evaluate_with;
 pub use explain::explain;
 pub use figures::Figures;
 pub use format::HEADER;

@@ -48,14 +48,4 @@ impl Equilibrium {
         let play = |visit: Visit| stream::of_play(game, self, control, visit);
         Ok(search(game, &play, &bound, &keep, control)?.1)
     }
-
-    #[doc(hidden)] // SHIM
-    pub fn compress_watched(
-        &self,
-        game: &Game,
-        wanted: Compression,
-        _: &mut dyn FnMut() -> std::ops::ControlFlow<()>,
-    ) -> Result<(Self, f64), CompressError> {
-        (self.compress_with(game, wanted, &Control::new())).map(|it| (it.play, it.utility_shift))
-    }
 }

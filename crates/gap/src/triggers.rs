@@ -14,11 +14,6 @@ pub enum Trigger {
 }
 
 impl Trigger {
-    #[doc(hidden)] // SHIM
-    pub fn all(concept: crate::Concept, table: &PlayerTable) -> Vec<Self> {
-        concept.triggers(table).collect()
-    }
-
     /// The infoset where the deviation starts, unless it starts with the game.
     pub fn infoset(self, table: &PlayerTable) -> Option<InfosetId> {
         match self {

@@ -222,15 +222,6 @@ impl Equilibrium {
         Ok(evaluator)
     }
 
-    #[doc(hidden)] // SHIM
-    pub fn evaluate_watched(
-        &self,
-        game: &Game,
-        watcher: &mut dyn FnMut() -> ControlFlow<()>,
-    ) -> Option<Evaluator> {
-        watcher().is_continue().then(|| self.evaluate(game))
-    }
-
     /// The outcomes and recommendations that the profiles come to.
     pub fn digest(&self, game: &Game) -> Digest {
         (self.digest_with(game, &Control::new())).expect("there are no limits")

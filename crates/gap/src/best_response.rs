@@ -19,19 +19,19 @@ pub struct Responses<'a> {
 
 /// An infoset with a choice, whose children are being visited.
 #[derive(Clone, Copy)]
-struct Visit {
+struct Frame {
     infoset: InfosetId,
     actions: usize,
     blockers: usize,
-    /// Which action of the visit above leads here.
+    /// Which action of the frame above leads here.
     via: usize,
     /// Where its credits start on their stack, if it has children.
     credits: Option<usize>,
 }
 
-enum Step {
+enum Event {
     Enter { infoset: InfosetId, via: usize },
-    Leave(Visit),
+    Leave(Frame),
 }
 
 /// The state of the depth-first pass.
@@ -39,8 +39,8 @@ enum Step {
 /// An infoset has a row for each of its blocking sequences, each of its own sequences, and each
 /// sequence on its path, nearest first, that ends at a choice or is empty.
 struct Pass {
-    /// The visits above the current one.
-    path: Vec<Visit>,
+    /// The frames above the current one.
+    path: Vec<Frame>,
     /// For each of those, row and action: what best-responding after that action gains. The first
     /// stands for the empty sequence.
     credits: Vec<f64>,
@@ -48,8 +48,8 @@ struct Pass {
 }
 
 impl Pass {
-    fn rows(&self, visit: Visit) -> usize {
-        visit.actions + visit.blockers + self.path.len() + 1
+    fn rows(&self, frame: Frame) -> usize {
+        frame.actions + frame.blockers + self.path.len() + 1
     }
 
     /// Takes the best action in each row, and credits its gain to the action above, in the row of the
@@ -62,13 +62,13 @@ impl Pass {
     )]
     fn respond<const CREDITED: bool>(
         &mut self,
-        visit: Visit,
+        frame: Frame,
         cells: &[f64],
         sum: &mut [f64],
         own_gains: &mut [f64],
     ) -> f64 {
         let (n, end) = (sum.len(), self.credits.len());
-        let (earlier, credits) = self.credits.split_at_mut(visit.credits.unwrap_or(end));
+        let (earlier, credits) = self.credits.split_at_mut(frame.credits.unwrap_or(end));
         let gain = |row: &[f64], at: usize| {
             let credits = CREDITED.then(|| &credits[at * n..][..n]);
             let value = |action: usize| credits.map_or(row[action], |it| row[action] + it[action]);
@@ -78,7 +78,7 @@ impl Pass {
         let (stride, inherited, first) = self.path.last().map_or((1, 0, 0), |above| {
             (above.actions, above.blockers, above.credits.unwrap_or(0))
         });
-        let (above, leading_here) = (&mut earlier[first + visit.via..], inherited + visit.via);
+        let (above, leading_here) = (&mut earlier[first + frame.via..], inherited + frame.via);
 
         let (own, mut blocking) = cells.split_at(n * n);
         for (at, row) in blocking.chunks_exact(n).enumerate() {
@@ -87,12 +87,12 @@ impl Pass {
         let add =
             |sum: &mut [f64], row: &[f64]| (0..n).for_each(|action| sum[action] += row[action]);
         for (at, row) in own.chunks_exact(n).enumerate() {
-            own_gains[at] = gain(row, visit.blockers + at);
+            own_gains[at] = gain(row, frame.blockers + at);
             add(sum, row);
         }
-        let on_arrival = gain(sum, visit.blockers + n);
+        let on_arrival = gain(sum, frame.blockers + n);
         above[leading_here * stride] += on_arrival;
-        for (at, earlier) in (visit.blockers + 1..).zip(self.path.iter().rev()) {
+        for (at, earlier) in (frame.blockers + 1..).zip(self.path.iter().rev()) {
             let turning_away;
             (blocking, turning_away) = blocking.split_at(earlier.blockers * n);
             turning_away.chunks_exact(n).for_each(|row| add(sum, row));
@@ -124,23 +124,23 @@ impl<'a> Responses<'a> {
         }
         let enter = |sequence, via| {
             let children = table.children(sequence).filter(|it| live[it.index()]);
-            children.map(move |infoset| Step::Enter { infoset, via })
+            children.map(move |infoset| Event::Enter { infoset, via })
         };
         let mut pass = Pass {
             path: Vec::new(),
             credits: vec![0.0],
             sum: Vec::new(),
         };
-        let mut steps: Vec<_> = enter(SequenceId::EMPTY, 0).collect();
-        while let Some(step) = steps.pop() {
-            match step {
-                Step::Enter { infoset, via } if table.actions(infoset) == 1 => {
-                    steps.extend(enter(table.sequence(infoset, 0), via));
+        let mut events: Vec<_> = enter(SequenceId::EMPTY, 0).collect();
+        while let Some(event) = events.pop() {
+            match event {
+                Event::Enter { infoset, via } if table.actions(infoset) == 1 => {
+                    events.extend(enter(table.sequence(infoset, 0), via));
                 }
-                Step::Enter { infoset, via } => {
+                Event::Enter { infoset, via } => {
                     let actions = table.actions(infoset);
                     let credits = live_after[infoset.index()].then_some(pass.credits.len());
-                    let visit = Visit {
+                    let frame = Frame {
                         infoset,
                         actions,
                         blockers: table.blocking_sequences(infoset).len(),
@@ -148,20 +148,20 @@ impl<'a> Responses<'a> {
                         credits,
                     };
                     if credits.is_none() {
-                        responses.leave(visit, cells, &mut pass);
+                        responses.leave(frame, cells, &mut pass);
                         continue;
                     }
                     pass.credits
-                        .resize(pass.credits.len() + actions * pass.rows(visit), 0.0);
-                    pass.path.push(visit);
-                    steps.push(Step::Leave(visit));
+                        .resize(pass.credits.len() + actions * pass.rows(frame), 0.0);
+                    pass.path.push(frame);
+                    events.push(Event::Leave(frame));
                     for (action, sequence) in table.sequences_at(infoset).enumerate() {
-                        steps.extend(enter(sequence, action));
+                        events.extend(enter(sequence, action));
                     }
                 }
-                Step::Leave(visit) => {
+                Event::Leave(frame) => {
                     pass.path.pop();
-                    responses.leave(visit, cells, &mut pass);
+                    responses.leave(frame, cells, &mut pass);
                 }
             }
         }
@@ -175,28 +175,28 @@ impl<'a> Responses<'a> {
         responses
     }
 
-    fn leave(&mut self, visit: Visit, cells: &[f64], pass: &mut Pass) {
-        let cells = &cells[self.table.cells_at(visit.infoset)];
-        let own = &mut self.on_recommendation[self.table.sequences_at(visit.infoset).indices()];
-        self.on_arrival[visit.infoset.index()] = match (visit.actions, visit.credits.is_some()) {
-            (2, false) => pass.respond::<false>(visit, cells, &mut [0.0; 2], own),
-            (3, false) => pass.respond::<false>(visit, cells, &mut [0.0; 3], own),
-            (2, true) => pass.respond::<true>(visit, cells, &mut [0.0; 2], own),
-            (3, true) => pass.respond::<true>(visit, cells, &mut [0.0; 3], own),
+    fn leave(&mut self, frame: Frame, cells: &[f64], pass: &mut Pass) {
+        let cells = &cells[self.table.cells_at(frame.infoset)];
+        let own = &mut self.on_recommendation[self.table.sequences_at(frame.infoset).indices()];
+        self.on_arrival[frame.infoset.index()] = match (frame.actions, frame.credits.is_some()) {
+            (2, false) => pass.respond::<false>(frame, cells, &mut [0.0; 2], own),
+            (3, false) => pass.respond::<false>(frame, cells, &mut [0.0; 3], own),
+            (2, true) => pass.respond::<true>(frame, cells, &mut [0.0; 2], own),
+            (3, true) => pass.respond::<true>(frame, cells, &mut [0.0; 3], own),
             (actions, credited) => {
                 let mut sum = std::mem::take(&mut pass.sum);
                 sum.clear();
                 sum.resize(actions, 0.0);
                 let gain = if credited {
-                    pass.respond::<true>(visit, cells, &mut sum, own)
+                    pass.respond::<true>(frame, cells, &mut sum, own)
                 } else {
-                    pass.respond::<false>(visit, cells, &mut sum, own)
+                    pass.respond::<false>(frame, cells, &mut sum, own)
                 };
                 pass.sum = sum;
                 gain
             }
         };
-        pass.credits.truncate(visit.credits.unwrap_or(usize::MAX));
+        pass.credits.truncate(frame.credits.unwrap_or(usize::MAX));
     }
 
     /// The gain of best-responding from `trigger` on.

@@ -32,16 +32,6 @@ impl Concept {
         }
     }
 
-    /// What the name stands for.
-    #[doc(hidden)]
-    pub fn long_name(self) -> &'static str {
-        match self {
-            Self::Efce => "extensive-form correlated equilibrium",
-            Self::Efcce => "extensive-form coarse correlated equilibrium",
-            Self::Nfcce => "normal-form coarse correlated equilibrium",
-        }
-    }
-
     /// The triggers at which such an equilibrium leaves the player of `table` nothing to gain.
     #[doc(hidden)]
     pub fn triggers(self, table: &PlayerTable) -> impl Iterator<Item = Trigger> + use<> {
@@ -114,13 +104,7 @@ impl Gaps {
         }
     }
 
-    /// The gap of each concept.
-    #[doc(hidden)]
-    pub fn table(&self) -> PerConcept<f64> {
-        PerConcept::new(|concept| self.of(concept))
-    }
-
-    /// The inverse of [`Self::table`].
+    /// Gaps with the values in a table.
     #[doc(hidden)]
     pub fn from_table(gaps: PerConcept<f64>, utility: f64) -> Self {
         use Concept::{Efcce, Efce, Nfcce};

@@ -26,10 +26,11 @@ const CERTAIN: u32 = 1 << 16;
 /// A game with more nodes has no routes, which would take many times its own memory.
 const MOST_ROUTED: usize = 1 << 20;
 
+/// A node of the tree, as [`Levels`] has it.
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct Vertex {
     slot: u32,
-    /// The step of the first child, or the leaf.
+    /// The place of the first child, or the leaf.
     first: u32,
 }
 
@@ -58,7 +59,7 @@ impl Routes {
 /// A game's tree in breadth-first order, so that a node's children are consecutive.
 #[derive(Debug)]
 struct Levels {
-    steps: Vec<Step>,
+    vertices: Vec<Vertex>,
     nodes: Vec<NodeId>,
     /// The first slot of each player, and the end of the last player's.
     slots: Vec<u32>,
@@ -76,8 +77,9 @@ impl Levels {
             actions.push(all.collect());
             slots.push(first + table.infosets().len() as u32);
         }
-        let (mut steps, mut nodes) = (Vec::with_capacity(game.nodes().len()), vec![NodeId::ROOT]);
-        while let Some(&node) = nodes.get(steps.len()) {
+        let (mut vertices, mut nodes) =
+            (Vec::with_capacity(game.nodes().len()), vec![NodeId::ROOT]);
+        while let Some(&node) = nodes.get(vertices.len()) {
             let (slot, first) = match game.node(node) {
                 Node::Leaf(leaf) => (LEAF, leaf.index()),
                 Node::Chance(_) => (CHANCE, nodes.len()),
@@ -86,11 +88,11 @@ impl Levels {
                 }
             };
             let first = first as u32;
-            steps.push(Step { slot, first });
+            vertices.push(Vertex { slot, first });
             nodes.extend(game.children(node));
         }
         Self {
-            steps,
+            vertices,
             nodes,
             slots,
             actions,
@@ -98,10 +100,10 @@ impl Levels {
     }
 }
 
-/// A step that the walk has come to, with the player's sequence and the reach of everyone else.
+/// A node that the walk has come to, with the player's sequence and the reach of everyone else.
 #[derive(Clone, Copy, Debug, Default)]
 struct Visit {
-    step: u32,
+    at: u32,
     sequence: u32,
     others: f64,
 }
@@ -186,30 +188,30 @@ impl SparseWalk {
         while !self.level.is_empty() {
             let (leaves, forks) = self.sort_level(levels, &own);
             for leaf in &self.leaves[..leaves] {
-                self.values[leaf.sequence as usize] += leaf.others * payoffs[leaf.step as usize];
+                self.values[leaf.sequence as usize] += leaf.others * payoffs[leaf.at as usize];
             }
             for fork in 0..forks {
                 let visit = self.forks[fork];
-                let Step { slot, first } = levels.steps[visit.step as usize];
+                let Vertex { slot, first } = levels.vertices[visit.at as usize];
                 if own.contains(&slot) {
                     let infoset = InfosetId::from(slot - own.start);
                     self.meet(table, profile.strategy(deviator), infoset);
                     let sequences = table.sequences_at(infoset).indices().zip(first..);
-                    self.level.extend(sequences.map(|(sequence, step)| Visit {
-                        step,
+                    self.level.extend(sequences.map(|(sequence, at)| Visit {
+                        at,
                         sequence: sequence as u32,
                         ..visit
                     }));
                     continue;
                 }
-                let mix = match game.node(levels.nodes[visit.step as usize]) {
+                let mix = match game.node(levels.nodes[visit.at as usize]) {
                     Node::Decision { player, infoset } => profile.at(game, player, infoset),
                     Node::Chance(mix) => mix,
                     Node::Leaf(_) => &[],
                 };
                 let possible = mix.iter().zip(first..).filter(|&(&p, _)| p > 0.0);
-                self.level.extend(possible.map(|(p, step)| Visit {
-                    step,
+                self.level.extend(possible.map(|(p, at)| Visit {
+                    at,
                     others: visit.others * p,
                     ..visit
                 }));
@@ -271,10 +273,10 @@ impl SparseWalk {
         let (mut going, mut ended, mut forked) = (0, 0, 0);
         for at in 0..count {
             let visit = level[at];
-            let Step { slot, first } = levels.steps[visit.step as usize];
+            let Vertex { slot, first } = levels.vertices[visit.at as usize];
             let action = self.choices[slot as usize].wrapping_sub(CERTAIN);
             let goes = (action < CERTAIN) & (slot.wrapping_sub(own.start) >= own.end - own.start);
-            let moved = |step| Visit { step, ..visit };
+            let moved = |at| Visit { at, ..visit };
             (level[going], leaves[ended]) = (moved(first.wrapping_add(action)), moved(first));
             forks[forked] = visit;
             going += usize::from(goes);

@@ -37,20 +37,20 @@ use crate::{Digest, PlayError, PlayFault, PlayWriter, read_with};
 pub struct Equilibrium {
     weights: Vec<f64>,
     /// For each profile, the strategy of each player.
-    profiles: Vec<Box<[Strategy]>>,
+    profiles: Vec<Box<[SparseStrategy]>>,
     bytes: u64,
 }
 
 /// The actions of positive probability at the infosets that a player's own choices lead to. A pure
 /// plan of a large game takes a small fraction of a [`Profile`]'s room this way.
 #[derive(Clone, PartialEq)]
-struct Strategy {
+struct SparseStrategy {
     sequences: Box<[SequenceId]>,
     /// One for each sequence, or none if all are 1.
     probabilities: Box<[f64]>,
 }
 
-impl Strategy {
+impl SparseStrategy {
     fn of(game: &Game, profile: &Profile, player: usize) -> Self {
         let (table, strategy) = (game.player(player), profile.strategy(player));
         // What is no distribution is kept as it is, for the evaluator to refuse.
@@ -124,10 +124,11 @@ impl Equilibrium {
             weight > 0.0 && weight.is_finite(),
             "a profile's weight must be positive and finite, not {weight}"
         );
-        let strategies = (0..game.players()).map(|player| Strategy::of(game, profile, player));
+        let strategies =
+            (0..game.players()).map(|player| SparseStrategy::of(game, profile, player));
         let strategies: Box<[_]> = strategies.collect();
         // Each list has a pointer and a length, and the allocator adds to it.
-        let bytes = |it: &Strategy| 96 + 4 * it.sequences.len() + 8 * it.probabilities.len();
+        let bytes = |it: &SparseStrategy| 96 + 4 * it.sequences.len() + 8 * it.probabilities.len();
         self.bytes += 48 + strategies.iter().map(bytes).sum::<usize>() as u64;
         self.profiles.push(strategies);
         self.weights.push(weight);

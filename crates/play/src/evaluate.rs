@@ -20,7 +20,7 @@ const MOST_BYTES: u64 = 256 << 20;
 const BLOCK_BYTES: usize = 1 << 20;
 const BLOCK_LEAVES: usize = 1 << 24;
 /// What a line takes in a block besides its text.
-const LINE_BYTES: usize = 64;
+const LINE_OVERHEAD: usize = 64;
 
 type Block = Vec<Result<Line, PlayError>>;
 
@@ -33,7 +33,7 @@ pub(crate) fn accumulator_bytes(game: &Game) -> u64 {
 fn next_block(lines: impl Iterator<Item = Result<Line, PlayError>>, most: usize) -> Option<Block> {
     let (mut block, mut bytes) = (Vec::new(), 0);
     for line in lines.take(most) {
-        bytes += (line.as_ref()).map_or(BLOCK_BYTES, |line| line.text.len() + LINE_BYTES);
+        bytes += (line.as_ref()).map_or(BLOCK_BYTES, |line| line.text.len() + LINE_OVERHEAD);
         block.push(line);
         if bytes >= BLOCK_BYTES {
             break;
@@ -71,7 +71,7 @@ pub fn evaluate_with(game: &Game, path: &Path, control: &Control) -> Result<Eval
         blocks.take(count).collect()
     };
     let mut blocks = next_blocks();
-    let fresh = |_| (Parser::new(game), Evaluator::new(game));
+    let fresh = |_| (Parser::new(game, control), Evaluator::new(game));
     let mut accumulators: Vec<_> = blocks.iter().map(fresh).collect();
     while !blocks.is_empty() {
         let is_shared = blocks.len() > 1;

@@ -4,6 +4,7 @@
 
 use std::fmt;
 
+use icfr_control::{Control, Pace};
 use icfr_game::{Game, InfosetId, PlayerTable, Profile};
 use icfr_text::{Quoting, plain, unpasted, whole};
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
@@ -23,8 +24,9 @@ const STRATEGIES: &str = "strategies";
 /// The profile that the `strategies` value of one line describes, under the checks of
 /// [`read`](crate::read).
 pub fn parse_profile(game: &Game, strategies: &serde_json::Value) -> Result<Profile, PlayError> {
-    let mut parser = Parser::new(game);
-    let parsed = Any(Strategies(&mut parser)).deserialize(strategies);
+    let control = Control::new();
+    let mut parser = Parser::new(game, &control);
+    let parsed = Any(ProfileVisitor(&mut parser)).deserialize(strategies);
     let fault = |error| parser.fault.unwrap_or_else(|| json_fault(&error));
     parsed.map_err(|error| fault(error).at(None, None))?;
     Ok(parser.profile)
@@ -32,6 +34,7 @@ pub fn parse_profile(game: &Game, strategies: &serde_json::Value) -> Result<Prof
 
 pub(crate) struct Parser<'a> {
     game: &'a Game,
+    pace: Pace<'a>,
     /// For each player, [`by_small_number`].
     infosets: Vec<Vec<Option<InfosetId>>>,
     uniform: Profile,
@@ -46,11 +49,12 @@ pub(crate) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(game: &'a Game) -> Self {
+    pub fn new(game: &'a Game, control: &'a Control) -> Self {
         let uniform = Profile::uniform(game);
         let infosets = |player| by_small_number(game.player(player));
         Self {
             game,
+            pace: control.pace(1 << 16),
             infosets: (0..game.players()).map(infosets).collect(),
             profile: uniform.clone(),
             uniform,
@@ -76,16 +80,16 @@ impl<'a> Parser<'a> {
     fn plain_line(&mut self, text: &str) -> Result<f64, PlayFault> {
         (self.positions, self.lists) = (0, 0);
         let mut json = serde_json::Deserializer::from_str(text);
-        let weight = Any(Line(self)).deserialize(&mut json);
+        let weight = Any(LineVisitor(self)).deserialize(&mut json);
         let weight = weight.and_then(|weight| json.end().map(|()| weight));
         weight.map_err(|error| {
-            let fault = self.fault.take();
             // A cut inside a number leaves another number, which may be refused before the cut is seen.
-            let syntax = serde_json::from_str::<IgnoredAny>(text);
-            if error.is_eof() || syntax.is_err_and(|error| error.is_eof()) {
-                return PlayFault::CutOff;
+            let is_cut = || serde_json::from_str::<IgnoredAny>(text).is_err_and(|it| it.is_eof());
+            match self.fault.take() {
+                Some(PlayFault::Cancelled) => PlayFault::Cancelled,
+                _ if error.is_eof() || is_cut() => PlayFault::CutOff,
+                fault => fault.unwrap_or_else(|| json_fault(&error)),
             }
-            fault.unwrap_or_else(|| json_fault(&error))
         })
     }
 
@@ -137,9 +141,9 @@ macro_rules! refuse_at {
 }
 
 /// A whole line, whose value is its weight.
-struct Line<'p, 'a>(&'p mut Parser<'a>);
+struct LineVisitor<'p, 'a>(&'p mut Parser<'a>);
 
-impl<'de> Visitor<'de> for Line<'_, '_> {
+impl<'de> Visitor<'de> for LineVisitor<'_, '_> {
     type Value = f64;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -155,7 +159,7 @@ impl<'de> Visitor<'de> for Line<'_, '_> {
                     weight = Some(map.next_value_seed(Any(Number("the weight")))?);
                 }
                 STRATEGIES if strategies.is_none() => {
-                    strategies = Some(map.next_value_seed(Any(Strategies(parser)))?);
+                    strategies = Some(map.next_value_seed(Any(ProfileVisitor(parser)))?);
                 }
                 WEIGHT => return parser.refuse(PlayFault::RepeatedKey { key: WEIGHT }),
                 STRATEGIES => return parser.refuse(PlayFault::RepeatedKey { key: STRATEGIES }),
@@ -178,9 +182,9 @@ impl<'de> Visitor<'de> for Line<'_, '_> {
 }
 
 /// The list of the players' strategies.
-struct Strategies<'p, 'a>(&'p mut Parser<'a>);
+struct ProfileVisitor<'p, 'a>(&'p mut Parser<'a>);
 
-impl<'de> Visitor<'de> for Strategies<'_, '_> {
+impl<'de> Visitor<'de> for ProfileVisitor<'_, '_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -192,7 +196,7 @@ impl<'de> Visitor<'de> for Strategies<'_, '_> {
         let players = parser.game.players();
         let mut found = 0;
         for player in 0..players {
-            if (list.next_element_seed(Any(Strategy { parser, player }))?).is_none() {
+            if (list.next_element_seed(Any(StrategyVisitor { parser, player }))?).is_none() {
                 break;
             }
             found += 1;
@@ -208,12 +212,12 @@ impl<'de> Visitor<'de> for Strategies<'_, '_> {
 }
 
 /// One player's choices, by infoset number.
-struct Strategy<'p, 'a> {
+struct StrategyVisitor<'p, 'a> {
     parser: &'p mut Parser<'a>,
     player: usize,
 }
 
-impl<'de> Visitor<'de> for Strategy<'_, '_> {
+impl<'de> Visitor<'de> for StrategyVisitor<'_, '_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -229,6 +233,9 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
         parser.given.clear();
         parser.given.resize(table.infosets().len(), false);
         while let Some(Key(key)) = map.next_key()? {
+            if parser.pace.step(1).is_err() {
+                return parser.refuse(PlayFault::Cancelled);
+            }
             let Some(infoset) = parser.find(player, &key) else {
                 let (player, key) = (player + 1, quote(&key));
                 return parser.refuse(PlayFault::UnknownInfoset { player, key });
@@ -236,7 +243,7 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
             if std::mem::replace(&mut parser.given[infoset.index()], true) {
                 return refuse_at!(parser, player, infoset, RepeatedInfoset {});
             }
-            map.next_value_seed(Any(Choice {
+            map.next_value_seed(Any(ChoiceVisitor {
                 parser,
                 player,
                 infoset,
@@ -251,13 +258,13 @@ impl<'de> Visitor<'de> for Strategy<'_, '_> {
 }
 
 /// The position or the probabilities at one infoset.
-struct Choice<'p, 'a> {
+struct ChoiceVisitor<'p, 'a> {
     parser: &'p mut Parser<'a>,
     player: usize,
     infoset: InfosetId,
 }
 
-impl Choice<'_, '_> {
+impl ChoiceVisitor<'_, '_> {
     fn actions(&self) -> usize {
         self.parser.game.player(self.player).actions(self.infoset)
     }
@@ -268,7 +275,7 @@ impl Choice<'_, '_> {
     }
 }
 
-impl<'de> Visitor<'de> for Choice<'_, '_> {
+impl<'de> Visitor<'de> for ChoiceVisitor<'_, '_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -61,7 +61,7 @@ pub fn read_with(
     mut visit: impl FnMut(&Profile, f64) -> ControlFlow<()>,
 ) -> Result<(), PlayError> {
     let _room = reserve_to_read(game, Parser::bytes(game), control)?;
-    let (mut parser, mut total) = (Parser::new(game), 0.0);
+    let (mut parser, mut total) = (Parser::new(game, control), 0.0);
     for line in profile_lines(game, path, control)? {
         let weight = line?.parse(path, |text| parser.line(text))?;
         total += weight;

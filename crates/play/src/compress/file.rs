@@ -10,7 +10,7 @@ use icfr_text::output::{Draft, is_special, writable};
 
 use super::bound::{Bound, Compression};
 use super::search::{least_bytes, search};
-use super::stream::{self, Result, Stream, Visit};
+use super::stream::{self, Result, Sink, Stream};
 use crate::format::compressed_header;
 use crate::read::reserve_to_read;
 use crate::{CompressError, HEADER, PlayWriter, evaluate_with};
@@ -101,7 +101,7 @@ pub fn compress_with(
             utility_shift: measure.utility_shift,
         }))
     };
-    let original = |visit: Visit| stream::of_file(game, play, control, visit);
+    let original = |visit: Sink| stream::of_file(game, play, control, visit);
     let (profiles, after) = search(game, &original, &bound, &keep, control)?;
     let before = Extent {
         profiles,

@@ -5,7 +5,7 @@ use icfr_game::Game;
 
 use super::bound::{Bound, Compression};
 use super::search::{least_bytes, search};
-use super::stream::{self, Stream, Visit};
+use super::stream::{self, Sink, Stream};
 use crate::{CompressError, Equilibrium};
 
 /// What [`Equilibrium::compress_with`] gives.
@@ -45,7 +45,7 @@ impl Equilibrium {
                 utility_shift: measure.utility_shift,
             }))
         };
-        let play = |visit: Visit| stream::of_play(game, self, control, visit);
+        let play = |visit: Sink| stream::of_play(game, self, control, visit);
         Ok(search(game, &play, &bound, &keep, control)?.1)
     }
 }

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use icfr_control::Control;
 use icfr_game::{Game, Profile};
 
-use super::stream::{Result, Visit};
+use super::stream::{Result, Sink};
 use crate::parse::Parser;
 use crate::support::support;
 use crate::write_line;
 
 /// What a line takes besides its text.
-const LINE_BYTES: usize = 96;
+const LINE_OVERHEAD: usize = 96;
 
 pub(super) fn is_pure(game: &Game, profile: &Profile) -> bool {
     (0..game.players()).all(|player| {
@@ -22,7 +23,7 @@ pub(super) fn is_pure(game: &Game, profile: &Profile) -> bool {
 
 /// Each distinct profile, as its line, with its total weight. Profiles that begin alike lie together,
 /// so a sample that is spread evenly over them has each beginning in about its true share.
-pub(super) struct Tally<'a> {
+pub(super) struct Frequencies<'a> {
     game: &'a Game,
     lines: BTreeMap<Vec<u8>, f64>,
     bytes: usize,
@@ -30,7 +31,7 @@ pub(super) struct Tally<'a> {
     room: usize,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> Frequencies<'a> {
     pub fn new(game: &'a Game, room: usize) -> Self {
         Self {
             game,
@@ -71,7 +72,7 @@ impl<'a> Tally<'a> {
         let mut line = Vec::new();
         write_line(self.game, profile, 1.0, &mut line);
         line.shrink_to_fit();
-        let bytes = line.len() + LINE_BYTES;
+        let bytes = line.len() + LINE_OVERHEAD;
         *self.lines.entry(line).or_insert_with(|| {
             self.bytes += bytes;
             0.0
@@ -79,7 +80,7 @@ impl<'a> Tally<'a> {
         if self.bytes > self.room {
             let half = self.sample(self.lines.len().div_ceil(2));
             self.lines = half.map(|(line, weight)| (line.clone(), weight)).collect();
-            self.bytes = self.lines.keys().map(|it| it.len() + LINE_BYTES).sum();
+            self.bytes = self.lines.keys().map(|it| it.len() + LINE_OVERHEAD).sum();
         }
     }
 
@@ -88,12 +89,13 @@ impl<'a> Tally<'a> {
     }
 
     /// Visits a sample of at most `size` profiles.
-    pub fn visit(&self, size: usize, visit: Visit) -> Result {
-        let (total, mut parser) = (self.lines.values().sum::<f64>(), Parser::new(self.game));
+    pub fn visit(&self, size: usize, control: &Control, visit: Sink) -> Result {
+        let total: f64 = self.lines.values().sum();
+        let mut parser = Parser::new(self.game, control);
         let mut sample = self.sample(size).filter(|it| it.1 / total > 0.0);
         sample.try_for_each(|(line, weight)| {
             let parsed = parser.line(&String::from_utf8_lossy(line));
-            parsed.expect("the line was written for this game");
+            parsed.map_err(|halted| halted.at(None, None))?;
             visit(parser.profile(), weight / total)
         })
     }

@@ -1,7 +1,7 @@
 //! The search for a small play that is within the bound.
 //!
-//! One pass makes two summaries of the play that fit in memory: its neighbours merged into groups, and a
-//! tally of its profiles if they are pure. Candidates of more and more profiles are made from those, as
+//! One pass makes two summaries of the play that fit in memory: its neighbours merged into groups, and the
+//! frequencies of its profiles if they are pure. Candidates of more and more profiles are made from those, as
 //! they are and reweighed, and the first to meet the bound loses as many digits as it can spare. If none
 //! does, the play itself is streamed in shorter and shorter runs of merged neighbours. Nothing here is
 //! trusted: the evaluator measures each candidate.
@@ -14,9 +14,9 @@ use icfr_gap::{Evaluator, Routes};
 use icfr_mixture::{Group, Neighbours};
 
 use super::bound::Bound;
-use super::pure::{Tally, is_pure};
+use super::pure::{Frequencies, is_pure};
 use super::reweigh::new_weights;
-use super::stream::{self, Result, Stream, Visit};
+use super::stream::{self, Result, Sink, Stream};
 use crate::evaluate::accumulator_bytes;
 use crate::{CompressError, PlayFault::TooLarge};
 
@@ -25,8 +25,8 @@ const PLACES: [u32; 8] = [1, 2, 3, 4, 5, 7, 9, 12];
 /// A summary takes this much memory at most, unless two profiles take more.
 const SUMMARY_BYTES: u64 = 64 << 20;
 const MOST_GROUPS: u64 = 256;
-/// The profiles, groups and lines that are in hand at once take as much as this many profiles.
-const IN_HAND: u64 = 8;
+/// The profiles, groups and lines that are worked on at once take as much as this many profiles.
+const WORKING_PROFILES: u64 = 8;
 
 fn profile_bytes(game: &Game) -> u64 {
     let tables = (0..game.players()).map(|player| game.player(player));
@@ -36,7 +36,7 @@ fn profile_bytes(game: &Game) -> u64 {
 /// The least that a search takes, besides the game and the text of a file.
 pub(super) fn least_bytes(game: &Game) -> u64 {
     // The smallest summary and candidate take less than three profiles.
-    accumulator_bytes(game) + (IN_HAND + 3) * profile_bytes(game)
+    accumulator_bytes(game) + (WORKING_PROFILES + 3) * profile_bytes(game)
 }
 
 /// Keeps a candidate and gives what came of it, or turns it down. The flag marks the last there will be.
@@ -54,7 +54,7 @@ pub(super) fn search<T>(
     // and the rest for reweighing it or for the text of a file.
     let eighth = control.spare().saturating_sub(least_bytes(game)) / 8;
     let for_routes = control.with_memory(control.memory_limit() - control.spare() + eighth);
-    let judge = Judge {
+    let check = BoundCheck {
         game,
         control,
         routes: Routes::new(game, 1, &for_routes),
@@ -65,60 +65,66 @@ pub(super) fn search<T>(
     let (profile, pure) = (profile_bytes(game), bound.wanted.pure);
     let share = eighth.min(SUMMARY_BYTES.max(2 * profile));
     let room = (share / profile).clamp(1, MOST_GROUPS);
-    let held = control.reserve(share + (room + IN_HAND) * profile)?;
+    let held = control.reserve(share + (room + WORKING_PROFILES) * profile)?;
 
-    let mut tally = Some(Tally::new(game, share as usize));
+    let mut frequencies = Some(Frequencies::new(game, share as usize));
     let (mut neighbours, mut profiles) = (Neighbours::new(room as usize), 0);
     play(&mut |profile, weight| {
         profiles += 1;
-        tally = tally.take().filter(|_| is_pure(game, profile));
-        tally.iter_mut().for_each(|it| it.add(profile, weight));
+        frequencies = frequencies.take().filter(|_| is_pure(game, profile));
+        frequencies
+            .iter_mut()
+            .for_each(|it| it.add(profile, weight));
         if !pure {
             neighbours.push(Group::new(game, profile, weight));
-        } else if tally.is_none() {
+        } else if frequencies.is_none() {
             return Err(CompressError::NotPure { profile: profiles });
         }
         Ok(())
     })?;
-    let (starts, distinct) = (neighbours.starts(), tally.as_ref().map_or(0, Tally::len));
+    let (starts, distinct) = (
+        neighbours.starts(),
+        frequencies.as_ref().map_or(0, Frequencies::len),
+    );
     let most = distinct.max(starts.len()).max(1);
     // Sizes grow by half. A summary's last candidate is the whole of it.
     let (mut smaller, mut size) = (0, 1);
     while smaller < most {
-        if let Some(tally) = tally.as_ref().filter(|_| distinct > smaller)
-            && let Some(kept) = judge.offer_reweighed(&|visit| tally.visit(size, visit))?
+        if let Some(frequencies) = frequencies.as_ref().filter(|_| distinct > smaller)
+            && let Some(kept) =
+                check.offer_reweighed(&|visit| frequencies.visit(size, control, visit))?
         {
             return Ok((profiles, kept));
         }
-        let merged = |visit: Visit| {
+        let merged = |visit: Sink| {
             let parts = neighbours.parts(&starts[..size.min(starts.len())]);
             (parts.filter(|it| it.weight > 0.0))
                 .try_for_each(|it| visit(&it.profile(game), it.weight))
         };
         if starts.len() > smaller
-            && let Some(kept) = judge.offer_reweighed(&merged)?
+            && let Some(kept) = check.offer_reweighed(&merged)?
         {
             return Ok((profiles, kept));
         }
         (smaller, size) = (size, size + size.div_ceil(2));
     }
-    drop((tally, neighbours, held));
+    drop((frequencies, neighbours, held));
 
-    let _in_hand = control.reserve(IN_HAND * profile)?;
+    let _working = control.reserve(WORKING_PROFILES * profile)?;
     let mut length = (profiles / most as u64).max(2);
     while bound.admits_original() && length > 1 {
         length /= 2;
-        let runs = |visit: Visit| stream::runs(game, play, length, pure, visit);
-        if let Some(kept) = judge.offer(&runs, length == 1)? {
+        let runs = |visit: Sink| stream::runs(game, play, length, pure, visit);
+        if let Some(kept) = check.offer(&runs, length == 1)? {
             return Ok((profiles, kept));
         }
     }
-    let (asked, reached) = (bound.limit, judge.reached.get());
+    let (asked, reached) = (bound.limit, check.reached.get());
     Err(CompressError::Unreachable { asked, reached })
 }
 
 /// Holds candidates to the bound.
-struct Judge<'a, T> {
+struct BoundCheck<'a, T> {
     game: &'a Game,
     control: &'a Control,
     routes: Routes,
@@ -128,7 +134,7 @@ struct Judge<'a, T> {
     keep: Keep<'a, T>,
 }
 
-impl<T> Judge<'_, T> {
+impl<T> BoundCheck<'_, T> {
     /// Offers `candidate` reweighed, and then as it is, unless it is too large to hold.
     fn offer_reweighed(&self, candidate: Stream) -> Result<Option<T>> {
         let (game, control, bound) = (self.game, self.control, self.bound);
@@ -139,7 +145,7 @@ impl<T> Judge<'_, T> {
         let kept = (!bound.wanted.free_utilities).then_some(&bound.utilities[..]);
         let new = new_weights((game, &self.routes), &play, kept.unwrap_or(&[]), control)?;
         for weights in new.as_deref().into_iter().chain([play.weights()]) {
-            let weighted = |visit: Visit| {
+            let weighted = |visit: Sink| {
                 let mut weights = weights.iter().copied();
                 stream::of_play(game, &play, control, &mut |profile, _| {
                     let weight = weights.next().filter(|&weight| weight > 0.0);
@@ -159,7 +165,7 @@ impl<T> Judge<'_, T> {
             return Ok(None);
         }
         for places in PLACES {
-            let rounded = |visit: Visit| stream::rounded(self.game, candidate, places, visit);
+            let rounded = |visit: Sink| stream::rounded(self.game, candidate, places, visit);
             if self.meets_bound(&rounded)?
                 && let Some(kept) = (self.keep)(&rounded, false)?
             {

@@ -10,12 +10,12 @@ use icfr_mixture::{Group, round};
 use crate::{CompressError, Equilibrium, read_with};
 
 pub(super) type Result<T = (), E = CompressError> = std::result::Result<T, E>;
-pub(super) type Visit<'a> = &'a mut dyn FnMut(&Profile, f64) -> Result;
+pub(super) type Sink<'a> = &'a mut dyn FnMut(&Profile, f64) -> Result;
 /// Weighted profiles that can be gone through again and again.
-pub(super) type Stream<'a> = &'a dyn Fn(Visit) -> Result;
+pub(super) type Stream<'a> = &'a dyn Fn(Sink) -> Result;
 
 /// Visits the play file at `path`.
-pub(super) fn of_file(game: &Game, path: &Path, control: &Control, visit: Visit) -> Result {
+pub(super) fn of_file(game: &Game, path: &Path, control: &Control, visit: Sink) -> Result {
     let mut outcome = Ok(());
     read_with(game, path, control, |profile, weight| {
         outcome = visit(profile, weight);
@@ -28,7 +28,7 @@ pub(super) fn of_file(game: &Game, path: &Path, control: &Control, visit: Visit)
 }
 
 /// Visits a `play` that is held.
-pub(super) fn of_play(game: &Game, play: &Equilibrium, control: &Control, visit: Visit) -> Result {
+pub(super) fn of_play(game: &Game, play: &Equilibrium, control: &Control, visit: Sink) -> Result {
     play.try_visit(game, |profile, weight| {
         control.check()?;
         visit(profile, weight)
@@ -51,7 +51,7 @@ pub(super) fn collect(
 }
 
 /// Visits `play` with probabilities of `places` decimal places, and weights of two digits more.
-pub(super) fn rounded(game: &Game, play: Stream, places: u32, visit: Visit) -> Result {
+pub(super) fn rounded(game: &Game, play: Stream, places: u32, visit: Sink) -> Result {
     let mut rounded = Profile::uniform(game);
     play(&mut |profile, weight| {
         round(game, profile, 10_u64.pow(places) as f64, &mut rounded);
@@ -61,7 +61,7 @@ pub(super) fn rounded(game: &Game, play: Stream, places: u32, visit: Visit) -> R
 }
 
 /// Visits `play` with each run of `length` profiles merged, or if `pure`, stood for by its first.
-pub(super) fn runs(game: &Game, play: Stream, length: u64, pure: bool, visit: Visit) -> Result {
+pub(super) fn runs(game: &Game, play: Stream, length: u64, pure: bool, visit: Sink) -> Result {
     if length == 1 {
         return play(visit);
     }

@@ -37,30 +37,20 @@ impl Parameter {
     }
 }
 
-/// Gives the canonical name of the game with these values.
-type Namer = dyn Fn(&[&str]) -> String;
-
 /// The parameters that a name gives. Reading one replaces its text by its canonical spelling.
 pub(crate) struct Arguments {
     parameters: &'static [Parameter],
-    namer: Box<Namer>,
     /// The name as errors show it.
     game: String,
     texts: Vec<Option<String>>,
 }
 
 impl Arguments {
-    pub fn new(
-        parameters: &'static [Parameter],
-        game: String,
-        namer: impl Fn(&[&str]) -> String + 'static,
-    ) -> Self {
-        let texts = vec![None; parameters.len()];
+    pub fn new(parameters: &'static [Parameter], game: String) -> Self {
         Self {
             parameters,
-            namer: Box::new(namer),
             game,
-            texts,
+            texts: vec![None; parameters.len()],
         }
     }
 
@@ -107,16 +97,13 @@ impl Arguments {
         range: RangeInclusive<usize>,
         word: &str,
     ) -> Result<Option<usize>, CatalogError> {
-        self.read(
-            key,
-            format!("{word} or {}", describe_count(&range)),
-            |text| {
-                (text == word)
-                    .then_some(None)
-                    .or_else(|| parse_count(text, &range).map(Some))
-            },
-            |count| count.map_or_else(|| word.to_owned(), |count| count.to_string()),
-        )
+        let parse = |text: &str| match parse_count(text, &range) {
+            None if text != word => None,
+            count => Some(count),
+        };
+        let spell = |count: &Option<usize>| count.map_or(word.to_owned(), |it| it.to_string());
+        let expected = format!("{word} or {}", describe_count(&range));
+        self.read(key, expected, parse, spell)
     }
 
     /// Reads a list of whole numbers.
@@ -150,10 +137,9 @@ impl Arguments {
         self.read(key, words.join(" or "), parse, ToString::to_string)
     }
 
-    /// The game's canonical name, once every parameter has been read.
-    pub fn canonical_name(&self) -> String {
-        let values: Vec<_> = (0..self.texts.len()).map(|at| self.text(at)).collect();
-        (self.namer)(&values)
+    /// Each parameter's value, which is canonical once it has been read.
+    pub fn values(&self) -> Vec<&str> {
+        (0..self.texts.len()).map(|at| self.text(at)).collect()
     }
 
     pub fn syntax_error(&self, problem: String) -> CatalogError {

@@ -1,7 +1,8 @@
 //! What the registry knows about a family of games.
 
+use icfr_control::Control;
 use icfr_game::built_in::{FastRules, compile_fast};
-use icfr_game::{Game, GameError, Limits, Watcher};
+use icfr_game::{Fault, Game};
 
 use crate::CatalogError;
 use crate::arguments::{Arguments, Parameter};
@@ -25,17 +26,17 @@ pub struct Family {
 }
 
 impl Family {
-    /// No values yet, for the name that errors show as `game`.
-    pub(crate) fn arguments(&'static self, game: String) -> Arguments {
-        Arguments::new(self.parameters, game, |values| {
-            self.short_name(values).unwrap_or_else(|| {
-                let pairs = self.parameters.iter().zip(values);
-                let pairs: Vec<_> = pairs
-                    .map(|(it, value)| format!("{}={value}", it.name))
-                    .collect();
-                format!("{}({})", self.name, pairs.join(","))
-            })
-        })
+    /// The canonical name of the game of these `arguments`, and its rules.
+    pub(crate) fn game(
+        &self,
+        mut arguments: Arguments,
+    ) -> Result<(String, Box<dyn AnyRules>), CatalogError> {
+        let rules = (self.rules)(&mut arguments)?;
+        let values = arguments.values();
+        let pairs = self.parameters.iter().zip(&values);
+        let pairs: Vec<_> = pairs.map(|(it, text)| [it.name, text].join("=")).collect();
+        let long = format!("{}({})", self.name, pairs.join(","));
+        Ok((self.short_name(&values).unwrap_or(long), rules))
     }
 
     /// The letters that start a short name, and how many parameters follow them.
@@ -62,23 +63,18 @@ impl Family {
 
 /// [`FastRules`] with the type of their state hidden, so that one registry holds them all.
 pub(crate) trait AnyRules {
-    fn name(&self) -> String;
-    fn compile(&self, limits: Limits, watcher: Watcher) -> Result<Game, GameError>;
+    fn compile(&self, title: &str, control: &Control) -> Result<Game, Fault>;
     #[cfg(test)]
-    fn compile_checked(&self) -> Result<Game, GameError>;
+    fn compile_checked(&self) -> Game;
 }
 
-impl<R: FastRules> AnyRules for R {
-    fn name(&self) -> String {
-        self.title()
-    }
-
-    fn compile(&self, limits: Limits, watcher: Watcher) -> Result<Game, GameError> {
-        compile_fast(self, limits, watcher)
+impl<R: FastRules<State: Send> + Sync> AnyRules for R {
+    fn compile(&self, title: &str, control: &Control) -> Result<Game, Fault> {
+        compile_fast(title, self, control)
     }
 
     #[cfg(test)]
-    fn compile_checked(&self) -> Result<Game, GameError> {
-        icfr_game::compile(&icfr_game::built_in::Checked(self), Limits::default())
+    fn compile_checked(&self) -> Game {
+        icfr_game::compile_with(&icfr_game::built_in::Checked(self), &Control::new()).unwrap()
     }
 }

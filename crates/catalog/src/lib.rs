@@ -15,10 +15,8 @@ mod family;
 mod games;
 mod name;
 
-use std::ops::ControlFlow;
-
 use icfr_control::Control;
-use icfr_game::{Game, Limits, Watcher};
+use icfr_game::{Game, Limits};
 
 pub use arguments::Parameter;
 pub use error::CatalogError;
@@ -26,23 +24,14 @@ pub use family::Family;
 
 /// Compiles the game called `name`. Its title is its [`canonical_name`].
 pub fn load(name: &str, limits: Limits) -> Result<Game, CatalogError> {
-    load_watched(name, limits, &mut |_| ControlFlow::Continue(()))
+    load_with(name, &limits.control())
 }
 
 /// [`load`], on the threads of `control` and within its time and memory budget.
 pub fn load_with(name: &str, control: &Control) -> Result<Game, CatalogError> {
-    load_watched(
-        name,
-        Limits::with_memory(control.spare()),
-        &mut icfr_game::watcher(control),
-    )
-}
-
-/// [`load`], with a `watcher` that sees its progress and may stop it.
-pub fn load_watched(name: &str, limits: Limits, watcher: Watcher) -> Result<Game, CatalogError> {
-    let rules = name::parse(name)?;
-    rules.compile(limits, watcher).map_err(|error| {
-        let game = rules.name();
+    let (game, rules) = name::parse(name)?;
+    rules.compile(&game, control).map_err(|fault| {
+        let error = fault.into();
         CatalogError::Compile { game, error }
     })
 }
@@ -58,7 +47,7 @@ pub fn load_watched(name: &str, limits: Limits, watcher: Watcher) -> Result<Game
 /// # Ok::<(), icfr_catalog::CatalogError>(())
 /// ```
 pub fn canonical_name(name: &str) -> Result<String, CatalogError> {
-    Ok(name::parse(name)?.name())
+    Ok(name::parse(name)?.0)
 }
 
 /// Every family of built-in games.

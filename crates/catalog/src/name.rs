@@ -6,17 +6,18 @@ use crate::family::AnyRules;
 use crate::games::FAMILIES;
 use crate::{CatalogError, Family};
 
-pub(crate) fn parse(name: &str) -> Result<Box<dyn AnyRules>, CatalogError> {
+/// The canonical name, and the rules.
+pub(crate) fn parse(name: &str) -> Result<(String, Box<dyn AnyRules>), CatalogError> {
     let game = excerpt(name.trim());
     let name = icfr_text::plain(name).to_ascii_lowercase();
     let (head, tail) = name.split_at(name.find('(').unwrap_or(name.len()));
     let head = head.trim_end();
     for family in FAMILIES {
         if head == family.name {
-            return (family.rules)(&mut parse_long(family.arguments(game), tail)?);
+            return family.game(parse_long(Arguments::new(family.parameters, game), tail)?);
         }
         if let Some(values) = split_short(family, head) {
-            let mut arguments = family.arguments(game);
+            let mut arguments = Arguments::new(family.parameters, game);
             if !tail.is_empty() {
                 let long = family.name;
                 let problem = format!("a short name takes no parameters: write {long}(...)");
@@ -25,13 +26,12 @@ pub(crate) fn parse(name: &str) -> Result<Box<dyn AnyRules>, CatalogError> {
             for (parameter, value) in family.parameters.iter().zip(values) {
                 arguments.give(parameter.name, value)?;
             }
-            return (family.rules)(&mut arguments);
+            return family.game(arguments);
         }
     }
-    let nearest = nearest_game(head);
     Err(CatalogError::UnknownGame {
         game,
-        nearest,
+        nearest: nearest_game(head),
         known: known_games(),
     })
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use icfr_control::Halt;
 use icfr_game::{Fault, GameError, Place};
 use icfr_text::{TextFault, printable};
 
@@ -118,10 +119,18 @@ impl Refusal {
         Self { line, cause }
     }
 
-    pub fn is_for_size(&self) -> bool {
+    /// A refusal of the file as a whole.
+    pub fn whole(cause: impl Into<Cause>) -> Self {
+        let cause = Box::new(cause.into());
+        Self { line: None, cause }
+    }
+
+    /// Whether the file met a limit, which no other reading of it would change.
+    pub fn is_for_limit(&self) -> bool {
+        use Fault::{Cancelled, Memory, TooMany};
         matches!(
             *self.cause,
-            Cause::Game(Fault::Memory { .. } | Fault::TooMany { .. })
+            Cause::Game(Memory { .. } | TooMany { .. } | Cancelled)
         )
     }
 
@@ -137,11 +146,15 @@ impl Refusal {
 
 impl From<GameError> for Refusal {
     fn from(error: GameError) -> Self {
-        let line = match error.place {
-            Place::Line(line) => Some(line),
-            _ => None,
-        };
-        let cause = Box::new(Cause::Game(*error.fault));
-        Self { line, cause }
+        match error.place {
+            Place::Line(line) => Self::at(line, *error.fault),
+            _ => Self::whole(*error.fault),
+        }
+    }
+}
+
+impl From<Halt> for Refusal {
+    fn from(halt: Halt) -> Self {
+        Self::whole(Fault::from(halt))
     }
 }

@@ -5,18 +5,23 @@
 
 use std::borrow::Cow;
 
+use icfr_control::Control;
+use icfr_game::check;
+
 use crate::error::{Cause, Refusal};
+use crate::reader::READING;
 
 const ELEMENTS: [(&str, &str); 2] = [("<efgfile>", "</efgfile>"), ("<nfgfile>", "</nfgfile>")];
 /// The longest reference, `&#x10FFFF;`, without its `&`.
 const LONGEST_REFERENCE: usize = 9;
 
 /// The game's own text and the line on which it starts. Text that is no `.gbt` is the game's own.
-pub(crate) fn game_text(text: &str) -> Result<(Cow<'_, str>, u64), Refusal> {
-    if !text
-        .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
-        .starts_with('<')
-    {
+pub(crate) fn game_text<'a>(
+    text: &'a str,
+    control: &Control,
+) -> Result<(Cow<'a, str>, u64), Refusal> {
+    let is_blank = |c: char| c.is_whitespace() || c == '\u{feff}';
+    if !text.trim_start_matches(is_blank).starts_with('<') {
         return Ok((text.into(), 1));
     }
     let starts = ELEMENTS
@@ -28,36 +33,32 @@ pub(crate) fn game_text(text: &str) -> Result<(Cow<'_, str>, u64), Refusal> {
     let (before, rest) = text.split_at(start);
     // Without its end tag the game is read to the end, and refused where it is cut short.
     let inside = rest.rfind(close).map_or(rest, |end| &rest[..end]);
-    let line = 1 + before.matches('\n').count() as u64;
-    let is_verbatim = inside.trim_start().starts_with("<![CDATA[");
-    let game = match inside
-        .trim_end()
-        .strip_suffix("]]>")
-        .filter(|_| is_verbatim)
+    let line_after = |text: &str| 1 + text.matches('\n').count() as u64;
+    if let Some((blank, marked)) = inside.split_once("<![CDATA[")
+        && let Some(verbatim) = marked.trim_end().strip_suffix("]]>")
+        && blank.trim().is_empty()
     {
-        Some(verbatim) => verbatim.replacen("<![CDATA[", "", 1).into(),
-        None => unescape(inside),
-    };
-    Ok((game, line))
+        return Ok((verbatim.into(), line_after(&text[..start + blank.len()])));
+    }
+    Ok((unescape(inside, control)?, line_after(before)))
 }
 
 /// Resolves XML's references, as Gambit does in reading. Any other `&` stands for itself.
-fn unescape(text: &str) -> Cow<'_, str> {
+fn unescape<'a>(text: &'a str, control: &Control) -> Result<Cow<'a, str>, Refusal> {
     let Some((first, rest)) = text.split_once('&') else {
-        return text.into();
+        return Ok(text.into());
     };
-    let mut plain = first.to_owned();
+    check::memory(control, READING, 2 * text.len() as u64).map_err(Refusal::whole)?;
+    let mut plain = String::with_capacity(text.len()) + first;
     for piece in rest.split('&') {
-        let end = piece
-            .bytes()
-            .take(LONGEST_REFERENCE)
-            .position(|byte| byte == b';');
+        control.check()?;
+        let end = (piece.bytes().take(LONGEST_REFERENCE)).position(|it| it == b';');
         let resolved = end.and_then(|end| Some((referred(&piece[..end])?, &piece[end + 1..])));
         let (character, after) = resolved.unwrap_or(('&', piece));
         plain.push(character);
         plain.push_str(after);
     }
-    plain.into()
+    Ok(plain.into())
 }
 
 fn referred(name: &str) -> Option<char> {

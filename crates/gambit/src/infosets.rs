@@ -1,28 +1,27 @@
 //! The infosets of an `.efg` file, each described once and perhaps again.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::fmt;
 
-use foldhash::fast::RandomState;
-use icfr_game::numbers::Sources;
-use icfr_game::{Fault, Limits};
+use foldhash::HashMap;
+use icfr_game::numbers::Given;
+use icfr_game::{Limits, check};
 
-use crate::budget::Budget;
 use crate::chance::Chance;
 use crate::error::{Cause, Refusal};
-use crate::lexer::{Label, Lexer, Token};
-use crate::number::Numbers;
+use crate::lexer::{Quoted, Token};
+use crate::number::NumberList;
+use crate::reader::Reader;
 
 /// Which infoset a node is in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Key {
+struct InfosetKey {
     /// From 0, or `None` for chance.
-    pub player: Option<u32>,
-    pub number: u64,
+    player: Option<u32>,
+    number: u64,
 }
 
-impl fmt::Display for Key {
+impl fmt::Display for InfosetKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.player {
             Some(player) => write!(f, "player {}'s infoset {}", player + 1, self.number),
@@ -33,8 +32,8 @@ impl fmt::Display for Key {
 
 /// An infoset as the file first describes it.
 pub(crate) struct Infoset<'a> {
-    pub name: Label<'a>,
-    pub actions: Box<[Label<'a>]>,
+    pub name: Quoted<'a>,
+    pub actions: Box<[Quoted<'a>]>,
     /// None for a player.
     pub chance: Option<Box<Chance>>,
     line: u64,
@@ -42,52 +41,56 @@ pub(crate) struct Infoset<'a> {
 
 #[derive(Default)]
 pub(crate) struct Infosets<'a> {
-    known: HashMap<Key, Infoset<'a>, RandomState>,
+    known: HashMap<InfosetKey, Infoset<'a>>,
     /// The list being read.
-    actions: Vec<Label<'a>>,
-    probabilities: Numbers,
+    actions: Vec<Quoted<'a>>,
+    probabilities: NumberList,
     words: Vec<&'a str>,
 }
 
 impl<'a> Infosets<'a> {
-    /// Reads what a node on `line` says of its infoset, and gives the whole description.
+    /// Reads what a node on `line` says of its infoset, and gives its number and whole description.
     pub fn read(
         &mut self,
-        key: Key,
+        player: Option<u32>,
         line: u64,
-        lexer: &mut Lexer<'a>,
-        budget: &mut Budget,
-        sources: &mut Sources,
-    ) -> Result<&Infoset<'a>, Refusal> {
-        let name = lexer.name().unwrap_or_default();
-        let listed = lexer.accept(Token::Open);
+        reader: &mut Reader<'_, 'a>,
+    ) -> Result<(u64, &Infoset<'a>), Refusal> {
+        let number = reader.lexer.integer("an infoset's number")?;
+        let key = InfosetKey { player, number };
+        let name = reader.lexer.name().unwrap_or_default();
+        let listed = reader.lexer.accept(Token::Open);
         if listed {
-            self.read_actions(key, line, lexer, sources)?;
-        } else if !matches!(lexer.token(), Token::Word(_)) {
-            return Err(lexer.unexpected("`{` and a list of actions"));
+            self.read_actions(player.is_none(), line, reader)?;
+        } else if !matches!(reader.lexer.token(), Token::Word(_)) {
+            return Err(reader.lexer.unexpected("`{` and a list of actions"));
         }
-        let (actions, probabilities) = (&self.actions[..], &self.probabilities);
         match self.known.entry(key) {
             Entry::Occupied(entry) => {
                 let first = entry.into_mut();
-                if listed {
-                    first.check_actions(key, line, actions, &probabilities.floats)?;
-                }
-                if !name.agrees_with(first.name) {
-                    return Err(first.conflict(key, line, "names", name, first.name));
-                }
-                Ok(first)
+                let list = listed.then_some((&self.actions[..], &self.probabilities.floats[..]));
+                let conflict = first.conflict(key, name, list);
+                conflict.map_or(Ok((number, first)), |cause| Err(Refusal::at(line, cause)))
             }
             Entry::Vacant(entry) if listed => {
-                budget.reserve::<(Key, Infoset)>(1, line)?;
-                budget.reserve::<Label>(actions.len(), line)?;
-                Ok(entry.insert(Infoset {
+                // A hash table is less than half full after it grows, and the old one is still there.
+                reader.reserve::<[(InfosetKey, Infoset); 3]>(1)?;
+                reader.reserve::<Quoted>(self.actions.len() + 1)?;
+                let mut chance = None;
+                if key.player.is_none() {
+                    reader.reserve::<[Given; 2]>(self.actions.len() + 4)?;
+                    let (written, sources) = (self.probabilities.clone(), reader.builder.sources());
+                    let new = Chance::new(written, &self.words, sources);
+                    chance = Some(Box::new(new.map_err(|cause| Refusal::at(line, cause))?));
+                }
+                let actions = self.actions[..].into();
+                let infoset = Infoset {
                     name,
-                    actions: actions.into(),
-                    chance: (key.player.is_none())
-                        .then(|| Box::new(Chance::new(probabilities.clone(), &self.words))),
+                    actions,
+                    chance,
                     line,
-                }))
+                };
+                Ok((number, entry.insert(infoset)))
             }
             Entry::Vacant(_) => {
                 let (what, missing) = (key.to_string(), "actions");
@@ -98,80 +101,62 @@ impl<'a> Infosets<'a> {
 
     fn read_actions(
         &mut self,
-        key: Key,
+        is_chance: bool,
         line: u64,
-        lexer: &mut Lexer<'a>,
-        sources: &mut Sources,
+        reader: &mut Reader<'_, 'a>,
     ) -> Result<(), Refusal> {
         self.actions.clear();
         self.probabilities.truncate(0);
         self.words.clear();
-        let (limit, mut actions) = match key.player {
-            Some(_) => (Limits::ACTIONS, 0),
-            None => (Limits::CHANCE_OUTCOMES, 0),
-        };
-        while let Some(name) = lexer.name() {
-            let written = lexer.token();
-            let probability = key
-                .player
-                .is_none()
-                .then(|| lexer.number("a probability", sources));
-            let probability = probability.transpose()?;
-            actions += 1;
-            if actions <= limit {
-                self.actions.push(name);
-                if let Some(probability) = probability {
+        let limit = [Limits::ACTIONS, Limits::CHANCE_OUTCOMES][usize::from(is_chance)];
+        let mut actions = 0;
+        while let Some(name) = reader.lexer.name() {
+            reader.check()?;
+            if self.actions.len() == self.actions.capacity() {
+                reader.reserve::<(Quoted, Given, &str)>(self.actions.len())?;
+            }
+            let (written, is_kept) = (reader.lexer.token(), actions < limit);
+            if is_chance {
+                let probability = reader.number("a probability")?;
+                if is_kept && let Token::Word(word) = written {
                     self.probabilities.push(probability);
-                }
-                if let Token::Word(word) = written {
                     self.words.push(word);
                 }
             }
+            self.actions.extend(is_kept.then_some(name));
+            actions += 1;
         }
-        lexer.expect(Token::Close, "an action's name in quotes or `}`")?;
-        match actions {
-            0 => Err(Refusal::at(line, Fault::NoActions)),
-            _ if actions > limit => {
-                Err(Refusal::at(line, Fault::TooManyActions { actions, limit }))
-            }
-            _ => Ok(()),
-        }
+        reader
+            .lexer
+            .expect(Token::Close, "an action's name in quotes or `}`")?;
+        check::actions(actions, limit).map_err(|fault| Refusal::at(line, fault))
     }
 }
 
 impl Infoset<'_> {
-    fn check_actions(
+    /// How a later node contradicts this, by its `name` or by its `list` of actions and probabilities.
+    fn conflict(
         &self,
-        key: Key,
-        line: u64,
-        actions: &[Label],
-        probabilities: &[f64],
-    ) -> Result<(), Refusal> {
-        if actions.len() != self.actions.len() {
+        key: InfosetKey,
+        name: Quoted,
+        list: Option<(&[Quoted], &[f64])>,
+    ) -> Option<Cause> {
+        let differs = |what, here: &dyn fmt::Display, first: &dyn fmt::Display| {
+            Some(Cause::conflict(key, what, here, first, self.line))
+        };
+        let (actions, probabilities) = list.unwrap_or_default();
+        if list.is_some() && actions.len() != self.actions.len() {
             let here = format!("{} actions", actions.len());
-            return Err(self.conflict(key, line, "action lists", here, self.actions.len()));
+            return differs("action lists", &here, &self.actions.len());
         }
         let mut names = actions.iter().zip(&self.actions);
         if let Some((here, first)) = names.find(|(here, first)| !here.agrees_with(**first)) {
-            return Err(self.conflict(key, line, "action lists", here, first));
+            return differs("action lists", here, first);
         }
-        let firsts = self.chance.iter().flat_map(|it| &it.probabilities.floats);
-        let mut probabilities = probabilities.iter().zip(firsts);
-        if let Some((here, first)) = probabilities.find(|(here, first)| here != first) {
-            return Err(self.conflict(key, line, "probabilities for an action", here, first));
+        let firsts = self.chance.iter().flat_map(|it| &it.written.floats);
+        if let Some((here, first)) = probabilities.iter().zip(firsts).find(|(a, b)| a != b) {
+            return differs("probabilities for an action", here, first);
         }
-        Ok(())
-    }
-
-    fn conflict(
-        &self,
-        key: Key,
-        line: u64,
-        differing: &'static str,
-        here: impl fmt::Display,
-        first: impl fmt::Display,
-    ) -> Refusal {
-        let cause = Cause::conflict(key, differing, here, first, self.line);
-        Refusal::at(line, cause)
+        (!name.agrees_with(self.name)).then(|| differs("names", &name, &self.name))?
     }
 }

@@ -4,23 +4,22 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use icfr_game::numbers::{Given, Source, Sources};
-use icfr_game::{Fault, Limits};
+use icfr_control::Control;
+use icfr_game::Fault;
 
 use crate::error::{Cause, Refusal};
-use crate::number::{self, MOST_DIGITS, NotANumber, Numbers, Written};
 
 /// Bytes kept of a name. A name is looked up at each node that refers to it, so without a bound the
 /// time to read a file would not be linear.
-const LONGEST_NAME: usize = 1_000;
+pub(crate) const LONGEST_NAME: usize = 1_000;
 /// Characters that a message shows of a word or label.
 const SHOWN: usize = 40;
 
 /// The text between two quotes, with its escapes.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Label<'a>(&'a str);
+pub(crate) struct Quoted<'a>(&'a str);
 
-impl<'a> Label<'a> {
+impl<'a> Quoted<'a> {
     /// `\"` is a quote and `\\` a backslash; any other backslash stands for itself.
     pub fn text(self) -> Cow<'a, str> {
         if !self.0.contains('\\') {
@@ -46,7 +45,7 @@ impl<'a> Label<'a> {
     }
 }
 
-impl fmt::Display for Label<'_> {
+impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?}", excerpt(&self.text()))
     }
@@ -56,7 +55,7 @@ impl fmt::Display for Label<'_> {
 pub(crate) enum Token<'a> {
     Open,
     Close,
-    Label(Label<'a>),
+    Label(Quoted<'a>),
     Word(&'a str),
     OpenQuote,
     End,
@@ -84,12 +83,11 @@ fn excerpt(text: &str) -> String {
 pub(crate) struct Lexer<'a> {
     text: &'a str,
     /// The byte after the current token, and its line.
-    at: usize,
+    pub at: usize,
     line_at: u64,
     token: Token<'a>,
     line: u64,
-    first_long_name: Option<u64>,
-    first_fine_number: Option<u64>,
+    pub first_long_name: Option<u64>,
     last_multiline_label: Option<RangeInclusive<u64>>,
     last_comma_in_digits: Option<u64>,
 }
@@ -104,7 +102,6 @@ impl<'a> Lexer<'a> {
             token: Token::End,
             line,
             first_long_name: None,
-            first_fine_number: None,
             last_multiline_label: None,
             last_comma_in_digits: None,
         };
@@ -151,7 +148,7 @@ impl<'a> Lexer<'a> {
         while let Some(&byte) = bytes.get(self.at) {
             self.at += 1;
             match byte {
-                b'"' => return Token::Label(Label(&self.text[start..self.at - 1])),
+                b'"' => return Token::Label(Quoted(&self.text[start..self.at - 1])),
                 b'\\' if matches!(bytes.get(self.at), Some(b'"' | b'\\')) => self.at += 1,
                 b'\n' => {
                     self.line_at += 1;
@@ -192,7 +189,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// A label of any length, if one is next.
-    pub fn label(&mut self) -> Option<Label<'a>> {
+    pub fn label(&mut self) -> Option<Quoted<'a>> {
         let Token::Label(label) = self.token else {
             return None;
         };
@@ -201,24 +198,31 @@ impl<'a> Lexer<'a> {
     }
 
     /// A label cut to [`LONGEST_NAME`], if one is next.
-    pub fn name(&mut self) -> Option<Label<'a>> {
+    pub fn name(&mut self) -> Option<Quoted<'a>> {
         let line = self.line;
-        let Label(text) = self.label()?;
+        let Quoted(text) = self.label()?;
         if text.len() <= LONGEST_NAME {
-            return Some(Label(text));
+            return Some(Quoted(text));
         }
         self.first_long_name.get_or_insert(line);
         (0..=LONGEST_NAME)
             .rev()
-            .find_map(|end| text.get(..end).map(Label))
+            .find_map(|end| text.get(..end).map(Quoted))
     }
 
     /// The names in a pair of braces. Those past `limit` are counted but not kept.
-    pub fn names(&mut self, limit: usize) -> Result<(Vec<Label<'a>>, usize), Refusal> {
+    pub fn names(
+        &mut self,
+        limit: usize,
+        control: &Control,
+    ) -> Result<(Vec<Quoted<'a>>, usize), Refusal> {
         self.expect(Token::Open, "`{` and a list of names")?;
-        let mut all = std::iter::from_fn(|| self.name()).fuse();
-        let names: Vec<_> = all.by_ref().take(limit).collect();
-        let count = names.len() + all.count();
+        let (mut names, mut count) = (Vec::new(), 0);
+        while let Some(name) = self.name() {
+            control.check()?;
+            names.extend((count < limit).then_some(name));
+            count += 1;
+        }
         self.expect(Token::Close, "a name in quotes or `}`")?;
         Ok((names, count))
     }
@@ -232,78 +236,18 @@ impl<'a> Lexer<'a> {
         Ok(integer)
     }
 
-    /// A number, of which `sources` keeps what its float does not say.
-    pub fn number(
-        &mut self,
-        expected: &'static str,
-        sources: &mut Sources,
-    ) -> Result<Given, Refusal> {
-        let Token::Word(word) = self.token else {
-            return Err(self.unexpected(expected));
-        };
-        let (float, written) = number::read(word).map_err(|error| match error {
-            NotANumber::Spelling => self.unexpected(expected),
-            NotANumber::ZeroDenominator => {
-                let found = self.token.to_string();
-                Refusal::at(self.line, Cause::ZeroDenominator { found })
-            }
-        })?;
-        let source = match written {
-            Written::AsFloat => Source::Double,
-            Written::Exactly(number) => sources.fraction(number),
-            Written::TooFinely => {
-                self.first_fine_number.get_or_insert(self.line);
-                Source::Double
-            }
-        };
-        self.advance();
-        Ok(Given { float, source })
-    }
-
-    /// A payoff of `player`, checked here so that a refusal has its line.
-    pub fn payoff(
-        &mut self,
-        player: usize,
-        expected: &'static str,
-        sources: &mut Sources,
-    ) -> Result<Given, Refusal> {
-        let (line, player) = (self.line, player + 1);
-        let given = self.number(expected, sources)?;
-        let payoff = given.float;
-        if payoff.abs() > Limits::PAYOFF {
-            return Err(Refusal::at(line, Fault::Payoff { player, payoff }));
-        }
-        Ok(given)
-    }
-
-    /// Appends a payoff for each player to `table`, and passes over the closing brace.
-    pub fn payoffs(
-        &mut self,
-        players: usize,
-        table: &mut Numbers,
-        sources: &mut Sources,
-    ) -> Result<(), Refusal> {
-        let (line, mut payoffs) = (self.line, 0);
-        while !self.accept(Token::Close) {
-            let payoff = self.payoff(payoffs, "a payoff or `}`", sources)?;
-            if payoffs < players {
-                table.push(payoff);
-            }
-            payoffs += 1;
-        }
-        if payoffs != players {
-            return Err(Refusal::at(line, Fault::PayoffCount { payoffs, players }));
-        }
-        Ok(())
+    /// Refuses the file at the current token.
+    pub fn refuse(&self, cause: impl Into<Cause>) -> Refusal {
+        Refusal::at(self.line, cause)
     }
 
     /// Refuses the current token.
     pub fn unexpected(&self, expected: &'static str) -> Refusal {
         if self.token == Token::OpenQuote {
-            return Refusal::at(self.line, Cause::OpenQuote);
+            return self.refuse(Cause::OpenQuote);
         }
         let found = self.token.to_string();
-        Refusal::at(self.line, Cause::Expected { expected, found })
+        self.refuse(Cause::Expected { expected, found })
     }
 
     /// A slip that would explain `refusal`: each of these derails the reader a little further on.
@@ -325,20 +269,6 @@ impl<'a> Lexer<'a> {
             _ => false,
         };
         comma.then(|| "a decimal comma? Write 2.5, not 2,5".to_owned())
-    }
-
-    /// What the user should know about the names and numbers read so far, each with its first line.
-    pub fn notes(&self) -> impl Iterator<Item = (u64, String)> {
-        let names = format!("labels are cut to their first {LONGEST_NAME} bytes");
-        let numbers = format!(
-            "numbers of more than {MOST_DIGITS} digits, or too small for a 64-bit float, are rounded to one"
-        );
-        [
-            (self.first_long_name, names),
-            (self.first_fine_number, numbers),
-        ]
-        .into_iter()
-        .filter_map(|(line, note)| Some((line?, note)))
     }
 }
 

@@ -26,7 +26,6 @@
 //!
 //! The readers here make one pass, without recursion, straight into an [`icfr_game::Builder`].
 
-mod budget;
 mod chance;
 mod efg;
 mod error;
@@ -34,17 +33,15 @@ mod foreign;
 mod gbt;
 mod infosets;
 mod lexer;
+mod load;
 mod names;
 mod nfg;
 mod number;
 mod outcomes;
-mod read;
+mod reader;
 mod spell;
-mod watch;
 mod write;
 
 pub use error::{Cause, GambitError};
-pub use read::{
-    Loaded, MAX_FILE_BYTES, parse, parse_watched, parse_with, read, read_watched, read_with,
-};
+pub use load::{Loaded, MAX_FILE_BYTES, parse, parse_with, read, read_with};
 pub use write::{write_efg, write_efg_with};

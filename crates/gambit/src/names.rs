@@ -1,15 +1,13 @@
 //! Turns any label into one that Gambit 16.7 accepts.
 
-use std::collections::HashMap;
-
 use deunicode::deunicode;
-use foldhash::fast::RandomState;
+use foldhash::HashMap;
 
 /// The names given so far in one scope, such as the actions of an infoset.
 #[derive(Default)]
 pub(crate) struct Names {
     /// For each name, the last number put after it to tell a repeat apart.
-    taken: HashMap<String, u64, RandomState>,
+    taken: HashMap<String, u64>,
 }
 
 impl Names {

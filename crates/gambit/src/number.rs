@@ -39,12 +39,12 @@ pub(crate) enum Written {
 
 /// A list of floats, and the sources of as many of them as need one.
 #[derive(Clone, Default)]
-pub(crate) struct Numbers {
+pub(crate) struct NumberList {
     pub floats: Vec<f64>,
     pub sources: Vec<Source>,
 }
 
-impl Numbers {
+impl NumberList {
     pub fn zeros(count: usize) -> Self {
         Self {
             floats: vec![0.0; count],
@@ -69,12 +69,12 @@ impl Numbers {
         }
     }
 
-    /// The floats and sources of `count` numbers from `start` on.
+    /// The floats and sources in this `row` of a table with rows of `count` numbers.
     #[inline]
-    pub fn row(&self, start: usize, count: usize) -> (&[f64], &[Source]) {
-        let sources = self.sources.get(start..).unwrap_or_default();
+    pub fn row(&self, row: usize, count: usize) -> (&[f64], &[Source]) {
+        let sources = self.sources.get(row * count..).unwrap_or_default();
         let sources = &sources[..count.min(sources.len())];
-        (&self.floats[start..][..count], sources)
+        (&self.floats[row * count..][..count], sources)
     }
 
     pub fn truncate(&mut self, count: usize) {

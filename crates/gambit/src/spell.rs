@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use crate::number::{self, Written};
+use crate::number::{self, MOST_DIGITS, Written};
 
 /// The bits of the largest numerator or denominator that `OpenSpiel` reads.
 const TERM_BITS: u64 = 31;
@@ -54,8 +54,8 @@ fn decimal(number: &BigRational) -> Option<String> {
     if number.is_integer() {
         return Some(number.to_string());
     }
-    // No power of 2 or 5 in the denominator is higher.
-    let places = number.denom().bits() as usize;
+    // No power of 2 or 5 in the denominator is higher. A decimal too long to read back is not tried.
+    let places = Some(number.denom().bits() as usize).filter(|&it| it <= 4 * MOST_DIGITS)?;
     let units = number.numer().abs() * BigInt::from(10).pow(places as u32);
     (&units % number.denom()).is_zero().then(|| {
         let digits = format!("{:0>width$}", units / number.denom(), width = places + 1);

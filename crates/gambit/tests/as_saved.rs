@@ -1,11 +1,11 @@
 //! Files as people and programs save them: rounded, pasted, renamed, wrapped and packed.
 
 use std::io::Write;
-use std::ops::ControlFlow;
 use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
-use icfr_gambit::{Cause, GambitError, Loaded, parse, read, read_watched};
+use icfr_control::Control;
+use icfr_gambit::{Cause, GambitError, Loaded, parse, read, read_with, write_efg_with};
 use icfr_game::{Fault, Limits};
 use tempfile::NamedTempFile;
 
@@ -236,24 +236,65 @@ fn a_table_is_refused_before_its_body_is_read() {
 }
 
 #[test]
-fn a_watcher_sees_the_share_grow_and_can_stop_the_reading() {
+fn reading_reports_its_share_and_ends_at_a_stop() {
     let mut tree = Vec::new();
     let table = table(&[150, 150]);
     icfr_gambit::write_efg(&load(&table).unwrap().game, &mut tree).unwrap();
     for file in [file(table), file(tree)] {
-        let mut shares = Vec::new();
-        let error = read_watched(file.path(), Limits::default(), &mut |loading| {
-            shares.extend(loading.share);
-            if loading.share > Some(0.7) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        });
-        assert!(matches!(
-            *error.unwrap_err().cause,
-            Cause::Game(Fault::Cancelled)
-        ));
-        assert!(shares.len() > 2 && shares.is_sorted(), "{shares:?}");
+        let control = Control::new().with_memory(1 << 30);
+        read_with(file.path(), &control).unwrap();
+        assert!(control.progress().share > Some(0.7));
+        assert_eq!(control.spare(), 1 << 30);
+        control.stop();
+        let error = read_with(file.path(), &control).unwrap_err();
+        assert!(matches!(*error.cause, Cause::Game(Fault::Cancelled)));
     }
+}
+
+#[test]
+fn a_list_without_end_is_cut_short_by_a_stop() {
+    let control = Control::new();
+    control.stop();
+    for (start, item) in [
+        (r#"EFG 2 R "" { "#, r#""" "#),
+        (r#"EFG 2 R "" { "" } t "" 1 "" { "#, "1 "),
+        (r#"NFG 1 R "" { "" } { "#, "1 "),
+    ] {
+        let text = start.to_owned() + &item.repeat(100_000);
+        let error = icfr_gambit::parse_with(&text, "f", &control).unwrap_err();
+        assert!(matches!(*error.cause, Cause::Game(Fault::Cancelled)));
+    }
+}
+
+/// Each outcome along the path has a denominator of its own, so the sums grow with depth.
+fn long_sums(depth: usize) -> String {
+    let node = |at: usize| format!(r#"c "" 1 "" {{ "" 1 }} {at} "" {{ 1/1{at:0>200} }} "#);
+    let path: String = (1..=depth).map(node).collect();
+    format!(r#"EFG 2 R "" {{ "A" }} {path} t "" 0"#)
+}
+
+#[test]
+fn a_sum_of_long_fractions_is_written_in_lowest_terms() {
+    let term = |at: usize| {
+        format!("1/1{at:0>200}")
+            .parse::<num_rational::BigRational>()
+            .unwrap()
+    };
+    let sum: num_rational::BigRational = (1..=20).map(term).sum();
+    let mut efg = Vec::new();
+    icfr_gambit::write_efg(&load(&long_sums(20)).unwrap().game, &mut efg).unwrap();
+    assert!(efg.ends_with(format!("{{ {sum} }}\n").as_bytes()));
+}
+
+#[test]
+fn writing_ends_at_a_stop_or_when_its_fractions_outgrow_memory() {
+    let game = load(&long_sums(200)).unwrap().game;
+    let write = |control: &Control| write_efg_with(&game, std::io::sink(), control);
+    let control = Control::new().with_memory(10_000_000);
+    write(&control).unwrap();
+    let error = write(&control.with_memory(1_000_000)).unwrap_err();
+    assert!(error.to_string().contains("as fractions"), "{error}");
+    control.stop();
+    let error = write(&control).unwrap_err().downcast::<Fault>();
+    assert_eq!(error.unwrap(), Fault::Cancelled);
 }

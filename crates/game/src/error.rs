@@ -36,6 +36,14 @@ pub enum Place {
     Line(u64),
     /// The node that these moves lead to.
     Moves(String),
+    /// The end of a path so long that the rules may never end.
+    #[non_exhaustive]
+    LongPath {
+        /// Its first moves.
+        start: String,
+        /// How many moves it has.
+        depth: usize,
+    },
 }
 
 impl fmt::Display for Place {
@@ -45,6 +53,10 @@ impl fmt::Display for Place {
             Self::Line(line) => write!(f, "on line {line}"),
             Self::Moves(moves) if moves.is_empty() => f.write_str("at the root"),
             Self::Moves(moves) => write!(f, "after {moves}"),
+            Self::LongPath { start, depth } => write!(
+                f,
+                "the rules may never end, for play goes on after {depth} moves that start with {start}"
+            ),
         }
     }
 }

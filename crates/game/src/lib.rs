@@ -2,57 +2,55 @@
 //!
 //! Describe a game by its [`Rules`] and [`compile`] it, or feed its nodes to a [`Builder`] in
 //! preorder. Either gives a [`Game`]: the tree, and a [`PlayerTable`] for each player.
+//!
+//! | folder | its job, for which it uses only those above it |
+//! |---|---|
+//! | `numbers` | the fractions that floats stand for |
+//! | `rules` | the traits that describe a game |
+//! | `storage` | the tables, with what repeats stored once |
+//! | `size` | what a game costs in memory, estimated or counted |
+//! | `game` | the compiled game |
+//! | `compile` | checks nodes, and turns them into tables |
 
-mod builder;
-mod cost;
+#[doc(hidden)]
+pub mod check;
+mod compile;
 mod error;
-mod estimate;
-mod fast;
-mod flat;
 mod game;
 mod ids;
-mod labels;
 mod limits;
 #[doc(hidden)]
 pub mod numbers;
-mod parallel;
-mod parts;
-mod path;
-mod player;
-mod pool;
 mod profile;
-mod recorder;
 mod rules;
-mod table;
-mod tree;
-mod units;
-mod watch;
+mod size;
+mod storage;
 
-pub use builder::{Builder, PROBABILITY_TOLERANCE};
+pub use compile::builder::{Builder, PROBABILITY_TOLERANCE};
+pub use compile::walk::{compile, compile_with};
 pub use error::{Fault, GameError, Place};
 pub use game::{Game, Node};
 pub use ids::{IdRange, InfosetId, LeafId, NodeId, SequenceId};
 pub use limits::{Bytes, Limits};
-pub use player::PlayerTable;
 pub use profile::Profile;
-pub use rules::{Rules, Turn, compile, compile_from, compile_watched, compile_with};
-pub use table::table_need;
-pub use watch::{Loading, Watcher, watcher}; // SHIM
+pub use rules::{Rules, Turn};
+pub use size::matrix::matrix_need;
+pub use storage::player::PlayerTable;
 
 /// The game as it is stored, for code that must not expand a large one.
 #[doc(hidden)]
 pub mod compact {
-    pub use crate::cost::ViewSize;
-    pub use crate::flat::Leaves;
-    pub use crate::pool::Pool as Interner;
-    pub use crate::pool::Pool; // SHIM
-    pub use crate::tree::{CHANCE, EXIT, LEAF, Piece, Step, Stretch, Tree};
-    pub use crate::units::Units;
+    pub use crate::game::leaves::Leaves;
+    pub use crate::size::cost::ViewSize;
+    pub use crate::storage::columns::{CHANCE, EXIT, LEAF};
+    pub use crate::storage::interner::Interner;
+    pub use crate::storage::tree::{Piece, Step, Stretch, Tree};
+    pub use crate::storage::units::Units;
 }
 
 /// The way in for the built-in games.
 #[doc(hidden)]
 pub mod built_in {
-    pub use crate::fast::{Checked, FAST_PLAYERS, FastRules, FastTurn, Label, Numbers};
-    pub use crate::parallel::compile_fast;
+    pub use crate::compile::parallel::compile_fast;
+    pub use crate::rules::fast::{Checked, FAST_PLAYERS, FastRules, FastTurn, Label, Numbers};
 }

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use icfr_game::{Fault, Limits, NodeId, Place, Rules, Turn, compile};
+use icfr_control::Control;
+use icfr_game::{Builder, Fault, Limits, NodeId, Place, Rules, Turn, compile, compile_with};
 
 /// Two players take turns. The first `onward` of the `actions` go on, and the rest end the game.
 struct Ladder {
@@ -120,4 +121,122 @@ fn no_amount_of_memory_lifts_the_limits_on_nodes_and_regrets() {
             format!("the game is too large: it has more than the limit of {what}")
         );
     }
+}
+
+/// Play goes on until someone stops, or for `most` moves. Each state holds all the moves so far.
+struct History {
+    by_chance: bool,
+    most: usize,
+    longest: Cell<usize>,
+}
+
+impl History {
+    fn new(by_chance: bool, most: usize) -> Self {
+        let longest = Cell::new(0);
+        Self {
+            by_chance,
+            most,
+            longest,
+        }
+    }
+}
+
+impl Rules for History {
+    type State = Vec<usize>;
+
+    fn title(&self) -> String {
+        String::new()
+    }
+
+    fn players(&self) -> usize {
+        2
+    }
+
+    fn root(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    fn turn(&self, past: &Vec<usize>) -> Turn {
+        self.longest.set(self.longest.get().max(past.len()));
+        let player = past.len() % 2;
+        if past.last() == Some(&1) || past.len() == self.most {
+            Turn::Terminal(vec![0.0; 2])
+        } else if self.by_chance {
+            Turn::Chance(vec![0.5; 2])
+        } else {
+            Turn::Decision { player, actions: 2 }
+        }
+    }
+
+    fn next(&self, past: &Vec<usize>, action: usize) -> Vec<usize> {
+        [past, &[action][..]].concat()
+    }
+
+    fn infoset(&self, past: &Vec<usize>) -> String {
+        past.len().to_string()
+    }
+
+    fn action_label(&self, _: &Vec<usize>, action: usize) -> String {
+        ["go", "stop"][action].to_owned()
+    }
+
+    /// Where players move, the compiler has to do without it.
+    fn state_bytes(&self, past: &Vec<usize>) -> usize {
+        usize::from(self.by_chance) * size_of_val(&past[..])
+    }
+}
+
+#[test]
+fn rules_that_never_end_are_refused_before_their_states_pass_the_limit() {
+    const LIMIT: usize = 20_000_000;
+    for by_chance in [false, true] {
+        let rules = History::new(by_chance, usize::MAX);
+        let error = compile(&rules, Limits::with_memory(LIMIT as u64)).unwrap_err();
+        assert!(matches!(*error.fault, Fault::Memory { .. }), "{error}");
+        let message = error.to_string();
+        assert!(message.starts_with("the rules may never end"), "{message}");
+        assert!(message.contains(r#"start with "go", "go", "#), "{message}");
+        assert!(4 * rules.longest.get().pow(2) < LIMIT * 115 / 100);
+    }
+}
+
+#[test]
+fn a_long_game_whose_states_grow_loads_if_it_just_fits() {
+    let rules = History::new(false, 1000);
+    let game = compile(&rules, Limits::default()).unwrap();
+    let seed = |player| game.seed_bytes(player, game.player(player).cells());
+    let needed = game.table_bytes() + seed(0) + seed(1);
+    compile(&rules, Limits::with_memory(needed)).unwrap();
+    assert!(compile(&rules, Limits::with_memory(needed - 1)).is_err());
+}
+
+#[test]
+fn an_endless_game_of_small_states_is_refused_for_its_depth_with_its_first_moves() {
+    let error = compile(&Ladder::new(usize::MAX, 1, 1), Limits::default()).unwrap_err();
+    assert_eq!(*error.fault, Fault::TooDeep);
+    assert!(matches!(
+        error.place,
+        Place::LongPath {
+            depth: Limits::DEPTH,
+            ..
+        }
+    ));
+}
+
+#[test]
+fn a_stop_ends_compiling_building_and_hashing() {
+    let (control, rules) = (Control::new(), Ladder::centipede(2000));
+    let game = compile_with(&rules, &control).unwrap();
+    let mut builder = Builder::new_with("", vec![String::new()], &control).unwrap();
+    let mut grow = || builder.chance(&[1.0], |_| "").err();
+    assert_eq!(grow(), None);
+    control.stop();
+    let errors = [
+        (0..10_000).find_map(|_| grow()),
+        compile_with(&rules, &control).err(),
+    ];
+    for error in errors {
+        assert_eq!(*error.unwrap().fault, Fault::Cancelled);
+    }
+    assert!(game.fingerprint_with(&control).is_err());
 }

@@ -39,7 +39,6 @@ pub const FAMILY: Family = Family {
 };
 
 struct Battleship {
-    title: String,
     /// The names of the cells.
     cells: Vec<String>,
     layouts: Vec<Layout>,
@@ -93,9 +92,7 @@ impl Battleship {
         let cells = (0..width * height)
             .map(|cell| name_cell(cell % width, cell / width))
             .collect();
-        let title = arguments.canonical_name();
         Ok(Self {
-            title,
             cells,
             layouts,
             values,
@@ -183,11 +180,7 @@ impl State {
 impl FastRules for Battleship {
     type State = State;
     /// How the mover's last shot went, and where the foe shot then.
-    type News = Option<(Option<Shot>, u8)>;
-
-    fn title(&self) -> String {
-        self.title.clone()
-    }
+    type Observation = Option<(Option<Shot>, u8)>;
 
     fn players(&self) -> usize {
         2
@@ -232,7 +225,7 @@ impl FastRules for Battleship {
     }
 
     #[inline]
-    fn news(&self, state: &State) -> Self::News {
+    fn observation(&self, state: &State) -> Self::Observation {
         let foes = state.shots[state.fired.checked_sub(1)?];
         let own = state.fired.checked_sub(2);
         Some((

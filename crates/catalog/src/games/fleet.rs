@@ -50,17 +50,17 @@ pub fn layouts(width: usize, height: usize, lengths: &[usize]) -> Result<Vec<Lay
         .collect();
     // The longest ships meet a dead end soonest.
     ships.sort_by_key(|&(ship, _)| Reverse(lengths[ship]));
-    let mut search = Search {
+    let mut packing = Packing {
         layout: vec![0; lengths.len()],
         found: Vec::new(),
         attempts: 0,
     };
-    search.place(&ships, 0)?;
-    if search.found.is_empty() {
+    packing.place(&ships, 0)?;
+    if packing.found.is_empty() {
         return Err(FleetError::NoRoom);
     }
-    search.found.sort_unstable();
-    Ok(search.found)
+    packing.found.sort_unstable();
+    Ok(packing.found)
 }
 
 /// Every place for one ship on an empty board.
@@ -78,13 +78,13 @@ fn berths(width: usize, height: usize, length: usize) -> Vec<Cells> {
     berths
 }
 
-struct Search {
+struct Packing {
     layout: Layout,
     found: Vec<Layout>,
     attempts: usize,
 }
 
-impl Search {
+impl Packing {
     /// Completes the layout in every way with `ships`, each an index and its berths.
     fn place(&mut self, ships: &[(usize, Vec<Cells>)], taken: Cells) -> Result<(), FleetError> {
         let Some(((ship, berths), later)) = ships.split_first() else {

@@ -32,7 +32,6 @@ pub const FAMILY: Family = Family {
 const RANKS: usize = 16;
 
 struct Goofspiel {
-    title: String,
     players: usize,
     ranks: usize,
     sorted: bool,
@@ -57,7 +56,6 @@ impl Goofspiel {
             players: arguments.count("players", 2..=PLAYERS)?,
             ranks: arguments.count("ranks", 1..=RANKS)?,
             sorted: arguments.word("prizes", &["shuffled", "sorted"])? == "sorted",
-            title: arguments.canonical_name(),
         })
     }
 
@@ -126,11 +124,7 @@ impl Goofspiel {
 impl FastRules for Goofspiel {
     type State = State;
     /// Who bid highest in the last turn, and the prize.
-    type News = (u16, u8);
-
-    fn title(&self) -> String {
-        self.title.clone()
-    }
+    type Observation = (u16, u8);
 
     fn players(&self) -> usize {
         self.players
@@ -170,7 +164,7 @@ impl FastRules for Goofspiel {
     }
 
     #[inline]
-    fn news(&self, state: &State) -> Self::News {
+    fn observation(&self, state: &State) -> Self::Observation {
         (
             state.highest[state.turn.saturating_sub(1)],
             state.prizes[state.turn],

@@ -23,7 +23,6 @@ pub const FAMILY: Family = Family {
 };
 
 struct Kuhn {
-    title: String,
     players: usize,
     deck: Deck,
 }
@@ -48,12 +47,7 @@ impl Kuhn {
         if let Some(reason) = deck.shortage(players, 0) {
             return Err(arguments.conflict(reason));
         }
-        let title = arguments.canonical_name();
-        Ok(Self {
-            title,
-            players,
-            deck,
-        })
+        Ok(Self { players, deck })
     }
 }
 
@@ -75,11 +69,7 @@ impl State {
 impl FastRules for Kuhn {
     type State = State;
     /// The mover's card, and who has paid.
-    type News = (u16, u16);
-
-    fn title(&self) -> String {
-        self.title.clone()
-    }
+    type Observation = (u16, u16);
 
     fn players(&self) -> usize {
         self.players
@@ -135,7 +125,7 @@ impl FastRules for Kuhn {
     }
 
     #[inline]
-    fn news(&self, state: &State) -> Self::News {
+    fn observation(&self, state: &State) -> Self::Observation {
         (state.cards[state.mover], state.paid)
     }
 

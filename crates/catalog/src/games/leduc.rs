@@ -40,7 +40,6 @@ const RAISES: usize = 100;
 const RAISE_SIZES: [u16; 2] = [2, 4];
 
 struct Leduc {
-    title: String,
     players: usize,
     deck: Deck,
     /// Most raises in a round, or `None` for one by each player.
@@ -124,9 +123,7 @@ impl Leduc {
         if let Some(reason) = deck.shortage(players, 1) {
             return Err(arguments.conflict(reason));
         }
-        let title = arguments.canonical_name();
         Ok(Self {
-            title,
             players,
             deck,
             raises,
@@ -194,11 +191,7 @@ impl State {
 impl FastRules for Leduc {
     type State = State;
     /// The mover's card and the board, and the length and end of the history.
-    type News = ([u16; 3], [u32; 2]);
-
-    fn title(&self) -> String {
-        self.title.clone()
-    }
+    type Observation = ([u16; 3], [u32; 2]);
 
     fn players(&self) -> usize {
         self.players
@@ -243,7 +236,7 @@ impl FastRules for Leduc {
     }
 
     #[inline]
-    fn news(&self, state: &State) -> Self::News {
+    fn observation(&self, state: &State) -> Self::Observation {
         let History { len, recent, .. } = state.history;
         let seen = [state.movers_card(), state.cards[self.players], len];
         (seen, [recent as u32, (recent >> 32) as u32])

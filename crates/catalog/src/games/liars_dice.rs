@@ -28,7 +28,6 @@ const PLAYERS: usize = 8;
 const FACES: usize = 16;
 
 struct LiarsDice {
-    title: String,
     players: usize,
     faces: usize,
 }
@@ -48,7 +47,6 @@ impl LiarsDice {
         Ok(Self {
             players: arguments.count("players", 2..=PLAYERS)?,
             faces: arguments.count("faces", 1..=FACES)?,
-            title: arguments.canonical_name(),
         })
     }
 
@@ -92,11 +90,7 @@ impl LiarsDice {
 impl FastRules for LiarsDice {
     type State = State;
     /// The mover's die, and the set of bids.
-    type News = (u8, [u8; 16]);
-
-    fn title(&self) -> String {
-        self.title.clone()
-    }
+    type Observation = (u8, [u8; 16]);
 
     fn players(&self) -> usize {
         self.players
@@ -135,7 +129,7 @@ impl FastRules for LiarsDice {
     }
 
     #[inline]
-    fn news(&self, state: &State) -> Self::News {
+    fn observation(&self, state: &State) -> Self::Observation {
         (state.dice[self.mover(state)], state.bids.to_ne_bytes())
     }
 

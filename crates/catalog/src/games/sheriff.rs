@@ -47,7 +47,6 @@ const SHERIFF: usize = 1;
 const ANSWERS: [&str; 2] = ["pass", "inspect"];
 
 struct Sheriff {
-    title: String,
     items: usize,
     bribe: usize,
     rounds: usize,
@@ -72,7 +71,6 @@ impl Sheriff {
             item_value: arguments.amount("item_value")?,
             item_penalty: arguments.amount("item_penalty")?,
             false_alarm_penalty: arguments.amount("sheriff_penalty")?,
-            title: arguments.canonical_name(),
         })
     }
 
@@ -109,11 +107,7 @@ fn write_move(label: &mut Label, index: usize, action: usize) {
 impl FastRules for Sheriff {
     type State = State;
     /// The last action.
-    type News = u16;
-
-    fn title(&self) -> String {
-        self.title.clone()
-    }
+    type Observation = u16;
 
     fn players(&self) -> usize {
         2
@@ -149,7 +143,7 @@ impl FastRules for Sheriff {
     }
 
     #[inline]
-    fn news(&self, state: &State) -> u16 {
+    fn observation(&self, state: &State) -> u16 {
         state.actions[state.moves.saturating_sub(1)]
     }
 

@@ -33,11 +33,8 @@ fn news_and_labels_give_the_same_game() {
         "liars_dice(faces=4)",
         "liars_dice(players=3,faces=3)",
     ] {
-        let rules = crate::name::parse(name).unwrap();
-        let (checked, fast) = (
-            rules.compile_checked().unwrap(),
-            crate::load(name, Limits::default()).unwrap(),
-        );
+        let checked = crate::name::parse(name).unwrap().1.compile_checked();
+        let fast = crate::load(name, Limits::default()).unwrap();
         assert_eq!(checked.fingerprint(), fast.fingerprint(), "{name}");
         assert!(labels(&checked) == labels(&fast), "{name}");
         assert!(checked.leaf_chances() == fast.leaf_chances(), "{name}");

@@ -1,19 +1,19 @@
 //! A game's payoffs and probabilities as fractions.
 
 use std::collections::HashMap;
-use std::ops::ControlFlow;
 
-use icfr_control::Control;
+use icfr_control::{Control, Halt, Reservation};
 use num_rational::BigRational;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
-use super::rule::{digits, distribution, is_long_decimal, may_be_residue, meant};
+use super::arithmetic::{add, bytes, scale};
+use super::rule::{digits, is_long_decimal, may_be_residue, meant, nearest};
 use super::sources::Kept;
-use super::{Draw, Given, Precision, Source};
-use crate::{Fault, Game};
+use super::{Draw, Given, Precision, Source, Sources};
+use crate::Fault;
 
 /// No larger payoff is taken for a residue, even in a game that is mostly penalties.
-const LARGEST_RESIDUE: f64 = 1e-6;
+pub(crate) const LARGEST_RESIDUE: f64 = 1e-6;
 
 /// Two payoffs that are within this share of each other are one number, computed in two ways.
 const SAME: f64 = 16.0 * f64::EPSILON;
@@ -25,47 +25,44 @@ pub struct Fractions {
     typical: Vec<f64>,
     /// For each player, the payoffs that are read as another, a few last bits away.
     read_as: Vec<HashMap<Given, f64>>,
+    memory: Reservation,
 }
 
 impl Fractions {
-    /// Adds up the outcomes along the paths of `game`.
-    pub fn new(game: &Game) -> Self {
-        Self::watched(game, || ControlFlow::Continue(())).expect("nothing stops it")
-    }
-
-    /// The same, within the time and the memory budget of `control`.
-    pub fn new_with(game: &Game, control: &Control) -> Result<Self, Fault> {
-        let go_on = || (control.check()).map_or(ControlFlow::Break(()), ControlFlow::Continue);
-        Self::watched(game, go_on).ok_or(Fault::Cancelled)
-    }
-
-    /// [`Self::distribution`], within the time and the memory budget of `control`.
-    pub fn distribution_with(
-        &self,
-        draw: Draw<'_>,
+    /// Those of a game with these `sources`, and these `payoffs` for each player.
+    pub(crate) fn of<'a>(
+        sources: &Sources,
+        payoffs: impl Iterator<Item = &'a [f64]>,
         control: &Control,
-    ) -> Result<Vec<BigRational>, Fault> {
-        control.check()?;
-        Ok(self.distribution(draw))
-    }
-
-    /// The same, unless `go_on` breaks first.
-    pub fn watched(game: &Game, mut go_on: impl FnMut() -> ControlFlow<()>) -> Option<Self> {
+    ) -> Result<Self, Fault> {
         let mut fractions = Self {
             kept: Vec::new(),
-            typical: (0..game.players())
-                .map(|it| game.payoff_sizes(it).median)
-                .collect(),
-            read_as: (0..game.players()).map(|it| twins(game, it)).collect(),
+            typical: Vec::new(),
+            read_as: Vec::new(),
+            memory: control.reserve_nothing(),
         };
-        for kept in game.sources().kept.keys() {
-            go_on().continue_value()?;
-            fractions.kept.push(match kept {
-                Kept::Fraction(terms) => BigRational::new(terms[0].clone(), terms[1].clone()),
-                Kept::Sum([first, second]) => fractions.number(*first) + fractions.number(*second),
-            });
+        for payoffs in payoffs {
+            let mut copy = control.reserve_nothing();
+            reserve(&mut copy, size_of_val(payoffs) as u64)?;
+            let mut payoffs = payoffs.to_vec();
+            sort(&mut payoffs, control)?;
+            payoffs.dedup();
+            let twins = twins(&payoffs, &mut fractions.memory, control)?;
+            let sizes = PayoffSizes::of(payoffs, control)?;
+            fractions.read_as.push(twins);
+            fractions.typical.push(sizes.median);
         }
-        Some(fractions)
+        for kept in sources.kept.keys() {
+            let number = match *kept {
+                Kept::Fraction(ref terms) => {
+                    scale(&terms[0].clone().into(), &1.into(), &terms[1], control)?
+                }
+                Kept::Sum([x, y]) => add(&fractions.number(x), &fractions.number(y), control)?,
+            };
+            reserve(&mut fractions.memory, bytes(&number))?;
+            fractions.kept.push(number);
+        }
+        Ok(fractions)
     }
 
     /// What `given` stands for on its own. A probability may yet move, so that its draw sums to 1.
@@ -108,33 +105,86 @@ impl Fractions {
         })
     }
 
-    /// What the probabilities of a chance move stand for. They sum to exactly 1.
-    pub fn distribution(&self, draw: Draw<'_>) -> Vec<BigRational> {
-        distribution(draw.iter().map(|given| self.number(given)).collect())
+    /// What the probabilities of a chance move stand for, made to sum to exactly 1. None moves
+    /// by more than `4 × count × ε` of itself from where scaling would put it.
+    ///
+    /// A miss of a few last bits is taken from one probability and its equals, a long one if possible: so
+    /// `p` and `1 − p` stay that, and stay decimals. A larger miss is scaled away.
+    pub fn distribution_with(
+        &self,
+        draw: Draw<'_>,
+        control: &Control,
+    ) -> Result<Vec<BigRational>, Fault> {
+        let mut memory = control.reserve_nothing();
+        let (mut probabilities, mut sum) = (Vec::new(), BigRational::zero());
+        for probability in draw.iter().map(|given| self.number(given)) {
+            reserve(&mut memory, bytes(&probability))?;
+            sum = add(&sum, &probability, control)?;
+            probabilities.push(probability);
+        }
+        if sum.is_one() {
+            return Ok(probabilities);
+        }
+        let miss = add(&BigRational::one(), &-&sum, control)?;
+        let least = nearest(&miss).abs() / (2.0 * probabilities.len() as f64 * f64::EPSILON);
+        let is_long = |it: &BigRational| it.numer().bits() > 32;
+        let absorbing = (probabilities.iter().take_while(|_| !control.is_halted()))
+            .map(|it| (is_long(it), nearest(it), it))
+            .filter(|it| it.1 > least)
+            .max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
+            .map(|it| it.2.clone());
+        let moves = |it: &BigRational| absorbing.as_ref().is_none_or(|same| it == same);
+        let count = probabilities.iter().filter(|it| moves(it)).count();
+        let share = scale(&miss, &1.into(), &count.into(), control)?;
+        for probability in probabilities.iter_mut().filter(|it| moves(it)) {
+            reserve(&mut memory, bytes(&share))?;
+            *probability = match absorbing {
+                Some(_) => add(probability, &share, control)?,
+                None => scale(probability, sum.denom(), sum.numer(), control)?,
+            };
+        }
+        Ok(probabilities)
     }
 }
 
-/// Of payoffs that differ only in their last bits, such as 0.99⁶ as a power and as a product, each that
+fn reserve(memory: &mut Reservation, bytes: u64) -> Result<(), Fault> {
+    (memory.grow(bytes)).map_err(|over| Fault::memory("its numbers as fractions", over))
+}
+
+/// Sorts in parts that are each quick.
+fn sort(floats: &mut [f64], control: &Control) -> Result<(), Halt> {
+    control.check()?;
+    if floats.len() <= 1 << 22 {
+        floats.sort_unstable_by(f64::total_cmp);
+        return Ok(());
+    }
+    let (lower, _, higher) = floats.select_nth_unstable_by(floats.len() / 2, f64::total_cmp);
+    sort(lower, control).and_then(|()| sort(higher, control))
+}
+
+/// Of sorted `payoffs` that differ only in their last bits, such as 0.99⁶ as a power and as a product, each that
 /// has too many digits to have been typed, with the one that has the fewest. No simple fraction need be near them.
-fn twins(game: &Game, player: usize) -> HashMap<Given, f64> {
-    let mut payoffs = game.tree().payoffs(player).items().to_vec();
-    payoffs.sort_unstable_by(f64::total_cmp);
-    payoffs.dedup();
-    let (mut rest, mut twins) = (&payoffs[..], HashMap::new());
+fn twins(
+    payoffs: &[f64],
+    memory: &mut Reservation,
+    control: &Control,
+) -> Result<HashMap<Given, f64>, Fault> {
+    let (mut rest, mut twins) = (payoffs, HashMap::new());
     while let Some(&first) = rest.first() {
-        let near = rest
-            .iter()
-            .take_while(|&it| it - first <= SAME * first.abs());
+        let is_near = |it: &&f64| *it - first <= SAME * first.abs();
+        let near = rest.iter().take_while(is_near);
         let group;
         (group, rest) = rest.split_at(near.count());
         // Larger ones could be whole numbers that are meant to differ.
         if group.len() > 1 && first.abs() < 1e9 {
+            control.check()?;
+            reserve(memory, 64 * group.len() as u64)?;
             let shortest = group.iter().copied().min_by_key(|&it| digits(it));
             let computed = group.iter().filter(|&&it| digits(it) > f64::DIGITS);
             twins.extend(computed.map(|&it| (it.into(), shortest.unwrap_or(it))));
         }
     }
-    twins
+    Ok(twins)
 }
 
 /// The sizes of one player's payoffs. Each value counts once, so that neither a penalty nor a residue
@@ -148,43 +198,34 @@ pub struct PayoffSizes {
 }
 
 impl PayoffSizes {
-    pub(crate) fn find(game: &Game, player: usize) -> Self {
-        let payoffs = game.tree().payoffs(player).items().iter();
-        let mut sizes: Vec<_> = payoffs.map(|it| it.abs()).filter(|&it| it > 0.0).collect();
-        sizes.sort_unstable_by(f64::total_cmp);
-        sizes.dedup();
-        let at = |place: usize| sizes.get(place).copied().unwrap_or(0.0);
-        let median = at(sizes.len() / 2);
-        Self {
-            median,
-            modest: median.min(100.0 * at(0)),
-        }
+    pub(crate) fn of(mut payoffs: Vec<f64>, control: &Control) -> Result<Self, Halt> {
+        payoffs.retain(|&it| it != 0.0);
+        payoffs.iter_mut().for_each(|it| *it = it.abs());
+        sort(&mut payoffs, control)?;
+        payoffs.dedup();
+        let at = |place: usize| payoffs.get(place).copied().unwrap_or(0.0);
+        let median = at(payoffs.len() / 2);
+        let modest = median.min(100.0 * at(0));
+        Ok(Self { median, modest })
     }
 }
 
-/// The floats of the tables beside the numbers that they stand for.
-#[doc(hidden)]
-impl Game {
-    /// The payoff of `player` at the leaf with this number.
-    #[inline]
-    pub fn given_payoff(&self, player: usize, leaf: usize) -> Given {
-        (self.sources()).payoff(player, leaf, self.payoffs(player)[leaf])
-    }
-
-    /// How far a float may be from its number, as a share of its size. A probability may also move as
-    /// its draw is made to sum to 1, and a payoff may be off by [`Self::cancellation_error`] more.
-    pub fn float_error(&self) -> f64 {
-        let precision = if self.sources().errors.has_singles {
-            Precision::Single
-        } else {
-            Precision::Double
-        };
-        2.0 * precision.error()
-    }
-
-    /// How far a payoff of `player` may be from its number because larger ones cancelled in it.
-    pub fn cancellation_error(&self, player: usize) -> f64 {
-        let residue = LARGEST_RESIDUE.min(self.float_error() * self.payoff_sizes(player).median);
-        residue.max(self.sources().errors.of_sums)
+#[test]
+fn a_distribution_sums_to_one_and_keeps_its_ties() {
+    let (sources, control) = (Sources::default(), Control::new());
+    let fractions = Fractions::of(&sources, std::iter::empty(), &control).unwrap();
+    let of = |floats: &[f64]| {
+        fractions
+            .distribution_with(sources.draw(0, floats), &control)
+            .unwrap()
+    };
+    let ninths = [1, 2, 3, 3].map(|count| BigRational::new(count.into(), 9.into()));
+    assert_eq!(of(&[0.111_111, 0.222_222, 0.333_333, 0.333_333]), ninths);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let p = 0.05 + rng.f64() / 8.0;
+        let found = of(&[0.5, p, p, 0.5 - 2.0 * p]);
+        assert!(found.iter().sum::<BigRational>().is_one());
+        assert_eq!((&*found[0].to_string(), &found[1]), ("1/2", &found[2]));
     }
 }

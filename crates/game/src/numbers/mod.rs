@@ -8,11 +8,17 @@
 //! | `rule` | the one rule that turns a float into a fraction |
 //! | `sources` | what a reader knew of a number beyond its float, kept beside the tables |
 //! | `fractions` | puts the two together, for `export` and `optimum` |
+//! | `arithmetic` | sums and products that stay quick, and can be stopped, when a fraction grows huge |
+//! | `denominator` | the unit that makes a player's utilities whole, for learners |
 
+mod arithmetic;
+mod denominator;
 mod fractions;
 mod rule;
 mod sources;
 
+pub(crate) use denominator::{Denominator, is_whole};
+pub(crate) use fractions::LARGEST_RESIDUE;
 pub use fractions::{Fractions, PayoffSizes};
 pub use rule::{Precision, at_least, binary, meant, moves_far, nearest};
 pub use sources::{Draw, Errors, Given, Source, Sources};

@@ -8,7 +8,7 @@ use std::io::Write;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Float, One, Signed, ToPrimitive};
+use num_traits::{Float, ToPrimitive};
 
 /// A number must be so many times simpler than a float's shortest decimal to take its place: the first
 /// if it rounds to that float, and otherwise the second.
@@ -164,10 +164,8 @@ pub(super) fn may_be_residue(value: f64, precision: Precision) -> bool {
 
 /// The number of significant digits that `value` is printed with.
 pub(super) fn digits(value: f64) -> u32 {
-    shortest_decimal(value.abs(), Precision::Double)
-        .numerator
-        .checked_ilog10()
-        .map_or(0, |it| it + 1)
+    let numerator = shortest_decimal(value.abs(), Precision::Double).numerator;
+    numerator.checked_ilog10().map_or(0, |it| it + 1)
 }
 
 fn shortest_decimal(size: f64, precision: Precision) -> Candidate {
@@ -203,62 +201,36 @@ fn shorter_decimal(own: Candidate, precision: Precision) -> Option<Candidate> {
     })
 }
 
-/// The first fraction of the continued fraction of `size` that may stand in for it.
-fn convergent(size: f64, precision: Precision) -> Option<Candidate> {
+/// The numerator and denominator of each fraction of the continued fraction of `size`, without end.
+pub(super) fn convergents(size: f64) -> impl Iterator<Item = (f64, f64)> {
     let (mut before, mut last, mut rest) = ((0.0, 1.0), (1.0, 0.0), size);
-    loop {
+    std::iter::repeat_with(move || {
         let term = rest.floor();
         (before, last) = (last, (term * last.0 + before.0, term * last.1 + before.1));
-        let (numerator, denominator) = last;
-        let complexity = numerator.max(1.0) * denominator;
-        if !precision.admits(complexity, 0.0) {
-            return None;
-        }
-        let distance = (numerator / denominator - size).abs() / size;
-        if precision.admits(complexity, distance) {
-            return Some(Candidate {
-                distance,
-                denominator: denominator as u64,
-                ..Candidate::scaled(numerator as u64, 10, 0)
-            });
-        }
         rest = (rest - term).recip();
-    }
+        last
+    })
+}
+
+/// The first of those that may stand in for `size`.
+fn convergent(size: f64, precision: Precision) -> Option<Candidate> {
+    let complexity = |(numerator, denominator): (f64, f64)| numerator.max(1.0) * denominator;
+    let mut simple = convergents(size).take_while(|&it| precision.admits(complexity(it), 0.0));
+    simple.find_map(|fraction @ (numerator, denominator)| {
+        let distance = (numerator / denominator - size).abs() / size;
+        let candidate = Candidate {
+            distance,
+            denominator: denominator as u64,
+            ..Candidate::scaled(numerator as u64, 10, 0)
+        };
+        (precision.admits(complexity(fraction), distance)).then_some(candidate)
+    })
 }
 
 fn in_binary(size: f64) -> Candidate {
     let (mantissa, exponent, _) = size.integer_decode();
     let zeros = mantissa.trailing_zeros();
     Candidate::scaled(mantissa >> zeros, 2, i32::from(exponent) + zeros as i32)
-}
-
-/// The probabilities of a chance move, made to sum to exactly 1. None moves by more than
-/// `4 × count × ε` of itself from where scaling would put it.
-///
-/// A miss of a few last bits is taken from one probability and its equals, a long one if possible: so
-/// `p` and `1 − p` stay that, and stay decimals. A larger miss is scaled away.
-pub(super) fn distribution(mut probabilities: Vec<BigRational>) -> Vec<BigRational> {
-    let sum: BigRational = probabilities.iter().sum();
-    if sum.is_one() {
-        return probabilities;
-    }
-    let miss = BigRational::one() - &sum;
-    let least = nearest(&miss.abs()) / (2.0 * probabilities.len() as f64 * f64::EPSILON);
-    let is_long = |it: &BigRational| it.numer().bits() > 32;
-    let absorbing = probabilities
-        .iter()
-        .map(|it| (is_long(it), nearest(it), it))
-        .filter(|it| it.1 > least)
-        .max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    if let Some(absorbing) = absorbing.map(|it| it.2.clone()) {
-        let equals = probabilities.iter_mut().filter(|it| **it == absorbing);
-        let equals: Vec<_> = equals.collect();
-        let share = miss / BigInt::from(equals.len());
-        equals.into_iter().for_each(|it| *it += &share);
-    } else {
-        probabilities.iter_mut().for_each(|it| *it /= &sum);
-    }
-    probabilities
 }
 
 /// The value of a finite float, to the bit.
@@ -377,19 +349,5 @@ mod tests {
             moved += usize::from(back != value);
         }
         assert!(moved <= 5, "{moved}");
-    }
-
-    #[test]
-    fn a_distribution_sums_to_one_and_keeps_its_ties() {
-        let of = |floats: &[f64]| distribution(floats.iter().map(|&p| meant(p, Double)).collect());
-        let ninths = [1, 2, 3, 3].map(|count| ratio(count, 9));
-        assert_eq!(of(&[0.111_111, 0.222_222, 0.333_333, 0.333_333]), ninths);
-        let mut rng = fastrand::Rng::with_seed(1);
-        for _ in 0..200 {
-            let p = 0.05 + rng.f64() / 8.0;
-            let found = of(&[0.5, p, p, 0.5 - 2.0 * p]);
-            assert!(found.iter().sum::<BigRational>().is_one());
-            assert_eq!((&found[0], &found[1]), (&ratio(1, 2), &found[2]));
-        }
     }
 }

@@ -1,0 +1,8 @@
+//! What a game costs in memory: from a sample of it before it is built, and from its counts after.
+
+pub mod adapters;
+pub mod cost;
+mod dice;
+pub mod estimate;
+pub mod groups;
+pub mod matrix;

@@ -138,11 +138,6 @@ impl<T> PerConcept<T> {
     pub fn iter(&self) -> impl Iterator<Item = (Concept, &T)> {
         Concept::ALL.iter().copied().zip(&self.0)
     }
-
-    /// The values alone.
-    pub fn values(&self) -> impl Iterator<Item = &T> {
-        self.0.iter()
-    }
 }
 
 impl<T> Index<Concept> for PerConcept<T> {

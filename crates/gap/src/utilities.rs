@@ -4,7 +4,7 @@
 //! sequence on the way to it. Stakes are counted in whole [`Units`] where the game has them. Against
 //! pure plans the sums are then exact, and actions that are equally good tie exactly.
 
-use icfr_control::Control;
+use icfr_control::{Control, Halt};
 use icfr_game::Game;
 use icfr_game::compact::Units;
 
@@ -34,10 +34,7 @@ pub(crate) fn sum_leaves(
     let players = game.players();
     utilities.iter_mut().for_each(|sums| sums.fill(0.0));
     products.resize((players + 1) * BLOCK, 1.0);
-    game.leaf_blocks(BLOCK, |leaves| {
-        if control.is_some_and(|it| it.check().is_err()) {
-            return;
-        }
+    let _halted: Result<(), Halt> = game.try_leaf_blocks(BLOCK, |leaves| {
         let (before, after) = products.split_at_mut(BLOCK);
         for player in (1..players).rev() {
             let (from_here, later) = after[(player - 1) * BLOCK..].split_at_mut(BLOCK);
@@ -60,6 +57,7 @@ pub(crate) fn sum_leaves(
                 }
             }
         }
+        control.map_or(Ok(()), Control::check)
     });
     for (player, sums) in utilities.iter_mut().enumerate() {
         let (scale, _) = unit(game, player);

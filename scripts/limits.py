@@ -1,7 +1,8 @@
 """Prints how closely every long command and Python call keeps its limits, as a Markdown table.
 
-The cases are those of tests/python/limit_cases.py. Run it on an idle machine, with a Python that has
-a release build of the package. It exits with 1 if a case is a second late or 15% over its memory.
+The cases are those of tests/python/limit_cases.py. Run it on an idle machine, with a Python that
+has a release build of the package. It exits with 1 if a case is a second late or 15% over its
+memory.
 """
 
 import importlib

@@ -4,20 +4,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use icfr_control::{Control, Halt};
 use icfr_game::Game;
-use icfr_learn::{
-    Algorithm, Batch, Entrant, Evaluated, Kernel, LearnError, Snapshot, Tuning, Units, precise,
-    total_cells,
-};
+use icfr_learn::{Algorithm, Batch, Entrant, Evaluated, Kernel, LearnError, Snapshot, Units};
+use icfr_learn::{precise, total_cells};
 
 use crate::behavioural;
 use crate::icfr::lanes::Lanes;
 use crate::icfr::{self, Layout, sparse};
+use crate::setup::{Setup, Started};
 use crate::vectors::{Vectors, with_simd};
 
 /// Lanes visit every cell each round, so they lose to the sparse walk once the cells leave the cache.
 const MOST_LANE_BYTES: usize = 8 << 20;
-
-type Started<'a> = Result<Box<dyn Batch + 'a>, LearnError>;
 
 /// The tables that all seeds of one algorithm on one game share.
 pub struct Engine<'a> {
@@ -53,22 +50,35 @@ impl<'a> Engine<'a> {
 
     /// About how many bytes the tables take that it keeps for all its seeds.
     pub fn table_bytes(&self) -> u64 {
-        0
+        match self.kernel {
+            Some(Kernel::Icfr) => self.game.view_bytes(),
+            _ => 0,
+        }
     }
 
-    /// About how many bytes one seed needs, with a snapshot of it. They do not grow with rounds.
-    /// What a user's learner keeps for itself is not counted.
+    /// About the most bytes that one seed needs, while its tables are built or a snapshot is taken.
+    /// They do not grow with rounds. What a user's learner keeps for itself is not counted.
     pub fn seed_bytes(&self) -> u64 {
-        let of_player = |(player, regrets)| {
-            let (table, lanes) = (self.game.player(player), self.vectors.lanes() / 2);
+        let (game, planes) = (self.game, self.algorithm().tuning().minimizer.planes());
+        let of_player = |(player, regrets): (_, usize)| {
+            let (table, lanes) = (game.player(player), self.vectors.lanes() / 2);
+            // The rates of the largest Markov chain, in an algorithm that has a regret for each.
+            let rates = table.infosets().map(|it| table.actions(it).pow(2));
+            let chain = rates.max().unwrap_or(0).min(regrets);
             let own = match self.kernel {
-                Some(Kernel::Icfr) => return self.game.seed_bytes(player, regrets),
-                Some(kernel) => behavioural::bytes(kernel, table, lanes, regrets),
-                None => 40 * regrets + 104 * table.sequences().len(),
+                Some(Kernel::Icfr) => return game.seed_bytes(player, regrets),
+                Some(kernel) => behavioural::bytes(kernel, table, lanes, regrets / planes),
+                None => 40 * regrets + 104 * table.sequences().len() + 16 * chain,
             };
+            // A snapshot has the regrets, and a copy of the ledger.
             (own + 8 * regrets + 16 * table.cells()) as u64
         };
-        self.regrets().enumerate().map(of_player).sum()
+        let own = self.regrets().enumerate().map(of_player).sum();
+        if matches!(self.kernel, None | Some(Kernel::Icfr)) {
+            return own;
+        }
+        // The views and the terms made from them live together, before half of the rest is allocated.
+        game.view_bytes() + own.max(own / 2 + game.view_bytes())
     }
 
     /// About how many more bytes a seed may come to need. A batch reserves them itself, as it grows.
@@ -93,7 +103,7 @@ impl<'a> Engine<'a> {
     /// a vector kernel for each minimizer and width would double the time to build the program.
     pub fn lanes(&self) -> usize {
         let (game, lanes) = (self.game, self.vectors.lanes());
-        if self.kernel != Some(Kernel::Icfr) || self.tuning() != Algorithm::default().tuning() {
+        if self.kernel != Some(Kernel::Icfr) || self.algorithm() != Algorithm::default() {
             return 1;
         }
         let bytes = 8 * total_cells(game) * lanes + 32 * game.nodes().len() * game.players();
@@ -120,12 +130,11 @@ impl<'a> Engine<'a> {
     /// rounds: [`Batch::step`] fails only in work that takes much longer than a round.
     pub fn start_with(&self, seeds: &[u64], control: &Control) -> Started<'a> {
         self.game.prepare(control)?;
-        let Some(kernel) = self.kernel else {
+        if self.kernel.is_none() {
             return Ok(Box::new(self.evaluated(seeds[0])));
-        };
-        let blank = || Snapshot::blank(self.game, self.regrets().map(|n| vec![0.0; n]).collect());
-        let blanks = seeds.iter().map(|_| blank()).collect();
-        self.launch(kernel, seeds, blanks, control)
+        }
+        let blank = |_| Snapshot::blank(self.game, self.regrets().map(|n| vec![0.0; n]).collect());
+        self.resume_with(seeds, seeds.iter().map(blank).collect(), control)
     }
 
     /// The same with no limits.
@@ -141,30 +150,45 @@ impl<'a> Engine<'a> {
         mut from: Vec<Snapshot>,
         control: &Control,
     ) -> Started<'a> {
-        self.game.prepare(control)?;
-        let shape = |it| {
-            (
-                self.game.player(it).cells(),
-                Units::new(self.game, it).scale,
-            )
-        };
+        let (game, vectors) = (self.game, self.vectors);
+        game.prepare(control)?;
+        let shape = |it| (game.player(it).cells(), Units::new(game, it).scale);
         let checks_its_state = self.kernel.is_none_or(|it| it == Kernel::Precise);
         let fits = |snapshot: &Snapshot| {
             let sums = snapshot.ledger.players.iter();
             let shapes = sums.map(|it| (it.cells.len(), it.scale));
             snapshot.rounds == from[0].rounds
-                && shapes.eq((0..self.game.players()).map(shape))
+                && shapes.eq((0..game.players()).map(shape))
                 && (checks_its_state || self.regrets().eq(snapshot.state.iter().map(Vec::len)))
         };
         if from.len() != seeds.len() || !from.iter().all(fits) {
             return Err(LearnError::State);
         }
-        if let Some(kernel) = self.kernel {
-            return self.launch(kernel, seeds, from, control);
+        assert!(seeds.len() <= self.lanes(), "a seed needs a lane");
+        let setup = self.setup(control);
+        match self.kernel {
+            Some(Kernel::Icfr) if seeds.len() > 1 => {
+                let layout = self.layout(control)?;
+                with_simd!(vectors, |simd| Lanes::start(
+                    simd, &setup, &layout, seeds, from
+                ))
+            }
+            Some(Kernel::Icfr) => {
+                let layout = self.layout(control)?;
+                Ok(sparse::start(setup, layout, seeds[0], from.remove(0)))
+            }
+            Some(kernel) => {
+                let from = from.remove(0);
+                with_simd!(vectors, |simd| behavioural::start(
+                    simd, kernel, setup, from
+                ))
+            }
+            None => {
+                let mut evaluated = self.evaluated(seeds[0]);
+                evaluated.restore(from.remove(0))?;
+                Ok(Box::new(evaluated))
+            }
         }
-        let mut evaluated = self.evaluated(seeds[0]);
-        evaluated.restore(from.swap_remove(0))?;
-        Ok(Box::new(evaluated))
     }
 
     fn evaluated(&self, seed: u64) -> Evaluated<'a> {
@@ -174,8 +198,9 @@ impl<'a> Engine<'a> {
         Evaluated::new(self.game, learner, ledger, is_users)
     }
 
-    fn tuning(&self) -> Tuning {
-        self.entrant.built_in().unwrap_or_default().tuning()
+    /// The algorithm, where a kernel runs.
+    fn algorithm(&self) -> Algorithm {
+        self.entrant.built_in().unwrap_or_default()
     }
 
     /// How many numbers each player's minimizers keep, as far as that is known.
@@ -187,34 +212,19 @@ impl<'a> Engine<'a> {
     /// The first batch builds it, and the others wait.
     fn layout(&self, control: &Control) -> Result<Arc<Layout>, Halt> {
         let mut layout = self.layout.lock().unwrap_or_else(PoisonError::into_inner);
-        let build = || Layout::new(self.game, self.tuning().minimizer, control).map(Arc::new);
+        let minimizer = self.algorithm().tuning().minimizer;
+        let build = || Layout::new(self.game, minimizer, control).map(Arc::new);
         let built = layout.take().map_or_else(build, Ok)?;
         Ok(layout.insert(built).clone())
     }
 
-    fn launch(
-        &self,
-        kernel: Kernel,
-        seeds: &[u64],
-        mut from: Vec<Snapshot>,
-        control: &Control,
-    ) -> Started<'a> {
-        let (game, vectors) = (self.game, self.vectors);
-        if seeds.len() > 1 {
-            assert!(seeds.len() <= self.lanes(), "a seed needs a lane");
-            let layout = self.layout(control)?;
-            return Ok(with_simd!(vectors, |simd| {
-                Box::new(Lanes::new(simd, game, &layout, seeds, from, control)?)
-            }));
+    fn setup(&self, control: &Control) -> Setup<'a> {
+        Setup {
+            game: self.game,
+            tuning: self.algorithm().tuning(),
+            vectors: self.vectors,
+            control: control.clone(),
         }
-        let from = from.swap_remove(0);
-        if kernel == Kernel::Icfr {
-            let (layout, seed) = (self.layout(control)?, seeds[0]);
-            return Ok(sparse::start(vectors, game, layout, seed, from, control));
-        }
-        with_simd!(vectors, |simd| {
-            behavioural::start(simd, kernel, game, self.tuning(), from, control)
-        })
     }
 }
 
@@ -231,9 +241,9 @@ fn sixteen_lanes_give_the_bytes_of_the_sparse_walk() {
         let (seeds, control): (Vec<_>, _) = ((0..16).collect(), &Control::new());
         let mut alone = engine.start_with(&[15], control).unwrap();
         let blanks = vec![alone.snapshot(0).unwrap(); 16];
-        let layout = engine.layout(control).unwrap();
-        let wide = Lanes::new(pulp::Scalar512b, &game, &layout, &seeds, blanks, control);
-        let last = play(&mut wide.unwrap(), 15);
+        let (setup, layout) = (engine.setup(control), engine.layout(control).unwrap());
+        let wide = Lanes::start(pulp::Scalar512b, &setup, &layout, &seeds, blanks);
+        let last = play(&mut *wide.unwrap(), 15);
         assert!(last == play(&mut *alone, 0), "{name}");
     }
 }

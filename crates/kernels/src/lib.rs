@@ -18,6 +18,7 @@ mod engine;
 mod icfr;
 mod number;
 mod run;
+mod setup;
 mod threads;
 mod vectors;
 mod view;

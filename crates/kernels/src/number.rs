@@ -2,51 +2,42 @@
 //!
 //! [`icfr_learn::real`] says why every vector width gives the same bytes.
 
+use std::num::Wrapping;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Not, Sub};
 
 use icfr_learn::real::Real;
 use pulp::Simd;
 
 /// A wrapping 32-bit integer in each lane.
-pub(crate) trait Word: Copy {
+pub(crate) trait Word:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + BitXor<Output = Self>
+{
     type Real: Real;
 
     fn constant(self, value: u32) -> Self;
-    fn plus(self, other: Self) -> Self;
-    fn times(self, other: Self) -> Self;
-    fn xor(self, other: Self) -> Self;
     fn shift_right(self, bits: u32) -> Self;
     /// Reads each lane as signed, and rounds it to the nearest.
     fn to_real(self) -> Self::Real;
     fn select(mask: <Self::Real as Real>::Mask, yes: Self, no: Self) -> Self;
 }
 
-impl Word for u32 {
+/// A word with one lane.
+pub(crate) type Scalar = Wrapping<u32>;
+
+impl Word for Scalar {
     type Real = f32;
 
     #[inline(always)]
     fn constant(self, value: u32) -> Self {
-        value
-    }
-    #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        self.wrapping_add(other)
-    }
-    #[inline(always)]
-    fn times(self, other: Self) -> Self {
-        self.wrapping_mul(other)
-    }
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        self.bitxor(other)
+        Self(value)
     }
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
-        self >> bits
+        Self(self.0 >> bits)
     }
     #[inline(always)]
     fn to_real(self) -> f32 {
-        self as i32 as f32
+        self.0 as i32 as f32
     }
     #[inline(always)]
     fn select(mask: bool, yes: Self, no: Self) -> Self {
@@ -160,7 +151,8 @@ pub(crate) struct WideMask<S: Simd>(S, S::m64s);
 
 operators!(Singles: Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s);
 operators!(Doubles: Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
-operators!(Words: Add add add_u32s, Sub sub sub_u32s, BitOr bitor or_u32s, BitAnd bitand and_u32s);
+operators!(Words: Add add add_u32s, Sub sub sub_u32s, Mul mul mul_u32s);
+operators!(Words: BitOr bitor or_u32s, BitAnd bitand and_u32s, BitXor bitxor xor_u32s);
 operators!(Mask: BitAnd bitand and_m32s, BitOr bitor or_m32s);
 real_vector!(Singles, Mask, f32: max_f32s abs_f32s sqrt_f32s greater_than_f32s select_f32s);
 real_vector!(Doubles, WideMask, f64: max_f64s abs_f64s sqrt_f64s greater_than_f64s select_f64s);
@@ -223,18 +215,6 @@ impl<S: Simd> Word for Words<S> {
         Self::splat(self.0, value)
     }
     #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        self + other
-    }
-    #[inline(always)]
-    fn times(self, other: Self) -> Self {
-        Self(self.0, self.0.mul_u32s(self.1, other.1))
-    }
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        Self(self.0, self.0.xor_u32s(self.1, other.1))
-    }
-    #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
         let bits = self.0.splat_u32s(bits);
         Self(self.0, self.0.wrapping_dyn_shr_u32s(self.1, bits))
@@ -243,7 +223,7 @@ impl<S: Simd> Word for Words<S> {
     fn to_real(self) -> Singles<S> {
         let mut reals = Singles::splat(self.0, 0.0);
         for lane in 0..S::U32_LANES {
-            reals.lanes_mut()[lane] = self.lanes()[lane].to_real();
+            reals.lanes_mut()[lane] = self.lanes()[lane] as i32 as f32;
         }
         reals
     }

@@ -39,10 +39,8 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// Starts an `Algorithm` or an [`Entrant`]. It plays the rounds that it would in a sweep, as fast.
     pub fn new(game: &'a Game, algorithm: impl Into<Entrant>, seed: u64) -> Self {
-        let (engine, control) = (
-            Engine::new(game, algorithm, Vectors::widest()),
-            Control::new(),
-        );
+        let control = Control::new();
+        let engine = Engine::new(game, algorithm, Vectors::widest());
         let batch = engine.start_with(&[seed], &control);
         Self::of(game, batch.expect("nothing limits it"), control)
     }
@@ -56,10 +54,8 @@ impl<'a> Run<'a> {
         control: &Control,
     ) -> Result<Self, LearnError> {
         game.prepare(control)?;
-        let (engine, held) = (
-            Engine::new(game, algorithm, Vectors::widest()),
-            game.hold(control)?,
-        );
+        let held = game.hold(control)?;
+        let engine = Engine::new(game, algorithm, Vectors::widest());
         let own = control.reserve(engine.table_bytes() + engine.seed_bytes())?;
         let mut run = Self::of(game, engine.start_with(&[seed], control)?, control.clone());
         run.held = vec![held, Arc::new(own)];
@@ -140,14 +136,11 @@ impl<'a> Run<'a> {
                 self.step()?;
             }
         }
-        let Some(play) = self.chosen_play() else {
-            return Ok(ControlFlow::Continue(()));
-        };
-        let halt = play.visit(self.game, |profile, weight| {
-            let visited = self.control.check().map(|()| visit(profile, weight));
-            visited.map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
-        (halt.break_value()).map_or(Ok(ControlFlow::Continue(())), |it| Err(it.into()))
+        if let Some(play) = self.chosen_play() {
+            let visit = |it: &_, weight| self.control.check().map(|()| visit(it, weight));
+            play.try_visit(self.game, visit)?;
+        }
+        Ok(ControlFlow::Continue(()))
     }
 
     /// Whether there is a [`Self::chosen_play`]. A learner need not say before its first round.

@@ -41,7 +41,6 @@ pub(crate) fn for_each_player<T: Send>(
     let wait = || ControlFlow::Continue(());
     let built = control.child().supervise_all(works, TICK, wait);
     let mut built: Vec<_> = built.into_iter().map(Vec::into_iter).collect();
-    (0..players)
-        .filter_map(|it| built[it % threads].next())
-        .collect()
+    let by_player = (0..players).filter_map(|it| built[it % threads].next());
+    by_player.collect()
 }

@@ -117,3 +117,15 @@ pub fn normalise<R: Real>(weights: &mut [R]) {
         *weight = *weight / total;
     }
 }
+
+/// Makes all `weights` 1 if all are 0, and returns their total.
+#[inline(always)]
+pub fn uniform_if_zero<R: Real>(weights: &mut [R]) -> R {
+    let total = sum(weights);
+    let (zero, one) = (total.constant(0.0), total.constant(1.0));
+    let padding = R::select(total.is_positive(), zero, one);
+    for weight in &mut *weights {
+        *weight = *weight + padding;
+    }
+    total + padding * total.constant(weights.len() as f64)
+}

@@ -25,12 +25,12 @@ mod simultaneous;
 mod steps;
 mod trigger;
 
-use icfr_control::Control;
 use icfr_game::{Game, PlayerTable};
 use icfr_learn::chain::WIDE;
-use icfr_learn::{Batch, Kernel, LearnError, Snapshot, Tuning, precise};
+use icfr_learn::{Kernel, Snapshot, Tuning, precise};
 use pulp::Simd;
 
+use crate::setup::{Setup, Started};
 use alternating::InTurn;
 use blocks::{Blocks, Group};
 use players::Players;
@@ -49,15 +49,8 @@ pub(crate) fn suits(kernel: Kernel, game: &Game, tuning: Tuning) -> bool {
 }
 
 /// Goes on from `snapshot` in a `kernel` that [`suits`].
-pub(crate) fn start<'a, S: Simd>(
-    simd: S,
-    kernel: Kernel,
-    game: &'a Game,
-    tuning: Tuning,
-    snapshot: Snapshot,
-    control: &Control,
-) -> Result<Box<dyn Batch + 'a>, LearnError> {
-    let matching = Matching::of(tuning.minimizer).expect("the kernel suits");
+pub(crate) fn start<S: Simd>(simd: S, kernel: Kernel, setup: Setup, from: Snapshot) -> Started {
+    let matching = Matching::of(setup.tuning.minimizer).expect("the kernel suits");
     let update = |side: &Side<S>| -> Box<dyn Update<S>> {
         match kernel {
             Kernel::Mixed | Kernel::Precise => Box::new(mixed::Mixed::new(side, matching)),
@@ -66,22 +59,25 @@ pub(crate) fn start<'a, S: Simd>(
             Kernel::Icfr => unreachable!("it plays plans"),
         }
     };
-    let players = Players::new(simd, game, update, control)?;
-    Ok(if kernel == Kernel::Precise {
-        precise::start(game, InTurn::new(players), snapshot, control)?
-    } else {
-        Box::new(Simultaneous::new(game, players, tuning, snapshot))
-    })
+    let players = Players::new(simd, setup.game, update, &setup.control)?;
+    match kernel {
+        Kernel::Precise => precise::start(setup.game, InTurn::new(players), from, &setup.control),
+        _ => Ok(Box::new(Simultaneous::new(setup, players, from))),
+    }
 }
 
-/// About how many bytes a seed takes besides the plain twin's `regrets` and the ledger.
+/// About how many bytes a player takes besides the views and a snapshot, with so many `regrets`.
 pub(crate) fn bytes(kernel: Kernel, table: &PlayerTable, lanes: usize, regrets: usize) -> usize {
     let blocks = Blocks::new(table, lanes);
+    // In a deep game, empty lanes make this up to `lanes` times the ledger's cells.
     let cells: usize = blocks.groups.iter().map(Group::cells).sum();
     let own = match kernel {
-        Kernel::Trigger => 48 * regrets,
-        Kernel::Precise => 24 * regrets,
-        _ => 0,
+        Kernel::Mixed => 22 * cells + 16 * regrets,
+        // It keeps no sums, but a reweighing makes a few ledgers.
+        Kernel::Precise => 14 * cells + 48 * regrets,
+        // It has six tables of its regrets, whose lanes are as empty as the ledger's.
+        Kernel::Trigger => 10 * cells + (8 + 48 * cells / table.cells().max(1)) * regrets,
+        _ => 12 * cells,
     };
-    own + 22 * cells + 112 * blocks.slots
+    own + 112 * blocks.slots
 }

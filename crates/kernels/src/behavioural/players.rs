@@ -39,7 +39,6 @@ pub(super) struct Players<'a, S: Simd> {
     pub all: Vec<Player<'a, S>>,
     /// What each player sees of the others.
     pub reach: Vec<Bundle>,
-    pub control: Control,
 }
 
 /// Where each of some `lengths` starts if they lie end to end, and then their total.
@@ -72,12 +71,9 @@ impl<'a, S: Simd> Players<'a, S> {
         let action = |number: u32, action| {
             let player = first_infosets.partition_point(|&first| first <= number as usize) - 1;
             let (side, infoset) = (&sides[player], number - first_infosets[player] as u32);
-            let slot = (side.blocks).slot(side.table.sequence(infoset.into(), action));
-            let first = (first_bundles[player] * WIDTH) as u32;
-            (
-                player,
-                Place(first + bundles[player].places[slot.index()].0),
-            )
+            let sequence = side.table.sequence(infoset.into(), action);
+            let Place(own) = bundles[player].places[side.blocks.slot(sequence).index()];
+            (player, Place((first_bundles[player] * WIDTH) as u32 + own))
         };
         let total = first_bundles[game.players()];
         let payoffs = for_each_player(game, control, |player| {
@@ -95,11 +91,8 @@ impl<'a, S: Simd> Players<'a, S> {
                 first_bundle: first_bundles[all.len()],
             });
         }
-        Ok(Self {
-            all,
-            reach: vec![Bundle::default(); total],
-            control: control.clone(),
-        })
+        let reach = vec![Bundle::default(); total];
+        Ok(Self { all, reach })
     }
 
     pub fn restore(&mut self, regrets: &[Vec<f64>]) {

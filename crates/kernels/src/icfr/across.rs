@@ -13,7 +13,7 @@
 //! Without AVX2, and at a wide infoset, the same code runs with one lane.
 
 use super::choices::QUAD;
-use crate::number::Word;
+use crate::number::{Scalar, Word};
 
 /// The most lanes, and so the spare room that a list needs at its end.
 pub(super) const SPARE: usize = 8;
@@ -48,7 +48,6 @@ pub(super) trait Across: Word {
     /// The bits of `reals`, and the reals that have these bits.
     fn bits_of(self, reals: Self::Real) -> Self;
     fn reinterpret(self) -> Self::Real;
-    fn minus(self, other: Self) -> Self;
     fn shift_left(self, bits: Self) -> Self;
     /// The top bit of each lane.
     fn signs(self) -> u8;
@@ -79,16 +78,16 @@ pub(super) trait Across: Word {
     }
 }
 
-impl Across for u32 {
+impl Across for Scalar {
     const LANES: usize = 1;
 
     #[inline(always)]
     fn each(self, word: impl Fn(usize) -> u32) -> Self {
-        word(0)
+        Self(word(0))
     }
     #[inline(always)]
     fn lane(self, _: usize) -> u32 {
-        self
+        self.0
     }
     #[inline(always)]
     fn gather(self, mut quad: impl FnMut(usize) -> [f32; QUAD]) -> [f32; QUAD] {
@@ -100,27 +99,23 @@ impl Across for u32 {
     }
     #[inline(always)]
     fn bits_of(self, reals: f32) -> Self {
-        reals.to_bits()
+        Self(reals.to_bits())
     }
     #[inline(always)]
     fn reinterpret(self) -> f32 {
-        f32::from_bits(self)
-    }
-    #[inline(always)]
-    fn minus(self, other: Self) -> Self {
-        self.wrapping_sub(other)
+        f32::from_bits(self.0)
     }
     #[inline(always)]
     fn shift_left(self, bits: Self) -> Self {
-        self << bits
+        Self(self.0 << bits.0)
     }
     #[inline(always)]
     fn signs(self) -> u8 {
-        (self >> 31) as u8
+        (self.0 >> 31) as u8
     }
     #[inline(always)]
     fn append(self, _: u8, list: &mut [u32], at: usize) {
-        list[at] = self;
+        list[at] = self.0;
     }
 }
 
@@ -197,10 +192,6 @@ mod avx2 {
             self.simd().sse._mm_prefetch::<_MM_HINT_T0>(item.cast());
         }
         #[inline(always)]
-        fn minus(self, other: Self) -> Self {
-            self - other
-        }
-        #[inline(always)]
         fn shift_left(self, bits: Self) -> Self {
             let avx2 = self.simd().avx2;
             let shifted = avx2._mm256_sllv_epi32(cast(self.raw()), cast(bits.raw()));
@@ -236,7 +227,7 @@ macro_rules! across {
     ($vectors:expr, |$zero:ident| $body:expr) => {
         match $vectors.0 {
             $crate::vectors::Level::Portable => {
-                let $zero = 0_u32;
+                let $zero = $crate::number::Scalar::default();
                 $body
             }
             #[cfg(target_arch = "x86_64")]

@@ -50,10 +50,8 @@ impl Layout {
                 Trail::new::<f64>(view, root, control)
             }
         })?;
-        let (all, rows) = (
-            Quad(0)..Quad(choices.quads() as u32),
-            rows(minimizer, narrow),
-        );
+        let all = Quad(0)..Quad(choices.quads() as u32);
+        let rows = rows(minimizer, narrow);
         let roster = Roster::new(&choices, &trails, all, largest.is_some(), rows, control)?;
         Ok(Self {
             roster: Arc::new(roster),
@@ -92,9 +90,7 @@ impl Layout {
         }
         let nearest = |part: usize| {
             let even = part * self.choices.quads() / parts;
-            starts
-                .iter()
-                .min_by_key(|start| start.index().abs_diff(even))
+            starts.iter().min_by_key(|it| it.index().abs_diff(even))
         };
         let mut ends: Vec<_> = (0..=parts).filter_map(nearest).copied().collect();
         ends.dedup();

@@ -2,18 +2,17 @@
 //!
 //! The internal-regret minimizer is Blum and Mansour's, as in the plain twin.
 
-use crate::number::Word;
 use icfr_learn::minimizer::Minimizer;
 use icfr_learn::real::Real;
 use icfr_learn::stationary::stationary;
 
-/// The action in whose share of the `weights` the `point` falls. `zero` vouches for the instruction set.
+/// The action in whose share of the `weights` the `point` falls.
 #[inline(always)]
-pub(crate) fn pick<W: Word>(zero: W, weights: &[W::Real], point: W::Real) -> W {
-    let (mut action, mut below) = (zero, weights[0]);
+pub(crate) fn pick(weights: &[f32], point: f32) -> usize {
+    let (mut action, mut below) = (0, weights[0]);
     for next in 1..weights.len() {
-        action = action.plus(W::select(below.exceeds(point), zero, zero.constant(1)));
-        below = below + weights[next];
+        action += usize::from(!below.exceeds(point));
+        below += weights[next];
     }
     action
 }

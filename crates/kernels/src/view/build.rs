@@ -4,7 +4,7 @@
 //! their breadth-first order, so each level is kept apart and they are joined at the end.
 
 use icfr_control::{Control, Halt};
-use icfr_game::compact::{CHANCE, EXIT, Step, Tree};
+use icfr_game::compact::{CHANCE, EXIT, Step, Tree, Units};
 use icfr_game::{Game, InfosetId};
 
 use super::settled::Settled;
@@ -47,7 +47,7 @@ struct Level {
     below: u32,
 }
 
-pub(super) struct Builder<'a> {
+struct Builder<'a> {
     game: &'a Game,
     tree: &'a Tree,
     player: u32,
@@ -67,22 +67,36 @@ pub(super) struct Builder<'a> {
     view: View,
 }
 
-impl<'a> Builder<'a> {
+/// What the others play.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Against {
+    Plans,
+    Strategies,
+}
+
+impl View {
+    /// `slots` says where each of the player's sequences is kept, and `strategy` where each of the
+    /// others' infosets is.
     pub fn new(
-        game: &'a Game,
+        game: &Game,
         player: usize,
-        settled: &'a Settled,
-        slots: &'a [u32],
-        splits: bool,
-    ) -> Self {
+        against: Against,
+        slots: &[u32],
+        strategy: impl Fn(usize, InfosetId) -> u32,
+        control: &Control,
+    ) -> Result<Self, Halt> {
+        let units = Units::new(game, player);
+        let exact = against == Against::Plans && units.whole_up_to.is_some();
+        let settled = Settled::new(game.tree(), player, units, exact, control)?;
+        let splits = against == Against::Strategies && units.whole_up_to.is_none();
         let mut view = View::default();
         view.slots.intern(&[]);
         view.amounts.intern(&[]);
-        Self {
+        let builder = Builder {
             game,
             tree: game.tree(),
             player: player as u32,
-            settled,
+            settled: &settled,
             slots,
             splits,
             moves: Vec::new(),
@@ -92,10 +106,13 @@ impl<'a> Builder<'a> {
             last_lists: vec![0; slots.iter().max().map_or(0, |&last| last as usize + 1)],
             levels: Vec::new(),
             view,
-        }
+        };
+        builder.build(strategy, control)
     }
+}
 
-    pub fn build(
+impl<'a> Builder<'a> {
+    fn build(
         mut self,
         strategy: impl Fn(usize, InfosetId) -> u32,
         control: &Control,

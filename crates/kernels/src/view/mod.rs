@@ -17,39 +17,10 @@ mod build;
 mod settled;
 mod tables;
 
-use icfr_control::{Control, Halt};
-use icfr_game::compact::Units;
-use icfr_game::{Game, InfosetId, PlayerTable};
+use icfr_game::{InfosetId, PlayerTable};
 
-use build::Builder;
-use settled::Settled;
+pub(crate) use build::Against;
 pub(crate) use tables::{Fork, ForkTree, Lists, View};
-
-/// What the others play.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Against {
-    Plans,
-    Strategies,
-}
-
-impl View {
-    /// `slots` says where each of the player's sequences is kept, and `strategy` where each of the
-    /// others' infosets is.
-    pub fn new(
-        game: &Game,
-        player: usize,
-        against: Against,
-        slots: &[u32],
-        strategy: impl Fn(usize, InfosetId) -> u32,
-        control: &Control,
-    ) -> Result<Self, Halt> {
-        let units = Units::new(game, player);
-        let exact = against == Against::Plans && units.whole_up_to.is_some();
-        let settled = Settled::new(game.tree(), player, units, exact, control)?;
-        let splits = against == Against::Strategies && units.whole_up_to.is_none();
-        Builder::new(game, player, &settled, slots, splits).build(strategy, control)
-    }
-}
 
 /// The infosets with more than one action, parents first.
 pub(crate) fn choices(table: &PlayerTable) -> impl Iterator<Item = InfosetId> {
@@ -92,7 +63,7 @@ fn the_estimate_of_the_views_is_within_a_quarter() {
     let dice = ["liars_dice(faces=5)", "liars_dice(players=3,faces=3)"];
     for name in ["K4.9", "L3.3", "G2.4"].into_iter().chain(dice) {
         let game = icfr_catalog::load(name, icfr_game::Limits::default()).unwrap();
-        let (mut estimate, mut built, control) = (0.0, 0.0, Control::new());
+        let (mut estimate, mut built, control) = (0.0, 0.0, icfr_control::Control::new());
         for player in 0..game.players() {
             let slots: Vec<_> = (0..game.player(player).sequences().len() as u32).collect();
             let view = View::new(&game, player, Against::Plans, &slots, |_, _| 0, &control);

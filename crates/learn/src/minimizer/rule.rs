@@ -1,6 +1,6 @@
 //! What a minimizer on a simplex has to define.
 
-use crate::real::{Real, dot, sum};
+use crate::real::{Real, dot, uniform_if_zero};
 
 /// A minimizer over n actions. Its state is a *row* of `PLANES * n` numbers that start at zero.
 /// The first n are the cumulative regrets, and the next n, if any, predict the next round's.
@@ -24,16 +24,7 @@ pub trait Minimizer: Send + Sync + 'static {
     #[inline(always)]
     fn recommend<R: Real>(row: &[R], weights: &mut [R]) -> R {
         Self::weights(row, weights);
-        let total = sum(weights);
-        let padding = R::select(
-            total.is_positive(),
-            total.constant(0.0),
-            total.constant(1.0),
-        );
-        for weight in &mut *weights {
-            *weight = *weight + padding;
-        }
-        total + padding * total.constant(weights.len() as f64)
+        uniform_if_zero(weights)
     }
 
     /// Writes the recommendation as probabilities.

@@ -3,7 +3,6 @@
 //! How many it keeps depends on the game alone, and never on the memory limit: a run has to play the
 //! same rounds when it is resumed or audited. A pool that outgrows the limit ends the run instead.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::vec::IntoIter;
 
@@ -169,12 +168,9 @@ impl ProfilePool {
         let most = allowed.saturating_add((4 * total_cells(game) + 8 * self.mixture.len()) as u64);
         self.mixture.most_bytes = most.try_into().unwrap_or(usize::MAX);
         let outcome = work(&mut self.mixture, &self.control)?;
-        let (excess, limit) = (
-            self.bytes(game).saturating_sub(allowed),
-            self.control.memory_limit(),
-        );
-        let needed = limit.saturating_add(excess);
-        if excess > 0 {
+        if let excess @ 1.. = self.bytes(game).saturating_sub(allowed) {
+            let limit = self.control.memory_limit();
+            let needed = limit.saturating_add(excess);
             return Err(OverBudget { needed, limit }.into());
         }
         Ok(outcome)
@@ -257,11 +253,11 @@ impl ProfilePool {
             return Ok(play.evaluate(game));
         }
         let mut evaluator = Evaluator::new(game);
-        let halted = play.visit(game, |profile, weight| {
+        play.try_visit(game, |profile, weight| {
             observe(&mut evaluator, game, profile, weight);
-            (self.control.check()).map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
-        halted.break_value().map_or(Ok(evaluator), Err)
+            self.control.check()
+        })?;
+        Ok(evaluator)
     }
 
     /// The weights and profiles of the best mixture, those of the pool, and the cuts.

@@ -7,7 +7,6 @@
 mod round;
 mod terms;
 
-use icfr_control::{Control, Halt};
 use icfr_game::{Game, Profile};
 use icfr_gap::{Gaps, Ledger};
 use icfr_learn::draw::Stream;
@@ -19,6 +18,7 @@ use crate::icfr::draw::Key;
 use crate::icfr::layout::Layout;
 use crate::icfr::local::{pick, recommend_internal};
 use crate::number::{Singles, Words};
+use crate::setup::{Setup, Started};
 use crate::vectors::vectorize;
 use round::{Scratch, State};
 use terms::Terms;
@@ -39,16 +39,15 @@ pub(crate) struct Lanes<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Lanes<'a, S> {
-    pub fn new(
+    pub fn start(
         simd: S,
-        game: &'a Game,
+        setup: &Setup<'a>,
         layout: &Layout,
         seeds: &[u64],
-        snapshots: Vec<Snapshot>,
-        control: &Control,
-    ) -> Result<Self, Halt> {
+        from: Vec<Snapshot>,
+    ) -> Started<'a> {
         let (zero, nought) = (Singles::splat(simd, 0.0), Words::splat(simd, 0));
-        let terms = Terms::new(game, layout, control)?;
+        let terms = Terms::new(setup.game, layout, &setup.control)?;
         let actions = terms.infosets.iter().map(|it| it.choice.actions as usize);
         let (most, members) = (actions.max().unwrap_or(0), seeds.len());
         let member = |lane: usize| lane.min(members - 1);
@@ -66,7 +65,7 @@ impl<'a, S: Simd> Lanes<'a, S> {
         for at in &terms.infosets {
             let (choice, regrets) = (at.choice, &mut state.regrets[at.cells as usize..]);
             for lane in 0..S::F32_LANES {
-                let saved = &snapshots[member(lane)].state[choice.player as usize];
+                let saved = &from[member(lane)].state[choice.player as usize];
                 for (regret, &saved) in regrets.iter_mut().zip(&saved[choice.cells()]) {
                     regret.lanes_mut()[lane] = saved as f32;
                 }
@@ -75,18 +74,18 @@ impl<'a, S: Simd> Lanes<'a, S> {
             recommend_internal::<Rm, _>(choice.actions as usize, regrets, &mut scratch.reals, mix);
         }
         let stream = |lane| Stream::new(seeds[member(lane)]);
-        Ok(Self {
+        Ok(Box::new(Self {
             simd,
-            game,
+            game: setup.game,
             terms,
             streams: (0..S::F32_LANES).map(stream).collect(),
-            rounds: snapshots[0].rounds,
-            flushed: snapshots[0].rounds,
+            rounds: from[0].rounds,
+            flushed: from[0].rounds,
             most_pending: layout.most_pending.expect("lanes need whole units"),
             state,
             scratch,
-            ledgers: snapshots.into_iter().map(|it| it.ledger).collect(),
-        })
+            ledgers: from.into_iter().map(|it| it.ledger).collect(),
+        }))
     }
 
     /// Moves the pending sums into each seed's ledger.
@@ -144,7 +143,7 @@ impl<S: Simd> Batch for Lanes<'_, S> {
             let own = &self.state.mixes[at.own.index()..][..choice.actions as usize];
             mix.clear();
             mix.extend(own.iter().map(|it| it.lanes()[member]));
-            let action = pick(0, &mix, key.unit(choice.salt)) as usize;
+            let action = pick(&mix, key.at(choice.salt));
             profile.set_action(self.game, choice.player as usize, choice.infoset, action);
         }
         Ok(1.0)

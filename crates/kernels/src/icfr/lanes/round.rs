@@ -191,7 +191,7 @@ impl<S: Simd> Round<'_, S> {
         let mut changes = played.constant(0);
         for cell in 0..n * n {
             let (old, new) = (before[cell].positive_part(), regrets[cell].positive_part());
-            changes = changes | old.bits().xor(new.bits());
+            changes = changes | (old.bits() ^ new.bits());
         }
         if (!changes.equals(changes.constant(0))).any() {
             recommend_internal::<Rm, _>(n, regrets, before, mix);

@@ -14,8 +14,8 @@ pub(super) type Cdf = [f32; QUAD];
 /// What a slot with no action holds. No draw reaches it.
 pub(super) const UNUSED: f32 = 2.0;
 
-/// Turns the probabilities of `actions` actions into their running sums, and fills the other `slots`. It leaves
-/// the first for the salt.
+/// Turns the probabilities of `actions` actions into their running sums, and fills the other
+/// `slots`. It leaves the first for the salt.
 #[inline(always)]
 pub(super) fn from_mix<R: Real>(actions: usize, slots: &mut [R]) {
     let mut below = slots[0];
@@ -30,14 +30,19 @@ pub(super) fn from_mix<R: Real>(actions: usize, slots: &mut [R]) {
 pub(super) fn passed<W: Word>(zero: W, sums: &[W::Real], draw: W::Real) -> W {
     let mut action = zero;
     for at in 0..sums.len() {
-        action = action.plus(W::select(sums[at].exceeds(draw), zero, zero.constant(1)));
+        action = action + W::select(sums[at].exceeds(draw), zero, zero.constant(1));
     }
     action
 }
 
 /// The action that the internal minimizer at `quad` picks among its `actions`.
 #[inline(always)]
-pub(super) fn pick(cdfs: &[Cdf], quad: Quad, actions: usize, key: Key<u32>) -> u32 {
+pub(super) fn pick(cdfs: &[Cdf], quad: Quad, actions: usize, key: Key) -> u32 {
     let own = cdfs[quad.index()..quad.index() + actions.div_ceil(QUAD)].as_flattened();
-    passed(0, &own[1..actions], key.unit(own[0].to_bits()))
+    passed(
+        key.0.constant(0),
+        &own[1..actions],
+        key.at(own[0].to_bits()),
+    )
+    .0
 }

@@ -12,7 +12,7 @@ use crate::icfr::choices::{QUAD, Quad};
 use crate::icfr::local::{observe_internal, recommend_internal};
 use crate::icfr::roster::{Group, Site};
 use crate::icfr::rows::Rows;
-use crate::number::Word;
+use crate::number::{Scalar, Word};
 use crate::vectors::Vectors;
 
 pub(super) struct Updates {
@@ -109,7 +109,7 @@ impl Updates {
                     let scratch = &mut [none; scratch_len(MOST_ACROSS, 3)];
                     self.run::<M, _>(zero, n, tables, observe, scratch);
                 }
-                n => self.run::<M, _>(0_u32, n, tables, observe, &mut wide),
+                n => self.run::<M, _>(Scalar::default(), n, tables, observe, &mut wide),
             }
         });
         self.scratch = wide;

@@ -18,9 +18,9 @@ mod workers;
 use std::sync::{Arc, RwLock};
 
 use crossbeam::utils::CachePadded;
-use icfr_control::{Control, Halt};
-use icfr_game::{Game, Profile, SequenceId};
-use icfr_gap::{Gaps, Ledger};
+use icfr_control::Halt;
+use icfr_game::{Profile, SequenceId};
+use icfr_gap::{Gaps, Ledger, PlayerSums};
 use icfr_learn::draw::Stream;
 use icfr_learn::minimizer::Minimizer;
 use icfr_learn::minimizer::matching::Rm;
@@ -30,7 +30,7 @@ use super::amount::Amount;
 use super::draw::Key;
 use super::layout::Layout;
 use super::roster::Roster;
-use crate::vectors::Vectors;
+use crate::setup::Setup;
 use cdf::Cdf;
 use part::Part;
 use sharing::Sharing;
@@ -83,10 +83,8 @@ impl<A: Amount, M: Minimizer> Job for PartJob<A, M> {
 }
 
 struct Sparse<'a, A, M> {
-    vectors: Vectors,
-    game: &'a Game,
+    setup: Setup<'a>,
     layout: Arc<Layout>,
-    control: Control,
     stream: Stream,
     rounds: u64,
     /// The last round that the parts' sums can hold.
@@ -101,38 +99,24 @@ struct Sparse<'a, A, M> {
 
 /// Goes on with `seed` from `snapshot`.
 pub(crate) fn start<'a>(
-    vectors: Vectors,
-    game: &'a Game,
+    setup: Setup<'a>,
     layout: Arc<Layout>,
     seed: u64,
-    snapshot: Snapshot,
-    control: &Control,
+    from: Snapshot,
 ) -> Box<dyn Batch + 'a> {
     if layout.narrow {
-        return Box::new(Sparse::<i32, Rm>::new(
-            vectors, game, layout, seed, snapshot, control,
-        ));
+        return Box::new(Sparse::<i32, Rm>::new(setup, layout, seed, from));
     }
     with_minimizer!(layout.minimizer, |M| {
-        let sparse = Sparse::<f64, M>::new(vectors, game, layout, seed, snapshot, control);
-        Box::new(sparse)
+        Box::new(Sparse::<f64, M>::new(setup, layout, seed, from))
     })
 }
 
 impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
-    fn new(
-        vectors: Vectors,
-        game: &'a Game,
-        layout: Arc<Layout>,
-        seed: u64,
-        snapshot: Snapshot,
-        control: &Control,
-    ) -> Self {
+    fn new(setup: Setup<'a>, layout: Arc<Layout>, seed: u64, snapshot: Snapshot) -> Self {
+        let Setup { game, control, .. } = &setup;
         let threads = control.threads().min(MOST_PARTS_A_PLAYER * game.players());
         let mut sparse = Self {
-            vectors,
-            game,
-            control: control.clone(),
             stream: Stream::new(seed),
             rounds: snapshot.rounds,
             flush_at: layout.next_flush(snapshot.rounds),
@@ -141,6 +125,7 @@ impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
             threads: 1,
             sharing: Sharing::new(threads > 1 && total_cells(game) >= FEWEST_SHARED_CELLS),
             ledger: snapshot.ledger,
+            setup,
         };
         sparse.make_parts(vec![sparse.layout.roster.clone()], snapshot.state);
         sparse
@@ -150,9 +135,9 @@ impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
     fn make_parts(&mut self, rosters: Vec<Arc<Roster>>, mut regrets: Vec<Vec<f64>>) {
         self.workers.set_jobs(Vec::new());
         let changes: Arc<[Changes]> = rosters.iter().map(|_| Changes::default()).collect();
-        let (layout, ledger) = (&self.layout, &mut self.ledger);
+        let (vectors, layout, ledger) = (self.setup.vectors, &self.layout, &mut self.ledger);
         let job = |(index, roster)| PartJob {
-            part: Part::new(self.vectors, layout.clone(), roster, ledger, &mut regrets),
+            part: Part::new(vectors, layout.clone(), roster, ledger, &mut regrets),
             stream: self.stream,
             index,
             changes: changes.clone(),
@@ -165,7 +150,7 @@ impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
 
     /// Splits the game anew for some `threads`. A halt leaves the parts as they were.
     fn split(&mut self, threads: usize) -> Result<(), Halt> {
-        let rosters = self.layout.rosters(threads, &self.control)?;
+        let rosters = self.layout.rosters(threads, &self.setup.control)?;
         self.flush();
         let regrets = self.regrets();
         self.make_parts(rosters, regrets);
@@ -180,9 +165,8 @@ impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
     }
 
     fn regrets(&mut self) -> Vec<Vec<f64>> {
-        let planes = self.layout.minimizer.planes();
-        let zeros = |player| vec![0.0; self.game.player(player).cells() * planes];
-        let mut regrets: Vec<_> = (0..self.game.players()).map(zeros).collect();
+        let zeros = |sums: &PlayerSums| vec![0.0; sums.cells.len() * M::PLANES];
+        let mut regrets: Vec<_> = self.ledger.players.iter().map(zeros).collect();
         self.workers.for_each(|job| {
             (job.part).for_each_regret(&mut regrets, |it, saved| *saved = f64::from(*it));
         });
@@ -193,7 +177,7 @@ impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
 impl<A: Amount, M: Minimizer> Batch for Sparse<'_, A, M> {
     fn step(&mut self) -> Result<(), LearnError> {
         if self.sharing.is_shared() {
-            let threads = 1 + self.workers.call_helpers(&self.control);
+            let threads = 1 + self.workers.call_helpers(&self.setup.control);
             if threads > self.threads {
                 self.split(threads)?;
             }
@@ -209,7 +193,7 @@ impl<A: Amount, M: Minimizer> Batch for Sparse<'_, A, M> {
     }
 
     fn next_profile(&mut self, _: usize, profile: &mut Profile) -> Result<f64, LearnError> {
-        let (game, key) = (self.game, Key::of(self.stream, self.rounds + 1));
+        let (game, key) = (self.setup.game, Key::of(self.stream, self.rounds + 1));
         self.workers.for_each(|job| {
             if job.index > 0 {
                 return;
@@ -232,7 +216,7 @@ impl<A: Amount, M: Minimizer> Batch for Sparse<'_, A, M> {
 
     fn gaps(&mut self, _: usize) -> Result<Vec<Gaps>, LearnError> {
         self.flush();
-        Ok(self.ledger.gaps(self.game))
+        Ok(self.ledger.gaps(self.setup.game))
     }
 
     fn snapshot(&mut self, _: usize) -> Option<Snapshot> {
@@ -247,25 +231,24 @@ impl<A: Amount, M: Minimizer> Batch for Sparse<'_, A, M> {
 
 #[test]
 fn any_number_of_parts_plays_the_same_rounds() {
-    use icfr_learn::MinimizerKind;
     use icfr_learn::minimizer::matching::RmPlus;
+    use icfr_learn::{Algorithm, MinimizerKind};
     use icfr_testkit::{Shape, random_game};
 
     fn play<A: Amount, M: Minimizer>(
-        game: &Game,
+        setup: &Setup,
         layout: &Arc<Layout>,
         splits: [usize; 3],
     ) -> Snapshot {
-        let zeros = |player| vec![0.0; game.player(player).cells() * M::PLANES];
-        let blank = Snapshot::blank(game, (0..game.players()).map(zeros).collect());
-        let (vectors, control) = (Vectors::widest(), &Control::new().with_threads(5));
-        let mut sparse = Sparse::<A, M>::new(vectors, game, layout.clone(), 1, blank, control);
+        let zeros = |player| vec![0.0; setup.game.player(player).cells() * M::PLANES];
+        let blank = Snapshot::blank(setup.game, (0..setup.game.players()).map(zeros).collect());
+        let mut sparse = Sparse::<A, M>::new(setup.clone(), layout.clone(), 1, blank);
         sparse.workers = Workers::new(5);
         for threads in splits {
             sparse.split(threads).unwrap();
             for _ in 0..25 {
                 sparse.rounds += 1;
-                sparse.workers.call_helpers(control);
+                sparse.workers.call_helpers(&setup.control);
                 sparse.workers.run(sparse.rounds, true);
             }
         }
@@ -284,14 +267,20 @@ fn any_number_of_parts_plays_the_same_rounds() {
     });
     let load = |name| icfr_catalog::load(name, icfr_game::Limits::default()).unwrap();
     for game in random.chain(["K3.4", "G3.3", "L2.3"].map(load)) {
+        let setup = Setup {
+            game: &game,
+            tuning: Algorithm::default().tuning(),
+            vectors: crate::vectors::Vectors::widest(),
+            control: icfr_control::Control::new().with_threads(5),
+        };
         for kind in [MinimizerKind::Rm, MinimizerKind::RmPlus] {
-            let layout = Arc::new(Layout::new(&game, kind, &Control::new()).unwrap());
+            let layout = Arc::new(Layout::new(&game, kind, &setup.control).unwrap());
             let play = match kind {
                 _ if layout.narrow => play::<i32, Rm>,
                 MinimizerKind::Rm => play::<f64, Rm>,
                 _ => play::<f64, RmPlus>,
             };
-            assert!(play(&game, &layout, [1; 3]) == play(&game, &layout, [2, 5, 3]));
+            assert!(play(&setup, &layout, [1; 3]) == play(&setup, &layout, [2, 5, 3]));
         }
     }
 }

@@ -145,7 +145,7 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
     }
 
     /// Plays one round of ICFR (Algorithm 1). Each action is sampled only when it is needed.
-    pub fn play(&mut self, key: Key<u32>) {
+    pub fn play(&mut self, key: Key) {
         for payee in &self.roster.payees {
             let trail = &self.layout.trails[payee.player];
             self.walk.descend(self.vectors, trail, &self.cdfs, key);
@@ -159,7 +159,7 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
         self.update_internal(true);
     }
 
-    fn settle_visits(&mut self, key: Key<u32>) {
+    fn settle_visits(&mut self, key: Key) {
         self.updates.iter_mut().for_each(Updates::clear);
         let (visits, sites) = (&self.visits, &self.roster.sites[..]);
         let (values, words) = (&mut self.values[..], &mut self.words[..]);

@@ -56,7 +56,7 @@ impl<A: Amount> Accounts<'_, A> {
         &mut self,
         n: usize,
         (visits, span): (&OffPath, &Span),
-        key: Key<u32>,
+        key: Key,
         scratch: &mut [f32],
     ) {
         let (gains, weights) = scratch[..2 * n].split_at_mut(n);
@@ -66,7 +66,7 @@ impl<A: Amount> Accounts<'_, A> {
             let (row, site) = (rows[at] as usize, (Quad(quads[at]), Slot(parents[at])));
             let regrets = row + sums..row + sums + padded(n * M::PLANES) / 2;
             let total = M::recommend(cast_slice_mut(&mut self.words[regrets.clone()]), weights);
-            let action = pick(0, weights, key.unit(salts[at]) * total) as usize;
+            let action = pick(weights, key.at(salts[at]) * total);
             // Zero gains leave a plain regret as it is, and would only wipe a prediction.
             if self.settle(site, (row, action), gains) || (M::PLANES == 1 && n <= QUAD) {
                 let regrets = cast_slice_mut(&mut self.words[regrets]);
@@ -82,7 +82,7 @@ pub(super) fn settle_across(
     actions: usize,
     accounts: &mut Accounts<i32>,
     visits: (&OffPath, &Span),
-    key: Key<u32>,
+    key: Key,
 ) {
     across!(vectors, |zero| match actions {
         2 => settle_lanes::<2, _>(zero, accounts, visits, key),
@@ -96,7 +96,7 @@ fn settle_lanes<const N: usize, W: Across>(
     zero: W,
     accounts: &mut Accounts<i32>,
     (visits, span): (&OffPath, &Span),
-    key: Key<u32>,
+    key: Key,
 ) {
     let (table, values) = (cast_slice_mut(accounts.words), &mut *accounts.values);
     let (key, start) = (key.splat(zero), span.off_path.start);
@@ -117,8 +117,8 @@ fn settle_lanes<const N: usize, W: Across>(
             below = below + weights[action];
         }
         for action in 0..N {
-            let gain = zero.bits_of(own[action]).minus(played);
-            sums[action] = zero.bits_of(sums[action]).plus(gain).reinterpret();
+            let gain = zero.bits_of(own[action]) - played;
+            sums[action] = (zero.bits_of(sums[action]) + gain).reinterpret();
             gains[action] = gain.to_real();
         }
         Rm::learn(regrets, &mut weights, total, &gains, total.constant(1.0));

@@ -124,7 +124,7 @@ impl Visits {
         roster: &Roster,
         cdfs: &[Cdf],
         words: &[u64],
-        key: Key<u32>,
+        key: Key,
     ) {
         across!(vectors, |zero| {
             let (sites, mut end) = (&roster.sites[..], 0);
@@ -241,7 +241,7 @@ fn sort_visits<W: Across>(
         let [parents, blocks, salts, _] = zero.gather(|lane| bytemuck::cast(*site(lane)));
         let turns = zero.each(|lane| turns[site(lane).parent.index()]);
         let (quads, leads) = (zero.each(|lane| quads[lane]), turns.signs());
-        let rows = zero.bits_of(blocks).plus(turns.times(stride));
+        let rows = zero.bits_of(blocks) + turns * stride;
         let fields = [quads, rows, zero.bits_of(salts), zero.bits_of(parents)];
         for field in 0..fields.len() {
             fields[field].append(!leads, columns[field], off as usize);

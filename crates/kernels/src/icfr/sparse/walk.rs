@@ -43,7 +43,7 @@ impl Walk {
     }
 
     /// Finds the paying branches that the others' plans lead to.
-    pub fn descend(&mut self, vectors: Vectors, trail: &Trail, cdfs: &[Cdf], key: Key<u32>) {
+    pub fn descend(&mut self, vectors: Vectors, trail: &Trail, cdfs: &[Cdf], key: Key) {
         across!(vectors, |zero| {
             let (mut leading, mut paid) = (1, 1);
             (self.leading[0], self.paying[0]) = (0, 0);
@@ -132,16 +132,14 @@ fn list_forks(zero: impl Across, trail: &Trail, branches: &[u32], forks: &mut [u
 /// pay, and returns the length of each list.
 fn open(
     trail: &Trail,
-    (cdfs, key): (&[Cdf], Key<u32>),
+    (cdfs, key): (&[Cdf], Key),
     forks: &[u32],
     (leading, paying, mut paid): (&mut [u32], &mut [u32], usize),
 ) -> (usize, usize) {
     let mut led = 0;
     for &fork in forks {
-        let (quad, branches) = (
-            trail.quad(fork as usize),
-            trail.tree.branches(fork as usize),
-        );
+        let quad = trail.quad(fork as usize);
+        let branches = trail.tree.branches(fork as usize);
         let branch = branches.start + cdf::pick(cdfs, quad, branches.len(), key) as usize;
         (leading[led], paying[paid]) = (branch as u32, branch as u32);
         led += usize::from(!trail.tree.forks_of(branch).is_empty());
@@ -155,7 +153,7 @@ fn open(
 fn open_marked<W: Across>(
     zero: W,
     trail: &Trail,
-    (cdfs, key): (&[Cdf], Key<u32>),
+    (cdfs, key): (&[Cdf], Key),
     (forks, count): (&[u32], usize),
     (leading, paying, paid): (&mut [u32], &mut [u32], usize),
 ) -> (usize, usize) {
@@ -167,7 +165,7 @@ fn open_marked<W: Across>(
         let marks = zero.each(|lane| fork(lane).strategy);
         let first = zero.each(|lane| fork(lane).branches);
         let actions = cdf::passed(zero, &columns[1..], key.unit(zero.bits_of(columns[0])));
-        let (branches, marks) = (first.plus(actions), marks.shift_left(actions));
+        let (branches, marks) = (first + actions, marks.shift_left(actions));
         let pay = marks.shift_left(zero.constant(QUAD as u32)).signs();
         branches.append(marks.signs(), leading, led as usize);
         branches.append(pay, paying, paid as usize);

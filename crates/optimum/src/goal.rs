@@ -32,12 +32,4 @@ impl Goal {
         let sums = self.forms(utilities.len()).into_iter().map(sum);
         sums.fold(f64::INFINITY, f64::min) + 0.0
     }
-
-    /// The goal whose value is the negative of this one's, if there is one.
-    pub(crate) fn opposite(&self, players: usize) -> Option<Self> {
-        let [form] = &self.forms(players)[..] else {
-            return None;
-        };
-        Some(Self::Weights(form.iter().map(|it| -it.1).collect()))
-    }
 }

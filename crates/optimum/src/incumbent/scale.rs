@@ -30,27 +30,22 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    fn over(game: &Game, of_player: impl Fn(usize) -> [f64; 2]) -> Self {
-        let players = (0..game.players()).map(of_player);
-        let [size, span] = players.fold([0.0; 2], |most, it| {
-            [it[0].max(most[0]), it[1].max(most[1])]
-        });
-        Self { size, span }
-    }
-
     pub fn with_penalties(game: &Game) -> Self {
-        Self::over(game, |player| {
-            let (low, high) = payoff_range(game, player);
-            [high.max(-low), high - low]
-        })
+        Self::over(game, |player| game.largest_payoff(player))
     }
 
     pub fn without_penalties(game: &Game) -> Self {
-        Self::over(game, |player| {
-            let (low, high) = payoff_range(game, player);
-            let median = game.payoff_sizes(player).median;
-            [median, (high - low).min(WIDEST_SPAN * median)]
-        })
+        Self::over(game, |player| game.payoff_sizes(player).median)
+    }
+
+    fn over(game: &Game, size_of: impl Fn(usize) -> f64) -> Self {
+        let (mut size, mut span) = (0.0, 0.0);
+        for player in 0..game.players() {
+            let ((low, high), own) = (payoff_range(game, player), size_of(player));
+            size = own.max(size);
+            span = (high - low).min(WIDEST_SPAN * own).max(span);
+        }
+        Self { size, span }
     }
 
     /// The evaluator's own rounding must not keep a search from ending.

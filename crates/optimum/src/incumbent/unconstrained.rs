@@ -28,12 +28,12 @@ impl Unconstrained {
     /// Once `control` halts it gives weaker bounds, at once.
     pub fn new(model: &Model<'_>, goal: &Goal, control: &Control) -> Self {
         let (game, bound) = (model.game, without_incentives(model.game, goal, control));
-        let Some(other) = goal.opposite(game.players()) else {
+        let [weights] = &goal.forms(game.players())[..] else {
             let opposite = f64::INFINITY;
             return Self { bound, opposite };
         };
+        let other = Goal::Weights(weights.iter().map(|it| -it.1).collect());
         let opposite = without_incentives(game, &other, control);
-        let weights = goal.forms(game.players()).concat();
         let sum = |of: &dyn Fn(usize) -> f64| -> f64 {
             weights.iter().map(|it| it.1.abs() * of(it.0)).sum()
         };
@@ -99,11 +99,8 @@ fn rounded_up(game: &Game, terms: impl Iterator<Item = f64>, roundings: usize) -
     let error = 2.0 * game.float_error();
     let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), it| (sum + it, size + it.abs()));
     let bound = sum + size * ((roundings + 8) as f64 * f64::EPSILON + error);
-    if bound.is_finite() {
-        bound
-    } else {
-        f64::INFINITY
-    }
+    // Where the sum overflows, this is not a number or is +∞.
+    bound.min(f64::INFINITY)
 }
 
 fn best_leaves(game: &Game, weights: &[Weighted<f64>], control: &Control) -> Attempt<f64> {

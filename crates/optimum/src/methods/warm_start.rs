@@ -68,7 +68,6 @@ fn learn(incumbent: &Incumbent<'_>, control: &Control) -> Attempt {
     let (mut offered, mut offered_at) = (f64::INFINITY, 0);
     for look in 1.. {
         for _ in 0..ROUNDS_A_LOOK {
-            control.check()?;
             run.step().map_err(|_| GiveUp::Unstable)?;
         }
         let gaps = run.gaps().map_err(|_| GiveUp::Unstable)?;

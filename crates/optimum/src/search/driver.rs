@@ -120,8 +120,11 @@ impl<'a> Driver<'a> {
         let any_will_do = incumbent.targets.constant && model.game.leaves().len() > SMALL_LEAVES;
         let mut methods: Vec<_> = self.methods.iter_mut().collect();
         methods.retain(|it| !(any_will_do && it.uses_program()));
+        // The program must leave room for a first equilibrium.
+        let (limit, third) = (control.memory_limit(), control.spare() / 3);
+        let most = |uses_program| if uses_program { limit - third } else { limit };
         let worker = |method: &&mut Box<dyn Method>| Worker {
-            control: control.child(),
+            control: control.child().with_memory(most(method.uses_program())),
             time_to_confirm: method.time_to_confirm(model.game) * u32::from(search.exact),
             has_begun: AtomicBool::new(false),
             has_ended: AtomicBool::new(false),

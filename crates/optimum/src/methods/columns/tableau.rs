@@ -94,9 +94,9 @@ impl<N: Number> Tableau<N> {
         let binding: Vec<_> = (0..self.nonbasic.len()).filter_map(factor).collect();
         for (line, variable) in self.lines.iter_mut().zip(&self.basic) {
             let mut entry = of(variable).map_or(N::zero(), |it| it.times(&self.denominator));
-            binding
-                .iter()
-                .for_each(|(at, factor)| entry.add_product(&line[*at], factor));
+            for (at, factor) in &binding {
+                entry.add_product(&line[*at], factor);
+            }
             line.push(entry);
         }
         self.nonbasic.push(Variable::Column(column));

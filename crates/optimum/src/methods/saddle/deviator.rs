@@ -175,11 +175,8 @@ impl Deviator {
 
     /// Learns from the mediator's `xi`.
     pub fn observe(&mut self, problem: &Problem<'_, f64>, xi: &[f64], split: Split<'_>) {
-        let (program, choices, point) = (
-            problem.program,
-            &problem.program.choices,
-            problem.primal(xi),
-        );
+        let (program, point) = (problem.program, problem.primal(xi));
+        let choices = &program.choices;
         let (mut ascents, mut multipliers) = (&mut self.ascents[..], &mut self.now.multipliers[..]);
         let mut by_slot = [&mut self.regrets[..], &mut self.now.weights[..]];
         let cut = |start: usize| {

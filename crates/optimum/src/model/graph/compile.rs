@@ -20,9 +20,10 @@ const DONE: u32 = u32::MAX;
 const MOST_DEPTH: usize = 2_000;
 /// Smaller groups are built again, which is cheaper than remembering them all.
 const LEAST_REMEMBERED: usize = 8;
-/// What building takes for each edge or link, and for each node, in bytes.
-const LINK_BYTES: usize = 12;
-const NODE_BYTES: usize = 100;
+/// The bytes of an edge, a link and a node, in building or in a method that works on the graph.
+const EDGE_BYTES: usize = 44;
+const LINK_BYTES: usize = 8;
+const NODE_BYTES: usize = 64;
 /// The least room of a group of items, in words.
 const GROUP_WORDS: usize = 64;
 /// Building may take so many looks at an item for each product, and so many more.
@@ -273,8 +274,8 @@ impl Compiler<'_> {
         self.unaccounted = 0;
         let graph = &self.graph;
         refuse_if(graph.size() > 1 << 31)?;
-        let built = LINK_BYTES * graph.size() + NODE_BYTES * graph.nodes();
+        let links = EDGE_BYTES * graph.edges() + LINK_BYTES * graph.links.len();
         let scratch = size_of_val(&self.steps[..]) + 4 * (self.held + 3 * words);
-        self.room.resize(built + scratch)
+        (self.room).resize(NODE_BYTES * graph.nodes() + links + scratch)
     }
 }

@@ -26,7 +26,8 @@ pub(super) fn new_weights(
     let cells = (0..game.players()).map(|player| game.player(player).cells());
     let cells = cells.sum::<usize>().max(1);
     let scratch = control.reserve(Mixture::<()>::scratch_bytes(game));
-    let room = control.scratch(MOST_BYTES);
+    // Ledgers of many sizes come and go, and the allocator does not get all of their pages back.
+    let room = control.scratch(MOST_BYTES.min(control.spare() / 2));
     // Half of the room is left for cuts and the least squares.
     let fitting = room.bytes() as usize / (2 * 12 * (cells + MOST_WEIGHTS));
     let most = MOST_WEIGHTS.min(MOST_CELLS / cells).min(fitting);

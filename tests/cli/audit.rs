@@ -38,7 +38,13 @@ fn a_recorded_gap_that_the_evaluator_does_not_find_exits_with_1_and_its_place() 
     scratch.run(line);
     let manifest = Manifest::read(&scratch.path("out")).unwrap();
     let job = jobs(&manifest).remove(0);
-    let mut folder = FolderWriter::open(&scratch.path("out"), manifest, Existing::Resume).unwrap();
+    let mut folder = FolderWriter::open(
+        &scratch.path("out"),
+        manifest,
+        Existing::Resume,
+        &icfr::Control::new(),
+    )
+    .unwrap();
     let mut record = folder.record(&job, 1).unwrap();
     record.points[5].players[2][1] += 1e-11;
     folder.add(&record).unwrap();

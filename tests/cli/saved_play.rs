@@ -12,7 +12,13 @@ const SOLVE: &str = "solve G2.3 --iterations 100 --save-play --out out";
 fn forget_checksums(scratch: &Scratch, dir: &str) {
     let manifest = Manifest::read(&scratch.path(dir)).unwrap();
     let job = jobs(&manifest).remove(0);
-    let mut folder = FolderWriter::open(&scratch.path(dir), manifest, Existing::Resume).unwrap();
+    let mut folder = FolderWriter::open(
+        &scratch.path(dir),
+        manifest,
+        Existing::Resume,
+        &icfr::Control::new(),
+    )
+    .unwrap();
     for &seed in &job.seeds {
         let mut record = folder.record(&job, seed).unwrap();
         assert!(record.play_file.take().is_some());

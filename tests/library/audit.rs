@@ -24,7 +24,13 @@ fn a_kernel_with_a_wrong_ledger_fails_the_audit() {
 
         let manifest = Manifest::read(dir.path()).unwrap();
         let job = jobs(&manifest).remove(0);
-        let folder = FolderWriter::open(dir.path(), manifest, Existing::Resume).unwrap();
+        let folder = FolderWriter::open(
+            dir.path(),
+            manifest,
+            Existing::Resume,
+            &icfr::Control::new(),
+        )
+        .unwrap();
         let (saved, mut state) = folder.checkpoints().load(&job, 0).unwrap();
         state.ledger.players[1].cells.fill(100.0);
         folder.checkpoints().save(&job, &saved, &state).unwrap();

@@ -2,7 +2,7 @@
 
 use icfr_control::{Control, Halt};
 use icfr_gap::Concept;
-use icfr_results::{BestWelfare, End, Folder, JobResult, Spread};
+use icfr_results::{BestWelfare, End, Folder, JobResult};
 use icfr_text::three_digits;
 
 use crate::chart::{Curve, Panel, Point, Scatter, log_log, scatter};
@@ -28,6 +28,11 @@ impl Figure {
             caption: caption.into(),
             svg: draw(caption),
         }
+    }
+
+    /// Its path, from the result folder.
+    pub fn file(&self) -> String {
+        format!("figures/{}.svg", self.name)
     }
 }
 
@@ -77,7 +82,7 @@ fn convergence(folder: &Folder) -> Figure {
     let panels = algorithms.into_iter().map(panel).collect();
     let caption = "The EFCE gap δ, the most that any player gains by deviating, against rounds.";
     Figure::new("convergence", Topic::Convergence, caption, |title| {
-        log_log(title, "", &[panels], &games, &strs(&notes(folder)))
+        log_log(title, "", &[panels], &games, &notes(folder))
     })
 }
 
@@ -92,29 +97,18 @@ impl Pace {
     fn at(self, run: &JobResult, iteration: u64) -> Option<f64> {
         match self {
             Self::Rounds => Some(iteration as f64),
-            Self::Seconds => run
-                .clock
-                .get(&iteration)
-                .copied()
-                .filter(|&seconds| seconds > 0.0),
+            Self::Seconds => run.clock.get(&iteration).copied().filter(|&it| it > 0.0),
         }
     }
 }
 
 /// A panel for each game, with a line for each algorithm.
 fn race(folder: &Folder, pace: Pace) -> Figure {
-    let (name, label, caption) = match pace {
-        Pace::Rounds => (
-            "race-rounds",
-            ROUNDS,
-            "Each algorithm's EFCE gap against rounds.",
-        ),
-        Pace::Seconds => (
-            "race-seconds",
-            "Seconds of learning, for one seed",
-            "Each algorithm's EFCE gap against time.",
-        ),
+    let (name, label, against) = match pace {
+        Pace::Rounds => ("race-rounds", ROUNDS, "rounds"),
+        Pace::Seconds => ("race-seconds", "Seconds of learning, for one seed", "time"),
     };
+    let caption = &format!("Each algorithm's EFCE gap against {against}.");
     let algorithms = folder.algorithms();
     let panel = |game: &str| {
         let runs = folder.runs.iter().filter(|run| run.game == game);
@@ -132,7 +126,7 @@ fn race(folder: &Folder, pace: Pace) -> Figure {
     let floor = folder.manifest.settings.target_gap.unwrap_or(0.0) / 10.0;
     let curves = panels.iter_mut().flatten().flat_map(|it| &mut it.curves);
     let gaps = curves.flat_map(|curve| {
-        let means = curve.points.iter_mut().map(|point| &mut point.mean);
+        let means = curve.points.iter_mut().map(|point| &mut point.y.mean);
         means.chain(curve.stops.iter_mut().map(|[_, gap]| gap))
     });
     let mut raised = false;
@@ -142,32 +136,23 @@ fn race(folder: &Folder, pace: Pace) -> Figure {
     if raised {
         notes.push("A gap below a tenth of the target is drawn at that tenth.".into());
     }
-    if folder.runs.iter().any(|run| {
-        run.stages
-            .iter()
-            .any(|stage| pace.at(run, stage.iteration).is_none())
-    }) {
+    let is_timed =
+        |run: &JobResult| (run.stages.iter()).all(|it| pace.at(run, it.iteration).is_some());
+    if !folder.runs.iter().all(is_timed) {
         notes.push("Rounds with no measured time are left out.".into());
     }
     Figure::new(name, Topic::Speed, caption, |title| {
-        log_log(title, "", &panels, &algorithms, &strs(&notes))
+        log_log(title, "", &panels, &algorithms, &notes)
     })
 }
 
 fn delta(run: &JobResult, series: usize, pace: Pace) -> Curve {
     let points = run.stages.iter().filter_map(|stage| {
-        Some(point(
-            pace.at(run, stage.iteration)?,
-            stage.gaps[Concept::Efce],
-        ))
+        let (x, y) = (pace.at(run, stage.iteration)?, stage.gaps[Concept::Efce]);
+        Some(Point { x, y })
     });
-    let ends = if run.stops_unevenly() {
-        &run.ends[..]
-    } else {
-        &[]
-    };
-    let stops = ends
-        .iter()
+    let ends = run.stops_unevenly().then_some(&run.ends);
+    let stops = (ends.into_iter().flatten())
         .filter_map(|end| Some([pace.at(run, end.iteration)?, end.gap(Concept::Efce)]));
     Curve {
         series,
@@ -181,9 +166,10 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
     let runs: Vec<_> = folder.runs.iter().filter(|run| run.game == game).collect();
     let panel = |run: &JobResult, concept: Concept| {
         let curve = |player: usize| {
-            let rounds = run.incentives.iter();
-            let points =
-                rounds.map(|(&round, gaps)| point(round as f64, gaps[player][concept].spread()));
+            let points = run.incentives.iter().map(|(&round, gaps)| Point {
+                x: round as f64,
+                y: gaps[player][concept].spread(),
+            });
             Curve {
                 series: player,
                 points: points.collect(),
@@ -208,12 +194,10 @@ fn incentives(folder: &Folder, game: &str, stem: &str) -> Figure {
         );
     }
     let caption = format!("Each player's incentive to deviate in {game}.");
-    Figure::new(
-        &format!("incentives-{stem}"),
-        Topic::Incentives,
-        &caption,
-        |title| log_log(title, game, &rows, &runs[0].players, &strs(&notes)),
-    )
+    let name = format!("incentives-{stem}");
+    Figure::new(&name, Topic::Incentives, &caption, |title| {
+        log_log(title, game, &rows, &runs[0].players, &notes)
+    })
 }
 
 fn payoffs(folder: &Folder) -> Figure {
@@ -230,16 +214,11 @@ fn payoffs(folder: &Folder) -> Figure {
             region,
             best: best_corners(region),
         });
-        notes.push(format!(
-            "Seeds: {}. Rounds: {}.",
-            run.ends.len(),
-            run.last_round()
-        ));
-        notes.extend(
-            optimum.map(|optimum| {
-                format!("The best EFCE has welfare {}.", three_digits(optimum.efce))
-            }),
-        );
+        let (seeds, rounds) = (run.ends.len(), run.last_round());
+        notes.push(format!("Seeds: {seeds}. Rounds: {rounds}."));
+        if let Some(best) = optimum.map(|it| three_digits(it.efce)) {
+            notes.push(format!("The best EFCE has welfare {best}."));
+        }
     }
     if panels.iter().any(|panel| !panel.region.is_empty()) {
         notes.push(
@@ -249,23 +228,17 @@ fn payoffs(folder: &Folder) -> Figure {
     }
     let caption = "The two players' utilities at the end of each seed.";
     Figure::new("payoffs", Topic::Welfare, caption, |title| {
-        scatter(title, &panels, &strs(&notes))
+        scatter(title, &panels, &notes)
     })
 }
 
 /// The corner of best welfare, or both ends of the edge, to within a linear program's accuracy.
 fn best_corners(region: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let best = region.iter().map(|[a, b]| a + b).fold(f64::MIN, f64::max);
-    let size = region
-        .as_flattened()
-        .iter()
-        .map(|utility| utility.abs())
-        .fold(0.0, f64::max);
-    region
-        .iter()
-        .copied()
-        .filter(|[a, b]| a + b >= best - 1e-6 * size)
-        .collect()
+    let utilities = region.as_flattened().iter();
+    let size = utilities.map(|it| it.abs()).fold(0.0, f64::max);
+    let is_best = |[a, b]: &[f64; 2]| a + b >= best - 1e-6 * size;
+    region.iter().copied().filter(is_best).collect()
 }
 
 fn notes(folder: &Folder) -> Vec<String> {
@@ -279,25 +252,10 @@ fn notes(folder: &Folder) -> Vec<String> {
             notes.push(note);
         }
     }
-    notes.extend(
-        folder
-            .manifest
-            .shard
-            .map(|_| "This is one shard of a sweep.".into()),
-    );
-    notes
-}
-
-fn point(x: f64, Spread { mean, std, .. }: Spread) -> Point {
-    Point {
-        x,
-        mean,
-        deviation: std,
+    if folder.manifest.shard.is_some() {
+        notes.push("This is one shard of a sweep.".into());
     }
-}
-
-fn strs(notes: &[String]) -> Vec<&str> {
-    notes.iter().map(String::as_str).collect()
+    notes
 }
 
 fn position(names: &[&str], name: &str) -> usize {

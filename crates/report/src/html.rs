@@ -53,18 +53,10 @@ pub fn page(folder: &Folder, figures: &[Figure], tables: &[Table]) -> String {
             );
         };
         for figure in figures.iter().filter(|figure| figure.topic == topic) {
-            add(
-                &figure.caption,
-                format!("figures/{}.svg", figure.name),
-                &figure.svg,
-            );
+            add(&figure.caption, figure.file(), &figure.svg);
         }
         for table in tables.iter().filter(|table| table.topic == topic) {
-            add(
-                table.caption,
-                format!("tables/{}.csv", table.name),
-                &table.html(),
-            );
+            add(table.caption, table.file("csv"), &table.html());
         }
         if !section.is_empty() {
             put!(page, "<h2>{heading}</h2>\n{section}");

@@ -42,14 +42,13 @@ pub fn plot_with(dir: &Path, control: &Control) -> Result<Vec<PathBuf>, ReportEr
         write_shared(&path, text).map(|()| written.push(path))
     };
     for figure in &figures {
-        write(&format!("figures/{}.svg", figure.name), &figure.svg)?;
+        write(&figure.file(), &figure.svg)?;
     }
     for table in &mut tables {
-        let stem = format!("tables/{}", table.name);
-        write(&format!("{stem}.csv"), &table.csv())?;
+        write(&table.file("csv"), &table.csv())?;
         table.keep_headed();
-        write(&format!("{stem}.md"), &table.markdown())?;
-        write(&format!("{stem}.tex"), &table.latex())?;
+        write(&table.file("md"), &table.markdown())?;
+        write(&table.file("tex"), &tables::latex(table))?;
     }
     write("report.html", &html::page(&folder, &figures, &tables))?;
     Ok(written)

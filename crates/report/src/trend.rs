@@ -4,6 +4,7 @@ use icfr_gap::Concept;
 use icfr_results::{JobResult, Stage, log_slope};
 
 /// A least-squares line through log δ against log rounds.
+#[derive(Clone, Copy)]
 pub struct Fit {
     pub first: u64,
     pub last: u64,
@@ -35,7 +36,7 @@ pub fn first_round_within(run: &JobResult, concept: Concept, level: f64) -> Opti
         .iter()
         .find(|stage| stage.gaps[concept].mean <= level);
     reached.map(|stage| stage.iteration).or_else(|| {
-        let at_end = run.stops_unevenly() && run.at_end(|end| end.gap(concept)).mean <= level;
+        let at_end = run.stops_unevenly() && run.last_gap(concept).mean <= level;
         at_end.then(|| run.last_round())
     })
 }

@@ -128,18 +128,21 @@ impl Fault {
     }
 }
 
-pub(crate) fn unreadable(path: &Path, error: io::Error) -> FolderError {
-    (Halt::behind(&error).map_or(Fault::Unreadable(error), Fault::Halted)).at(path, None)
-}
+/// Names the file in a failed read or write, which may be one that a halt cut short.
+pub(crate) trait InFile<T>: Sized {
+    fn or_fault(self, path: &Path, fault: fn(io::Error) -> Fault) -> Result<T, FolderError>;
 
-/// Names the file in a failed write.
-pub(crate) trait Writing<T> {
-    fn writing(self, path: &Path) -> Result<T, FolderError>;
-}
+    fn reading(self, path: &Path) -> Result<T, FolderError> {
+        self.or_fault(path, Fault::Unreadable)
+    }
 
-impl<T> Writing<T> for io::Result<T> {
     fn writing(self, path: &Path) -> Result<T, FolderError> {
-        let fault = |error| Halt::behind(&error).map_or(Fault::Write(error), Fault::Halted);
-        self.map_err(|error| fault(error).at(path, None))
+        self.or_fault(path, Fault::Write)
+    }
+}
+
+impl<T> InFile<T> for io::Result<T> {
+    fn or_fault(self, path: &Path, fault: fn(io::Error) -> Fault) -> Result<T, FolderError> {
+        self.map_err(|it| (Halt::behind(&it).map_or(fault(it), Fault::Halted)).at(path, None))
     }
 }

@@ -6,8 +6,8 @@ use icfr_text::printable;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::atomic::write_whole;
 use crate::error::{Fault, FolderError};
+use crate::files::write_whole;
 
 pub(crate) const MOST_BYTES: u64 = 64 << 20;
 

@@ -6,10 +6,10 @@
 //! [`finals`] read a finished folder. An algorithm is only a name here, with an [`AlgorithmEntry`].
 
 mod algorithm;
-mod atomic;
 mod columns;
 mod ending;
 mod error;
+mod files;
 mod json;
 mod manifest;
 mod optima;
@@ -21,9 +21,9 @@ mod table;
 mod write;
 
 pub use algorithm::AlgorithmEntry;
-pub use atomic::write_shared;
 pub use ending::{Ending, Endings};
 pub use error::{Fault, FolderError};
+pub use files::write_shared;
 pub use manifest::{
     GameEntry, MANIFEST, MOST_ITERATIONS, MOST_SEEDS, MOST_SHARDS, Manifest, Recorded,
     RecordedPayoffs, cpu_name,
@@ -33,7 +33,7 @@ pub use plan::{Job, jobs, slug};
 pub use read::finals::{Final, Row, finals, rows, summary_cells};
 pub use read::folder::{Folder, TIMINGS};
 pub use read::run::{End, JobResult, Stage, seed_bytes};
-pub use state::checkpoint::{Checkpoints, Saved, State};
+pub use state::checkpoint::{Checkpoints, Saved};
 pub use state::play_file::{PlayFile, Written};
 pub use state::record::{Point, Record, Seconds, latency_histogram};
 pub use state::saved_play::check_play_file;

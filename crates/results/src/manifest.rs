@@ -1,6 +1,8 @@
 //! `manifest.json`: what made a result folder.
 
 use std::borrow::Cow;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use icfr_game::Game;
@@ -183,20 +185,18 @@ impl Manifest {
 
     pub(crate) fn write(&self, dir: &Path) -> Result<(), FolderError> {
         #[derive(Serialize)]
-        struct File<'a> {
+        struct Versioned<'a> {
             format: &'a str,
             version: u64,
             #[serde(flatten)]
             manifest: &'a Manifest,
         }
-        json::write(
-            &dir.join(MANIFEST),
-            &File {
-                format: FORMAT,
-                version: VERSION,
-                manifest: self,
-            },
-        )
+        let file = Versioned {
+            format: FORMAT,
+            version: VERSION,
+            manifest: self,
+        };
+        json::write(&dir.join(MANIFEST), &file)
     }
 
     /// The entry of the algorithm that has this name, here or in the CSV files.
@@ -209,9 +209,7 @@ impl Manifest {
     }
 
     pub(crate) fn endings_of(&self, game: &str, algorithm: &str) -> Option<Endings> {
-        let Recorded {
-            games, algorithms, ..
-        } = &self.settings;
+        let (games, algorithms) = (&self.settings.games, &self.settings.algorithms);
         let job = position(games, game)? * algorithms.len() + position(algorithms, algorithm)?;
         self.endings.get(job).copied()
     }
@@ -235,6 +233,8 @@ impl Manifest {
     fn inputs(&self) -> Vec<(&'static str, String)> {
         let settings = &self.settings;
         let optional = |value: Option<String>| value.unwrap_or("none".to_owned());
+        let target_gap = settings.target_gap.map(|gap| gap.to_string());
+        let shard = self.shard.map(|[index, count]| format!("{index}/{count}"));
         let payoffs = settings
             .payoffs
             .as_ref()
@@ -248,18 +248,12 @@ impl Manifest {
             ("algorithms", settings.algorithms.join(", ")),
             ("iterations", iterations),
             ("first_seed", settings.first_seed.to_string()),
-            (
-                "target_gap",
-                optional(settings.target_gap.map(|gap| gap.to_string())),
-            ),
+            ("target_gap", optional(target_gap)),
             ("save_play", settings.save_play.to_string()),
             ("points_per_decade", settings.points_per_decade.to_string()),
             ("optima", settings.optima.to_string()),
             ("payoffs", optional(payoffs)),
-            (
-                "shard",
-                optional(self.shard.map(|[i, n]| format!("{i}/{n}"))),
-            ),
+            ("shard", optional(shard)),
         ]
     }
 
@@ -283,12 +277,8 @@ impl Manifest {
                 });
             }
         }
-        if let Some((game, _)) = self
-            .games
-            .iter()
-            .zip(&wanted.games)
-            .find(|(made, asked)| made.hash != asked.hash)
-        {
+        let mut games = self.games.iter().zip(&wanted.games);
+        if let Some((game, _)) = games.find(|(made, asked)| made.hash != asked.hash) {
             return Some(format!(
                 "from another game: the moves or payoffs of {} have changed",
                 game.name
@@ -322,15 +312,10 @@ fn position(names: &[String], name: &str) -> Option<usize> {
 
 /// The model of this machine's processor.
 pub fn cpu_name() -> String {
-    let lines = std::fs::File::open("/proc/cpuinfo")
-        .into_iter()
-        .flat_map(|file| std::io::BufRead::lines(std::io::BufReader::new(file)));
-    let model = lines
-        .map_while(Result::ok)
-        .find(|line| line.starts_with("model name"));
-    let name = model
-        .as_deref()
-        .and_then(|line| line.split_once(':'))
-        .map(|(_, name)| name.trim());
-    name.unwrap_or(std::env::consts::ARCH).to_owned()
+    let model = File::open("/proc/cpuinfo").ok().and_then(|file| {
+        let mut lines = BufReader::new(file).lines().map_while(Result::ok);
+        let line = lines.find(|line| line.starts_with("model name"))?;
+        Some(line.split_once(':')?.1.trim().to_owned())
+    });
+    model.unwrap_or(std::env::consts::ARCH.to_owned())
 }

@@ -37,6 +37,11 @@ impl Job {
     pub fn play_file(&self, seed: u64) -> Option<PathBuf> {
         Some(self.play_dir.as_ref()?.join(format!("play-{seed}.jsonl")))
     }
+
+    /// Those of all its seeds.
+    pub(crate) fn play_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.seeds.iter().filter_map(|&seed| self.play_file(seed))
+    }
 }
 
 /// Games in the order given, then algorithms; the payoffs experiment comes last.
@@ -98,13 +103,8 @@ pub fn jobs(manifest: &Manifest) -> Vec<Job> {
 
 /// The start of `name`, in characters that are safe in a file name everywhere.
 pub fn slug(name: &str) -> String {
-    let safe = |c: char| {
-        if c.is_ascii_alphanumeric() || "-.".contains(c) {
-            c
-        } else {
-            '_'
-        }
-    };
-    let slug: String = name.chars().take(40).map(safe).collect();
+    let is_unsafe = |c: char| !c.is_ascii_alphanumeric() && !"-.".contains(c);
+    let start: String = name.chars().take(40).collect();
+    let slug = start.replace(is_unsafe, "_");
     slug.trim_matches(['_', '.']).to_owned()
 }

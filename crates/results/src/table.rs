@@ -9,8 +9,8 @@ use icfr_control::Control;
 use icfr_text::{TextError, guard_cell, printable, unguard_cell};
 use serde::Serialize;
 
-use crate::atomic::write_whole;
 use crate::error::{Fault, FolderError};
+use crate::files::write_whole;
 
 const LONGEST_LINE: usize = 1 << 20;
 const ROWS_A_CHECK: usize = 1024;
@@ -125,11 +125,8 @@ impl<T> Table<T> {
             let mut csv = csv::WriterBuilder::new()
                 .has_headers(false)
                 .from_writer(out);
-            csv.write_record(
-                NAMES
-                    .into_iter()
-                    .chain(self.columns.iter().map(|it| it.name)),
-            )?;
+            let columns = self.columns.iter().map(|it| it.name);
+            csv.write_record(NAMES.into_iter().chain(columns))?;
             let mut cells = Vec::new();
             let mut pace = control.pace(ROWS_A_CHECK);
             rows(&mut |names, source| {
@@ -174,9 +171,8 @@ impl<T> Table<T> {
                 return Err(Fault::RowLength { found, expected });
             }
             for (at, column) in (NAMES.len()..).zip(needed()) {
-                let cell = column
-                    .value
-                    .parse(line.record[line.columns[at].1].trim(), ranges);
+                let text = line.record[line.columns[at].1].trim();
+                let cell = column.value.parse(text, ranges);
                 line.columns[at].2 = cell.map_err(|expected| line.refuse(column.name, expected))?;
             }
             visit(line)

@@ -7,9 +7,10 @@ use std::sync::Barrier;
 
 use icfr_control::Control;
 use icfr_gap::{Concept, Gaps, Ledger, PlayerSums};
+use icfr_learn::Snapshot;
 use icfr_results::{
     AlgorithmEntry, Ending, Existing, Fault, Final, Folder, FolderWriter, Manifest, Point, Record,
-    Saved, State, finals, is_done, jobs, numbered,
+    Saved, finals, is_done, jobs, numbered,
 };
 use tempfile::tempdir;
 
@@ -46,7 +47,7 @@ fn record(seed: u64, rounds: u64, ending: Option<Ending>) -> Record {
 }
 
 fn write(dir: &Path, manifest: Manifest) {
-    let mut folder = FolderWriter::open(dir, manifest, Existing::Refuse).unwrap();
+    let mut folder = FolderWriter::open(dir, manifest, Existing::Refuse, &Control::new()).unwrap();
     (0..4).for_each(|seed| folder.add(&record(seed, 50, None)).unwrap());
     folder.finish().unwrap();
 }
@@ -64,19 +65,19 @@ fn edit(path: &Path, change: impl Fn(String) -> String) {
     fs::write(path, change(fs::read_to_string(path).unwrap())).unwrap();
 }
 
-fn checkpoint(parts: usize) -> (Saved, State) {
+fn checkpoint(parts: usize) -> (Saved, Snapshot) {
     let sums = |scale| PlayerSums {
         cells: vec![scale, -0.25],
         utility: 3.0,
         scale,
     };
-    let state = State {
+    let state = Snapshot {
         rounds: 7,
         ledger: Ledger {
             players: vec![sums(1.0), sums(6.0)],
             weight: 7.0,
         },
-        parts: (0..parts).map(|length| vec![0.1; length]).collect(),
+        state: (0..parts).map(|length| vec![0.1; length]).collect(),
     };
     (
         Saved {
@@ -171,7 +172,8 @@ fn the_first_releases_names_imply_what_its_manifests_lack() {
 fn a_checkpoint_holds_any_number_of_parts() {
     let (dir, manifest) = (tempdir().unwrap(), manifest("mine"));
     let job = &jobs(&manifest)[0];
-    let folder = FolderWriter::open(dir.path(), manifest, Existing::Refuse).unwrap();
+    let folder =
+        FolderWriter::open(dir.path(), manifest, Existing::Refuse, &Control::new()).unwrap();
     let checkpoints = folder.checkpoints();
     for parts in 0..6 {
         let (saved, state) = checkpoint(parts);
@@ -190,8 +192,15 @@ fn a_higher_time_limit_takes_up_only_the_seeds_that_ran_out_of_time() {
         manifest.settings.time_limit = seconds;
         manifest
     };
-    let open =
-        |seconds| FolderWriter::open(dir.path(), limited(seconds), Existing::Resume).unwrap();
+    let open = |seconds| {
+        FolderWriter::open(
+            dir.path(),
+            limited(seconds),
+            Existing::Resume,
+            &Control::new(),
+        )
+        .unwrap()
+    };
     let (job, mut folder, (saved, state)) =
         (&jobs(&limited(None))[0], open(Some(2.0)), checkpoint(1));
     folder.checkpoints().save(job, &saved, &state).unwrap();

@@ -3,20 +3,20 @@
 //! A kernel fills the evaluator's ledger itself. An audit plays each seed again, takes nothing from it
 //! but profiles and weights, and compares every recorded round. It evaluates each play file too.
 
-use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use icfr_control::Control;
 use icfr_gap::Evaluator;
 use icfr_kernels::Run;
+use icfr_play::PlayFault;
 use icfr_results::{FolderWriter, Record};
 
 use crate::SweepError;
 use crate::agreement::disagreement;
 use crate::task::Prepared;
+use crate::workers::work_through;
 
 /// Audits every seed that `folder` holds, those of earlier calls included, and counts them in `done`.
 pub(crate) fn audit(
@@ -32,26 +32,17 @@ pub(crate) fn audit(
     let fitting = control.spare() / prepared.iter().map(bytes).fold(1, u64::max);
     let each = |of| Prepared::seeds(of).map(move |seed| (of, seed));
     let seeds: Vec<_> = prepared.iter().flat_map(each).collect();
-    let (next, failures) = (AtomicUsize::new(0), Mutex::new(BTreeMap::new()));
-    let failures_so_far = || failures.lock().expect("no panic escapes a check");
-    control.broadcast(fitting.max(1) as usize, || {
-        while !control.is_halted()
-            && failures_so_far().is_empty()
-            && let at = next.fetch_add(1, Relaxed)
-            && let Some(&(of, seed)) = seeds.get(at)
-        {
-            let mut round = 1;
-            let outcome = catch_unwind(AssertUnwindSafe(|| {
-                compare(of, &folder.record(of.job, seed)?, control, &mut round)?;
-                crate::saved_play::evaluate(of, seed, folder, control)
-            }));
-            let outcome = outcome.unwrap_or_else(|it| Err(of.panicked(seed, round, &*it)));
-            failures_so_far().extend(outcome.err().map(|failure| (at, failure)));
-            done.fetch_add(1, Relaxed);
-        }
+    let failures = work_through(&seeds, fitting.max(1) as usize, control, |&(of, seed)| {
+        let mut round = 1;
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            compare(of, &folder.record(of.job, seed)?, control, &mut round)?;
+            evaluate_play_file(of, seed, folder, control)
+        }));
+        outcome.unwrap_or_else(|it| Err(of.panicked(seed, round, &*it)))?;
+        done.fetch_add(1, Relaxed);
+        Ok(())
     });
-    let first = failures_so_far().pop_first();
-    match first {
+    match failures.into_iter().min_by_key(|&(at, _)| at) {
         Some((_, failure)) => Err(failure),
         None if done.load(Relaxed) < seeds.len() => Err(SweepError::halted()),
         None => Ok(()),
@@ -98,4 +89,53 @@ fn compare(
         }
     }
     Ok(())
+}
+
+/// Refuses a folder with a play file that was cut short or changed.
+pub(crate) fn check_play_files(
+    prepared: &[Prepared],
+    folder: &FolderWriter,
+    control: &Control,
+) -> Result<(), SweepError> {
+    for (job, seed) in folder.check_play_files(|job| &prepared[job.index].named.game)? {
+        evaluate_play_file(&prepared[job], seed, folder, control)?;
+    }
+    Ok(())
+}
+
+/// Refuses the seed's play file, if it has one, unless the evaluator finds the gaps and utilities of
+/// the seed's last rows in it.
+fn evaluate_play_file(
+    of: &Prepared,
+    seed: u64,
+    folder: &FolderWriter,
+    control: &Control,
+) -> Result<(), SweepError> {
+    let Some(play) = of.job.play_file(seed) else {
+        return Ok(());
+    };
+    let (game, path) = (&*of.named.game, folder.dir().join(play));
+    let (mut evaluator, mut profiles) = (Evaluator::new(game), 0);
+    let read = icfr_play::read_with(game, &path, control, |profile, weight| {
+        evaluator.observe(game, profile, weight);
+        profiles += 1;
+        ControlFlow::Continue(())
+    });
+    control.check().map_err(|_| SweepError::halted())?;
+    if let Err(error) = &read
+        && matches!(*error.fault, PlayFault::TooLarge(_))
+    {
+        return Err(SweepError::file(&path, None, &error.fault));
+    }
+    let (found, play) = (evaluator.gaps(game), (profiles, evaluator.ledger().weight));
+    if read.is_ok()
+        && let Some(last) = folder.record(of.job, seed)?.points.last()
+        && disagreement(game, &last.gaps(), &found, play).is_none()
+    {
+        return Ok(());
+    }
+    let cause = "the evaluator does not find the recorded gaps and utilities in this play file, as if \
+                 it was cut short, changed or compressed. Move or delete it, and --resume will write \
+                 it again";
+    Err(SweepError::file(&path, None, cause))
 }

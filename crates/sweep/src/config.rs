@@ -11,6 +11,7 @@ use icfr_text::{Quoting, plain};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use crate::checks::first_repeat;
 use crate::{NamedGame, Payoffs, Settings, Sweep, SweepError};
 
 const VERSION: u64 = 1;
@@ -72,11 +73,8 @@ impl Config {
         parsed
             .and_then(|table| Self::from_table(table.get_ref(), folder))
             .map_err(|(span, cause)| {
-                let line = 1 + text
-                    .bytes()
-                    .take(span.start)
-                    .filter(|&byte| byte == b'\n')
-                    .count();
+                let before = text.bytes().take(span.start);
+                let line = 1 + before.filter(|&byte| byte == b'\n').count();
                 SweepError::file(path, Some(line as u64), icfr_text::printable(&cause))
             })
     }
@@ -85,21 +83,17 @@ impl Config {
         if let Some(version) = table.get("version")
             && whole(version)? != VERSION
         {
-            return Err((
-                version.span(),
-                format!("this icfr reads configs of version {VERSION}; a newer one may read this"),
-            ));
+            let cause =
+                format!("this icfr reads configs of version {VERSION}; a newer one may read this");
+            return Err((version.span(), cause));
         }
         check_keys(table, KEYS)?;
-        let games = table.get("games").ok_or((
-            0..0,
-            r#"the key "games" is missing, as in games = ["K3.3"]"#.to_owned(),
-        ))?;
+        let missing = r#"the key "games" is missing, as in games = ["K3.3"]"#;
+        let games = table.get("games").ok_or((0..0, missing.to_owned()))?;
+        let names = list(games)?;
+        let paths = names.iter().map(|name| game(name, folder));
         let mut config = Self {
-            games: list(games)?
-                .iter()
-                .map(|name| game(name, folder))
-                .collect::<Result<_, _>>()?,
+            games: paths.collect::<Result<_, _>>()?,
             settings: Settings {
                 algorithms: algorithms(table)?,
                 ..Settings::default()
@@ -110,13 +104,9 @@ impl Config {
         if config.games.is_empty() {
             return Err((games.span(), "games must name at least one game".to_owned()));
         }
-        for (at, name) in list(games)?.iter().enumerate() {
-            if config.games[..at].contains(&config.games[at]) {
-                return Err((
-                    name.span(),
-                    format!("games names {:?} twice", string(name)?),
-                ));
-            }
+        if let Some(name) = first_repeat(&config.games).map(|at| &names[at]) {
+            let cause = format!("games names {:?} twice", string(name)?);
+            return Err((name.span(), cause));
         }
         let settings = &mut config.settings;
         for (key, value) in table {
@@ -127,9 +117,7 @@ impl Config {
                 "target_gap" => settings.target_gap = Some(real(value)?),
                 "time_limit" => settings.time_limit = Some(seconds(value)?),
                 "save_play" => settings.save_play = flag(value)?,
-                "points_per_decade" => {
-                    settings.points_per_decade = whole(value)?.try_into().unwrap_or(u32::MAX);
-                }
+                "points_per_decade" => settings.points_per_decade = small(value)?,
                 "optima" => settings.optima = flag(value)?,
                 "max_memory" => config.limits = Limits::with_memory(memory(value)?),
                 "payoffs" => config.payoffs = Some(payoffs(value, folder)?),
@@ -138,18 +126,14 @@ impl Config {
         }
         settings.open_ended = table.get("iterations").is_none()
             && settings.algorithms.iter().any(|it| it.runs_to_target());
-        let checked = settings.check().and(
-            config
-                .payoffs
-                .as_ref()
-                .map_or(Ok(()), |it| it.check(settings.first_seed)),
-        );
-        checked.map_err(|error| {
-            (
-                span_of_setting(table, &error).unwrap_or(0..0),
-                error.to_string(),
-            )
-        })?;
+        let at_key = |error: SweepError| {
+            let span = span_of_setting(table, &error);
+            (span.unwrap_or(0..0), error.to_string())
+        };
+        settings.check().map_err(at_key)?;
+        if let Some(payoffs) = &config.payoffs {
+            payoffs.check(settings.first_seed).map_err(at_key)?;
+        }
         Ok(config)
     }
 
@@ -180,17 +164,8 @@ impl Config {
             }
             sweep.games.push(named);
         }
-        if let Some(Payoffs {
-            game,
-            seeds,
-            iterations,
-        }) = &self.payoffs
-        {
-            sweep.payoffs = Some(Payoffs {
-                game: load(game, control)?,
-                seeds: *seeds,
-                iterations: *iterations,
-            });
+        if let Some(payoffs) = &self.payoffs {
+            sweep.payoffs = Some(payoffs.on(load(&payoffs.game, control)?));
         }
         Ok(sweep)
     }
@@ -218,32 +193,22 @@ fn check_keys(table: &DeTable, known: &[&str]) -> Result<(), Refusal> {
         Some(nearest) => format!("the nearest known key is {nearest:?}"),
         None => format!("the keys here are {}", known.join(", ")),
     };
-    Err((
-        key.span(),
-        format!("unknown key {:?}; {advice}", key.get_ref()),
-    ))
+    let cause = format!("unknown key {:?}; {advice}", key.get_ref());
+    Err((key.span(), cause))
 }
 
 fn algorithms(table: &DeTable) -> Result<Vec<Algorithm>, Refusal> {
     let at = |value: &Value, error: icfr_learn::AlgorithmError| (value.span(), error.to_string());
     let refine = |mut algorithm: Algorithm, own: &str| {
         // A setting in an algorithm's own name wins over the key for all of them.
-        if let Some(name) = table
-            .get("minimizer")
-            .filter(|_| !own.contains("minimizer"))
-        {
-            algorithm = algorithm
-                .with_minimizer(&plain(string(name)?))
-                .map_err(|error| at(name, error))?;
+        let for_all = |key: &str| table.get(key).filter(|_| !own.contains(key));
+        if let Some(name) = for_all("minimizer") {
+            let refined = algorithm.with_minimizer(&plain(string(name)?));
+            algorithm = refined.map_err(|error| at(name, error))?;
         }
-        if let Some(power) = table
-            .get("weight_power")
-            .filter(|_| !own.contains("weight_power"))
-        {
-            let value = whole(power)?.try_into().unwrap_or(u32::MAX);
-            algorithm = algorithm
-                .with_weight_power(value)
-                .map_err(|error| at(power, error))?;
+        if let Some(power) = for_all("weight_power") {
+            let refined = algorithm.with_weight_power(small(power)?);
+            algorithm = refined.map_err(|error| at(power, error))?;
         }
         Ok(algorithm)
     };
@@ -342,6 +307,11 @@ fn whole(value: &Value) -> Result<u64, Refusal> {
     number.ok_or_else(|| expected(value, "a whole number of at least 0"))
 }
 
+/// A number that is too large stays so, for its own check to refuse.
+fn small(value: &Value) -> Result<u32, Refusal> {
+    Ok(whole(value)?.try_into().unwrap_or(u32::MAX))
+}
+
 fn memory(value: &Value) -> Result<u64, Refusal> {
     let text = value
         .get_ref()
@@ -354,9 +324,8 @@ fn memory(value: &Value) -> Result<u64, Refusal> {
 pub fn parse_memory(text: &str) -> Result<u64, SweepError> {
     let lower = plain(text).to_lowercase();
     let number = lower.trim_end_matches(char::is_alphabetic);
-    let unit = lower[number.len()..]
-        .strip_suffix('b')
-        .unwrap_or(&lower[number.len()..]);
+    let unit = &lower[number.len()..];
+    let unit = unit.strip_suffix('b').unwrap_or(unit);
     let (prefix, base) = unit
         .strip_suffix('i')
         .map_or((unit, 1000.0_f64), |prefix| (prefix, 1024.0));

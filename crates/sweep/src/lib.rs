@@ -5,6 +5,7 @@
 
 mod agreement;
 mod audit;
+mod checks;
 mod config;
 mod entrants;
 mod error;
@@ -18,13 +19,13 @@ mod results;
 mod run;
 mod runner;
 mod running;
-mod saved_play;
 mod schedule;
 mod scheduler;
 mod settings;
 mod shard;
 mod sweep;
 mod task;
+mod workers;
 
 pub use agreement::{Disagreement, disagreement};
 pub use config::{Config, parse_memory};

@@ -46,13 +46,10 @@ impl NamedGame {
         let (path, start) = (name_or_path.as_ref(), Instant::now());
         let mut named = if Self::is_file(path) {
             let loaded = icfr_gambit::read_with(path, control)?;
-            let name = path
-                .file_name()
-                .unwrap_or(path.as_os_str())
-                .to_string_lossy();
+            let name = path.file_name().unwrap_or(path.as_os_str());
             Self {
                 notes: loaded.notes,
-                ..Self::new(&name, loaded.game)
+                ..Self::new(&name.to_string_lossy(), loaded.game)
             }
         } else {
             let game = Arc::new(icfr_catalog::load_with(&path.to_string_lossy(), control)?);
@@ -71,15 +68,13 @@ impl NamedGame {
     /// Whether [`Self::load`] takes this for a path. A built-in game wins over a file of its name.
     pub fn is_file(name_or_path: impl AsRef<Path>) -> bool {
         let path = name_or_path.as_ref();
-        let known = |extension: &str| {
-            path.extension()
-                .is_some_and(|it| it.eq_ignore_ascii_case(extension))
-        };
-        ["efg", "nfg", "gbt", "gz"].into_iter().any(known)
-            || matches!(
-                icfr_catalog::canonical_name(&path.to_string_lossy()),
-                Err(icfr_catalog::CatalogError::UnknownGame { .. }) if path.is_file() || path.components().count() > 1
-            )
-            || path.is_file() && path.components().count() > 1
+        let extension = path.extension().unwrap_or_default();
+        let is_format = |format| extension.eq_ignore_ascii_case(format);
+        let name = icfr_catalog::canonical_name(&path.to_string_lossy());
+        let is_unknown = matches!(name, Err(icfr_catalog::CatalogError::UnknownGame { .. }));
+        let has_folder = path.components().count() > 1;
+        ["efg", "nfg", "gbt", "gz"].into_iter().any(is_format)
+            || is_unknown && has_folder
+            || (is_unknown || has_folder) && path.is_file()
     }
 }

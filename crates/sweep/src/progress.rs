@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use icfr_game::Bytes;
 use icfr_learn::Algorithm;
+use icfr_results::Job;
 
 /// The trend is that of the gaps since the round this many times earlier.
 const WINDOW: f64 = 10.0;
@@ -52,11 +53,6 @@ impl Progress {
              only a few profiles. `icfr compress` makes a play file smaller.",
             Algorithm::precise()
         ))
-    }
-
-    pub(crate) fn with_audited(self, runs: usize) -> Self {
-        let audited = Some(runs);
-        Self { audited, ..self }
     }
 
     /// Before all of the `runs` if `fraction` is 0, and after them if it is 1.
@@ -108,32 +104,28 @@ struct Seeds {
 }
 
 /// What the threads have reported of one job's seeds.
+#[derive(Default)]
 pub(crate) struct Forecast {
     iterations: f64,
     target: Option<f64>,
+    time_limit: Option<f64>,
+    round_cost: f64,
     /// Rounds played in this call, summed over seeds.
     played: AtomicU64,
     /// Bytes of play streamed in this call.
     written: AtomicU64,
-    time_limit: Option<f64>,
     seeds: Mutex<Seeds>,
 }
 
 impl Forecast {
-    pub fn new(iterations: u64, target: Option<f64>) -> Self {
+    pub fn new(job: &Job, round_cost: f64) -> Self {
         Self {
-            iterations: iterations as f64,
-            target,
-            played: AtomicU64::new(0),
-            written: AtomicU64::new(0),
-            time_limit: None,
-            seeds: Mutex::default(),
+            iterations: job.iterations as f64,
+            target: job.target_gap,
+            time_limit: job.time_limit,
+            round_cost,
+            ..Self::default()
         }
-    }
-
-    /// The same, with so many seconds for each seed.
-    pub fn limited(self, time_limit: Option<f64>) -> Self {
-        Self { time_limit, ..self }
     }
 
     fn seeds(&self) -> MutexGuard<'_, Seeds> {
@@ -220,8 +212,7 @@ impl Forecast {
 
 /// Turns the jobs' forecasts into [`Progress`].
 pub(crate) struct Gauge<'a> {
-    /// Each with the cost of one of its rounds.
-    jobs: Vec<(&'a Forecast, f64)>,
+    jobs: Vec<&'a Forecast>,
     start: Instant,
     done: f64,
     fraction: f64,
@@ -229,50 +220,48 @@ pub(crate) struct Gauge<'a> {
 }
 
 impl<'a> Gauge<'a> {
-    pub fn new(jobs: impl IntoIterator<Item = (&'a Forecast, f64)>) -> Self {
+    pub fn new(jobs: impl IntoIterator<Item = &'a Forecast>, threads: usize) -> Self {
         Self {
             jobs: jobs.into_iter().collect(),
             start: Instant::now(),
             done: 0.0,
             fraction: 0.0,
-            threads: 1,
+            threads,
         }
-    }
-
-    pub fn on_threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
     }
 
     /// Each job's rounds to go. One that has not begun is taken to need as many as the others.
     fn rounds_left(&self) -> Option<Vec<f64>> {
-        let ends: Vec<_> = self.jobs.iter().map(|(job, _)| job.last_round()).collect();
+        let ends: Vec<_> = self.jobs.iter().map(|job| job.last_round()).collect();
         let known = ends.iter().flatten().count();
         let usual = (known > 0).then(|| ends.iter().flatten().sum::<f64>() / known as f64)?;
         let jobs = self.jobs.iter().zip(ends);
-        let left = jobs.map(|((job, _), end)| job.rounds_left(end.unwrap_or(usual)));
+        let left = jobs.map(|(job, end)| job.rounds_left(end.unwrap_or(usual)));
         Some(left.collect())
     }
 
     /// The seconds that the time limit leaves the jobs that have one.
     fn time_left(&self) -> Option<f64> {
-        let limited = self.jobs.iter().filter(|(job, _)| job.time_limit.is_some());
-        let times = limited.filter_map(|(job, _)| job.time_left(Instant::now()));
+        let limited = self.jobs.iter().filter(|job| job.time_limit.is_some());
+        let times = limited.filter_map(|job| job.time_left(Instant::now()));
         let (longest, all) = times.reduce(|a, b| (a.0.max(b.0), a.1 + b.1))?;
         Some(longest.max(all / self.threads as f64))
     }
 
     /// Cuts the `rounds` of the jobs with a time limit to what fits in `work`.
     fn cut(&self, rounds: &mut [f64], work: f64) {
-        let is_limited = |at: &usize| self.jobs[*at].0.time_limit.is_some();
+        let is_limited = |at: &usize| self.jobs[*at].time_limit.is_some();
         let limited = || (0..self.jobs.len()).filter(is_limited);
-        let planned: f64 = limited().map(|at| self.jobs[at].1 * rounds[at]).sum();
+        let planned: f64 = limited()
+            .map(|at| self.jobs[at].round_cost * rounds[at])
+            .sum();
         if planned > work {
             limited().for_each(|at| rounds[at] *= work / planned);
         }
     }
 
     pub fn read(&mut self, finished: usize, runs: usize) -> Progress {
-        let work = |&(job, cost): &(&Forecast, f64)| cost * job.played.load(Relaxed) as f64;
+        let work = |job: &&Forecast| job.round_cost * job.played.load(Relaxed) as f64;
         let done: f64 = self.jobs.iter().map(work).sum();
         let (mut rounds, cap) = (self.rounds_left(), self.time_left());
         let elapsed = self.start.elapsed().as_secs_f64();
@@ -280,11 +269,11 @@ impl<'a> Gauge<'a> {
             self.cut(rounds, cap * done / elapsed);
         }
         let by_job = || self.jobs.iter().zip(rounds.iter().flatten());
-        let left =
-            (rounds.is_some()).then(|| by_job().map(|(job, left)| job.1 * left).sum::<f64>());
-        let written = |job: &(&Forecast, f64)| job.0.written.load(Relaxed) as f64;
+        let work_left: f64 = by_job().map(|(job, left)| job.round_cost * left).sum();
+        let left = rounds.is_some().then_some(work_left);
+        let written = |job: &&Forecast| job.written.load(Relaxed) as f64;
         let written: f64 = self.jobs.iter().map(written).sum();
-        let play: f64 = by_job().map(|(job, &left)| job.0.play_bytes(left)).sum();
+        let play: f64 = by_job().map(|(job, &left)| job.play_bytes(left)).sum();
         // What remains of the bar is shared out anew, so that a longer forecast slows it down.
         if let Some(left) = left.filter(|_| done > self.done) {
             self.fraction = 1.0 - (1.0 - self.fraction) * left / (left + done - self.done);
@@ -293,7 +282,7 @@ impl<'a> Gauge<'a> {
         let seconds = left
             .filter(|_| done > 0.0)
             .map(|left| elapsed * left / done);
-        let gaps = self.jobs.iter().filter_map(|(job, _)| job.gap());
+        let gaps = self.jobs.iter().filter_map(|job| job.gap());
         Progress {
             fraction: self.fraction,
             finished,
@@ -310,9 +299,18 @@ impl<'a> Gauge<'a> {
 mod tests {
     use super::*;
 
+    fn forecast(iterations: u64, target: Option<f64>) -> Forecast {
+        Forecast {
+            iterations: iterations as f64,
+            target,
+            round_cost: 1.0,
+            ..Forecast::default()
+        }
+    }
+
     /// One seed of `seeds` after 1,000 rounds of at most 10⁹, with a target of 1e-4.
     fn after_1000_rounds(seeds: usize, gap: impl Fn(f64) -> f64) -> Forecast {
-        let job = Forecast::new(1_000_000_000, Some(1e-4));
+        let job = forecast(1_000_000_000, Some(1e-4));
         job.plan(seeds, 0);
         job.played(1000);
         for round in (100..=1000).step_by(100) {
@@ -322,7 +320,7 @@ mod tests {
     }
 
     fn assert_fraction(jobs: &[&Forecast], expected: f64) {
-        let found = Gauge::new(jobs.iter().map(|&job| (job, 1.0))).read(0, 1);
+        let found = Gauge::new(jobs.iter().copied(), 1).read(0, 1);
         assert!((found.fraction / expected - 1.0).abs() < 1e-6, "{found:?}");
     }
 
@@ -330,14 +328,14 @@ mod tests {
     fn the_trend_of_the_gap_gives_the_share_done() {
         let job = after_1000_rounds(1, |round| 1.0 / round);
         assert_fraction(&[&job], 0.1);
-        assert_eq!(Gauge::new([(&job, 1.0)]).read(0, 1).gap, Some(1e-3));
+        assert_eq!(Gauge::new([&job], 1).read(0, 1).gap, Some(1e-3));
     }
 
     #[test]
     fn seeds_and_jobs_that_wait_are_taken_to_be_like_those_that_run() {
-        let waiting = Forecast::new(1_000_000_000, Some(1e-4));
+        let waiting = forecast(1_000_000_000, Some(1e-4));
         waiting.plan(6, 0);
-        assert_eq!(Gauge::new([(&waiting, 1.0)]).read(0, 6).left, None);
+        assert_eq!(Gauge::new([&waiting], 1).read(0, 6).left, None);
         assert_fraction(&[&after_1000_rounds(4, f64::recip), &waiting], 0.01);
     }
 
@@ -349,7 +347,7 @@ mod tests {
     #[test]
     fn a_longer_forecast_does_not_move_the_bar_back() {
         let job = after_1000_rounds(1, f64::recip);
-        let mut gauge = Gauge::new([(&job, 1.0)]);
+        let mut gauge = Gauge::new([&job], 1);
         let before = gauge.read(0, 1).fraction;
         job.played(100);
         job.measured(0, 1100, 0.5, false);
@@ -358,9 +356,10 @@ mod tests {
 
     #[test]
     fn the_time_limit_caps_the_time_left() {
-        let job = Forecast::new(1_000_000_000_000, None).limited(Some(10.0));
+        let mut job = forecast(1_000_000_000_000, None);
+        job.time_limit = Some(10.0);
         job.plan(6, 0);
-        let mut gauge = Gauge::new([(&job, 1.0)]).on_threads(2);
+        let mut gauge = Gauge::new([&job], 2);
         for _ in 0..2 {
             assert_eq!(gauge.read(0, 6).left.unwrap().as_secs_f64().round(), 30.0);
             job.played(1);
@@ -372,11 +371,11 @@ mod tests {
     #[test]
     fn large_play_files_are_announced_long_before_they_are_written() {
         let warning = |seeds| {
-            let job = Forecast::new(1000, None);
+            let job = forecast(1000, None);
             job.plan(seeds, 0);
             job.played(100);
             job.wrote(6_000_000);
-            Gauge::new([(&job, 1.0)]).read(0, seeds).warning()
+            Gauge::new([&job], 1).read(0, seeds).warning()
         };
         assert_eq!(warning(1), None);
         assert!(warning(3).unwrap().contains("about 180.0 MB"));
@@ -384,7 +383,7 @@ mod tests {
 
     #[test]
     fn without_a_target_the_share_is_of_the_rounds_of_this_call() {
-        let job = Forecast::new(1000, None);
+        let job = forecast(1000, None);
         job.plan(2, 600);
         job.played(200);
         assert_fraction(&[&job], 0.25);

@@ -8,15 +8,17 @@ use icfr_kernels::Vectors;
 use icfr_learn::Entrant;
 use icfr_results::{FolderWriter, GameEntry, Manifest, Recorded, RecordedPayoffs, cpu_name, jobs};
 
-use crate::audit::audit;
+use crate::audit::{audit, check_play_files};
+use crate::checks::check_range;
 use crate::entrants::entry;
 use crate::observer::Observer;
 use crate::optima::optima;
 use crate::progress::Progress;
+use crate::runner::Runner;
 use crate::scheduler::{prepare, run_jobs};
-use crate::{NamedGame, Options, Results, Sweep, SweepError, memory, saved_play};
+use crate::{NamedGame, Options, Results, Sweep, SweepError, memory};
 
-const MOST_THREADS: usize = 4096;
+const MOST_THREADS: u64 = 4096;
 
 impl Sweep {
     /// Runs what the folder does not hold yet, and writes the result files.
@@ -39,10 +41,7 @@ impl Sweep {
         mut observe: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Results, SweepError> {
         self.check()?;
-        if let Some(threads) = (options.threads).filter(|it| !(1..=MOST_THREADS).contains(it)) {
-            let problem = format!("must be from 1 to {MOST_THREADS}, not {threads}");
-            return Err(SweepError::setting("threads", problem));
-        }
+        check_range("threads", options.threads.unwrap_or(1) as u64, MOST_THREADS)?;
         let control = control.child().with_threads(options.threads);
         let control = control.with_memory(self.limits.memory);
         (self.run_stages(options, &control, Observer::new(&control, &mut observe)))
@@ -68,18 +67,16 @@ impl Sweep {
         let prepared = prepare(self, &jobs, vectors);
         let tables = memory::reserve_jobs(&prepared, control)?;
         let mut folder = observer.watch(before, || {
-            let folder =
-                FolderWriter::open_with(&options.out, manifest, options.existing, control)?;
-            saved_play::check_all(&prepared, &folder, control).map(|()| folder)
+            let folder = FolderWriter::open(&options.out, manifest, options.existing, control)?;
+            check_play_files(&prepared, &folder, control).map(|()| folder)
         })?;
-        run_jobs(
-            self,
-            &prepared,
-            &mut folder,
+        let runner = Runner {
+            checkpoints: &folder.checkpoints(),
             options,
+            settings: &self.settings,
             control,
-            &mut observer,
-        )?;
+        };
+        run_jobs(&prepared, &mut folder, &runner, &mut observer)?;
         // The engines have built their tables, which the stages below have no use for.
         drop((prepared, tables));
 
@@ -91,7 +88,10 @@ impl Sweep {
         observer.watch(after, || folder.finish())?;
         if options.audit {
             let (prepared, done) = (prepare(self, &jobs, vectors), AtomicUsize::new(0));
-            let progress = || after().with_audited(done.load(Relaxed));
+            let progress = || Progress {
+                audited: Some(done.load(Relaxed)),
+                ..after()
+            };
             observer.watch(progress, || audit(&prepared, &folder, control, &done))?;
         }
         Ok(())
@@ -102,17 +102,10 @@ impl Sweep {
 /// and folders that `run` refuses, and writes nothing.
 pub fn is_done(sweep: &Sweep, options: &Options) -> Result<bool, SweepError> {
     sweep.check()?;
-    let (mut wanted, control) = (
-        manifest(sweep, options, Vectors::widest(), 1),
-        Control::new(),
-    );
-    wanted.games = game_entries(sweep, &control)?;
-    Ok(icfr_results::is_done(
-        &options.out,
-        &wanted,
-        options.existing,
-        &control,
-    )?)
+    let mut wanted = manifest(sweep, options, Vectors::widest(), 1);
+    let control = &Control::new();
+    wanted.games = game_entries(sweep, control)?;
+    icfr_results::is_done(&options.out, &wanted, options.existing, control).map_err(Into::into)
 }
 
 /// Hashing a large game and sizing its tables take seconds, so they are done here, where they can be stopped.

@@ -1,7 +1,7 @@
 //! Plays one task to its end: when to measure it, when to save it, and when to stop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use icfr_control::Control;
 use icfr_results::Checkpoints;
@@ -50,12 +50,8 @@ impl Runner<'_> {
         while !run.is_done() {
             // The first round shows whether the run chooses its play.
             if schedule.is_empty() || run.played == 1 {
-                let last = run.task.of.job.iterations;
-                schedule = measurements(
-                    last,
-                    self.settings.points_per_decade,
-                    run.checks_per_decade(),
-                );
+                let (last, checks) = (run.task.of.job.iterations, run.checks_per_decade());
+                schedule = measurements(last, self.settings.points_per_decade, checks);
             }
             let (round, recorded) = schedule[schedule.partition_point(|it| it.0 < from)];
             while run.played < round && !run.is_late {
@@ -63,11 +59,8 @@ impl Runner<'_> {
                 let (stopping, start) = (self.control.is_halted(), Instant::now());
                 if stopping || due.is_some_and(|due| start >= due) {
                     run.save()?;
-                    let least = if every.is_zero() {
-                        Duration::ZERO
-                    } else {
-                        start.elapsed() * CHECKPOINT_SHARE
-                    };
+                    let share = if every.is_zero() { 0 } else { CHECKPOINT_SHARE };
+                    let least = start.elapsed() * share;
                     due = Instant::now().checked_add(every.max(least));
                 }
                 if stopping {

@@ -8,9 +8,9 @@ use hdrhistogram::Histogram;
 use icfr_control::Control;
 use icfr_game::Profile;
 use icfr_gap::Gaps;
-use icfr_learn::{Batch, LearnError, Snapshot};
+use icfr_learn::{Batch, LearnError};
 use icfr_play::Digest;
-use icfr_results::{Checkpoints, Ending, PlayFile, Point, Record, Saved, State, latency_histogram};
+use icfr_results::{Checkpoints, Ending, PlayFile, Point, Record, Saved, latency_histogram};
 
 use crate::SweepError;
 use crate::schedule::{CHECKS, CLOSE_CHECKS};
@@ -65,17 +65,12 @@ impl<'a> Running<'a> {
         let (job, engine, start) = (task.of.job, &task.of.engine, Instant::now());
         let (batch, saved) = if task.played > 0 {
             let loaded = task.seeds.iter().map(|&seed| checkpoints.load(job, seed));
-            let (saved, states): (Vec<_>, Vec<_>) = loaded.collect::<Result<_, _>>()?;
-            let snapshots = states.into_iter().map(|state| Snapshot {
-                rounds: state.rounds,
-                ledger: state.ledger,
-                state: state.parts,
-            });
+            let (saved, snapshots): (Vec<_>, Vec<_>) = loaded.collect::<Result<_, _>>()?;
             let damaged = |error| match error {
                 LearnError::Halted(_) | LearnError::Memory(_) => task.failed(error),
                 _ => SweepError::damaged(&checkpoints.path(job, task.seeds[0]), error),
             };
-            let batch = engine.resume_with(&task.seeds, snapshots.collect(), &control);
+            let batch = engine.resume_with(&task.seeds, snapshots, &control);
             (batch.map_err(damaged)?, saved)
         } else {
             let blank = |&seed| Saved {
@@ -192,10 +187,8 @@ impl<'a> Running<'a> {
                 break;
             }
         }
-        let (learning, members) = (
-            start.elapsed().saturating_sub(writing),
-            self.members.len() as f64,
-        );
+        let learning = start.elapsed().saturating_sub(writing);
+        let members = self.members.len() as f64;
         for member in &mut self.members {
             member.record.seconds.learn += learning.as_secs_f64() / members;
             member.record.seconds.write += writing.as_secs_f64() / members;
@@ -331,12 +324,7 @@ impl<'a> Running<'a> {
                 record: member.record.clone(),
                 play: member.play.as_mut().map(PlayFile::sync).transpose()?,
             };
-            let state = State {
-                rounds: snapshot.rounds,
-                ledger: snapshot.ledger,
-                parts: snapshot.state,
-            };
-            self.checkpoints.save(self.task.of.job, &saved, &state)?;
+            self.checkpoints.save(self.task.of.job, &saved, &snapshot)?;
         }
         member.record.seconds.write += start.elapsed().as_secs_f64();
         Ok(())

@@ -4,19 +4,19 @@
 //! thread that finds the queue empty returns to the pool, where it helps with the players of the
 //! seeds still running.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
 
-use icfr_control::Control;
 use icfr_kernels::{Engine, Vectors};
 use icfr_learn::Algorithm;
-use icfr_results::{Checkpoints, FolderWriter, Job, Record};
+use icfr_results::{FolderWriter, Job, Record};
 
 use crate::observer::Observer;
 use crate::progress::{Forecast, Gauge, Progress};
 use crate::runner::Runner;
 use crate::task::{Prepared, Task};
-use crate::{Options, Sweep, SweepError};
+use crate::workers::work_through;
+use crate::{Sweep, SweepError};
 
 /// Makes an engine for each job. None builds its tables yet.
 pub(crate) fn prepare<'a>(
@@ -30,12 +30,13 @@ pub(crate) fn prepare<'a>(
             .expect("jobs are made from the games");
         let entrant = (job.algorithm_index)
             .map_or_else(|| Algorithm::default().into(), |at| entrants[at].clone());
+        let engine = Engine::new(&named.game, entrant.clone(), vectors);
         Prepared {
             job,
             named,
-            engine: Engine::new(&named.game, entrant.clone(), vectors),
             entrant,
-            forecast: Forecast::new(job.iterations, job.target_gap).limited(job.time_limit),
+            forecast: Forecast::new(job, engine.round_cost()),
+            engine,
         }
     };
     jobs.iter().map(prepare).collect()
@@ -45,13 +46,13 @@ pub(crate) fn prepare<'a>(
 fn tasks<'a>(
     of: &'a Prepared<'a>,
     folder: &FolderWriter,
-    checkpoints: &Checkpoints,
-    control: &Control,
+    runner: &Runner,
 ) -> Result<Vec<Task<'a>>, SweepError> {
+    let control = runner.control;
     let (threads, mut waiting) = (control.threads(), Vec::new());
     for seed in of.seeds().filter(|&seed| !folder.holds(of.job, seed)) {
         control.check().map_err(|_| SweepError::halted())?;
-        waiting.push((checkpoints.rounds(of.job, seed)?, seed));
+        waiting.push((runner.checkpoints.rounds(of.job, seed)?, seed));
     }
     waiting.sort_unstable();
     // A batch holds a play file open for each of its seeds, and writing those outweighs the rounds.
@@ -69,10 +70,8 @@ fn tasks<'a>(
         1
     };
     let mut tasks = Vec::new();
-    for batch in waiting
-        .chunk_by(|a, b| a.0 == b.0)
-        .flat_map(|level| level.chunks(lanes))
-    {
+    let levels = waiting.chunk_by(|a, b| a.0 == b.0);
+    for batch in levels.flat_map(|level| level.chunks(lanes)) {
         for together in batch.chunks(if batch.len() >= fewest { lanes } else { 1 }) {
             tasks.push(Task {
                 of,
@@ -88,16 +87,16 @@ fn tasks<'a>(
 fn queue<'a>(
     prepared: &'a [Prepared<'a>],
     folder: &FolderWriter,
-    control: &Control,
+    runner: &Runner,
 ) -> Result<Vec<Task<'a>>, SweepError> {
-    let (checkpoints, mut queue) = (folder.checkpoints(), Vec::new());
+    let (control, mut queue) = (runner.control, Vec::new());
     // Planning a job reads a checkpoint or times a batch, so it may take the memory of one.
     let largest = prepared
         .iter()
         .map(|of| of.engine.seed_bytes() * of.engine.lanes() as u64);
     let fitting = control.spare() / largest.fold(1, u64::max);
     for together in prepared.chunks(fitting.max(1) as usize) {
-        for planned in control.map(together, |of| tasks(of, folder, &checkpoints, control)) {
+        for planned in control.map(together, |of| tasks(of, folder, runner)) {
             queue.extend(planned?);
         }
     }
@@ -107,18 +106,14 @@ fn queue<'a>(
 
 /// Plays every seed that `folder` lacks, as many at once as fit in memory.
 pub(crate) fn run_jobs(
-    sweep: &Sweep,
     prepared: &[Prepared],
     folder: &mut FolderWriter,
-    options: &Options,
-    control: &Control,
+    runner: &Runner,
     observer: &mut Observer,
 ) -> Result<(), SweepError> {
     let runs = prepared.iter().map(|of| of.job.seeds.len()).sum::<usize>();
-    let queue = observer.watch(
-        || Progress::at(0.0, runs),
-        || queue(prepared, folder, control),
-    )?;
+    let (control, before) = (runner.control, || Progress::at(0.0, runs));
+    let queue = observer.watch(before, || queue(prepared, folder, runner))?;
     let Some(largest) = queue.iter().max_by_key(|task| task.bytes()) else {
         return Ok(());
     };
@@ -133,38 +128,21 @@ pub(crate) fn run_jobs(
     for task in &queue {
         task.of.forecast.plan(task.seeds.len(), task.played);
     }
-    let forecasts = (prepared.iter()).map(|of| (&of.forecast, of.engine.round_cost()));
-    let mut gauge = Gauge::new(forecasts).on_threads(workers);
+    let mut gauge = Gauge::new(prepared.iter().map(|of| &of.forecast), workers);
     let waiting = queue.iter().map(|task| task.seeds.len()).sum::<usize>();
-    let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(runs - waiting));
-    let runner = Runner {
-        checkpoints: &folder.checkpoints(),
-        options,
-        settings: &sweep.settings,
-        control,
-    };
-    let (journal, failure) = (Mutex::new(&mut *folder), OnceLock::new());
+    let (finished, journal) = (AtomicUsize::new(runs - waiting), Mutex::new(&mut *folder));
     let add = |record: Record| {
         (journal.lock().expect("adding does not panic")).add(&record)?;
         finished.fetch_add(1, Relaxed);
         Ok(())
     };
-    let work = || {
-        while !control.is_halted()
-            && let Some(task) = queue.get(next.fetch_add(1, Relaxed))
-        {
-            if let Err(error) = runner.run(task, &add) {
-                failure.get_or_init(|| error);
-                control.stop();
-            }
-        }
-    };
+    let work = |task: &Task| runner.run(task, &add).inspect_err(|_| control.stop());
     let progress = || gauge.read(finished.load(Relaxed), runs);
-    observer.watch(progress, || control.broadcast(workers, work));
+    let failures = observer.watch(progress, || work_through(&queue, workers, control, work));
     let synced = folder.sync();
-    failure.into_inner().map_or(Ok(()), Err)?;
-    synced?;
-    (finished.into_inner() == runs)
-        .then_some(())
-        .ok_or_else(SweepError::halted)
+    match failures.into_iter().next() {
+        Some((_, failure)) => Err(failure),
+        None if synced.is_ok() && finished.into_inner() < runs => Err(SweepError::halted()),
+        None => Ok(synced?),
+    }
 }

@@ -6,6 +6,7 @@ use icfr_learn::{Algorithm, Entrant};
 use icfr_results::{MOST_ITERATIONS, MOST_SEEDS};
 
 use crate::SweepError;
+use crate::checks::{check_range, require};
 
 /// What decides a sweep's results, besides its games. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,28 +72,15 @@ impl Settings {
     }
 
     pub(crate) fn check_numbers(&self) -> Result<(), SweepError> {
-        check_size(
-            ("seeds", self.seeds),
-            ("iterations", self.iterations),
-            self.first_seed,
-        )?;
+        check_range("seeds", self.seeds, MOST_SEEDS)?;
+        check_range("iterations", self.iterations, MOST_ITERATIONS)?;
+        check_last_seed(self.first_seed, self.seeds)?;
         check_range("points_per_decade", self.points_per_decade.into(), 100)?;
-        if let Some(gap) = self
-            .target_gap
-            .filter(|gap| !(gap.is_finite() && *gap >= 0.0))
-        {
-            return Err(SweepError::setting(
-                "target_gap",
-                format!("must be a finite number of at least 0, not {gap}"),
-            ));
-        }
-        if self.time_limit.is_some_and(|limit| limit.is_zero()) {
-            return Err(SweepError::setting(
-                "time_limit",
-                "must be more than 0 seconds",
-            ));
-        }
-        Ok(())
+        let gap = self.target_gap.unwrap_or(0.0);
+        let problem = format!("must be a finite number of at least 0, not {gap}");
+        require(gap.is_finite() && gap >= 0.0, "target_gap", &problem)?;
+        let has_time = self.time_limit != Some(Duration::ZERO);
+        require(has_time, "time_limit", "must be more than 0 seconds")
     }
 }
 
@@ -110,36 +98,22 @@ pub struct Payoffs<G> {
 
 impl<G> Payoffs<G> {
     pub(crate) fn check(&self, first_seed: u64) -> Result<(), SweepError> {
-        check_size(
-            ("payoffs.seeds", self.seeds),
-            ("payoffs.iterations", self.iterations),
-            first_seed,
-        )
+        check_range("payoffs.seeds", self.seeds, MOST_SEEDS)?;
+        check_range("payoffs.iterations", self.iterations, MOST_ITERATIONS)?;
+        check_last_seed(first_seed, self.seeds)
+    }
+
+    pub(crate) fn on<H>(&self, game: H) -> Payoffs<H> {
+        Payoffs {
+            game,
+            seeds: self.seeds,
+            iterations: self.iterations,
+        }
     }
 }
 
-fn check_size(
-    seeds: (&'static str, u64),
-    iterations: (&'static str, u64),
-    first_seed: u64,
-) -> Result<(), SweepError> {
-    check_range(seeds.0, seeds.1, MOST_SEEDS)?;
-    check_range(iterations.0, iterations.1, MOST_ITERATIONS)?;
-    match first_seed.checked_add(seeds.1 - 1) {
-        Some(_) => Ok(()),
-        None => Err(SweepError::setting(
-            "first_seed",
-            "is too large: the last seed must fit in 64 bits",
-        )),
-    }
-}
-
-fn check_range(key: &'static str, value: u64, most: u64) -> Result<(), SweepError> {
-    if (1..=most).contains(&value) {
-        return Ok(());
-    }
-    Err(SweepError::setting(
-        key,
-        format!("must be from 1 to {most}, not {value}"),
-    ))
+fn check_last_seed(first: u64, seeds: u64) -> Result<(), SweepError> {
+    let fits = first.checked_add(seeds - 1).is_some();
+    let problem = "is too large: the last seed must fit in 64 bits";
+    require(fits, "first_seed", problem)
 }

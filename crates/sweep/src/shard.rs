@@ -43,13 +43,8 @@ impl FromStr for Shard {
         let numbers = text
             .split_once('/')
             .and_then(|(i, n)| Some([icfr_text::whole(i.trim())?, icfr_text::whole(n.trim())?]));
-        let problem = || {
-            SweepError::setting(
-                "shard",
-                format!("must be written I/N, such as 2/8, not {text:?}"),
-            )
-        };
-        numbers.ok_or_else(problem)?.try_into()
+        let problem = format!("must be written I/N, such as 2/8, not {text:?}");
+        (numbers.ok_or(SweepError::setting("shard", problem))?).try_into()
     }
 }
 

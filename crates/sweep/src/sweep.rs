@@ -3,6 +3,7 @@
 use icfr_game::Limits;
 use icfr_learn::Entrant;
 
+use crate::checks::{first_repeat, require};
 use crate::{NamedGame, Payoffs, Settings, SweepError};
 
 /// Games × algorithms × seeds, ready to run.
@@ -64,40 +65,22 @@ impl Sweep {
     pub(crate) fn check(&self) -> Result<(), SweepError> {
         self.settings.check_numbers()?;
         crate::entrants::check(&self.all_entrants())?;
-        if self.games.is_empty() {
-            return Err(SweepError::setting("games", "must name at least one game"));
-        }
-        for (at, named) in self.games.iter().enumerate() {
-            if self.games[..at]
-                .iter()
-                .any(|other| other.name == named.name)
-            {
-                return Err(SweepError::setting(
-                    "games",
-                    format!("names {:?} twice", named.name),
-                ));
-            }
+        let names: Vec<_> = self.games.iter().map(|named| &named.name).collect();
+        require(!names.is_empty(), "games", "must name at least one game")?;
+        if let Some(at) = first_repeat(&names) {
+            let problem = format!("names {:?} twice", names[at]);
+            return Err(SweepError::setting("games", problem));
         }
         let Some(payoffs) = &self.payoffs else {
             return Ok(());
         };
         let (name, game) = (&payoffs.game.name, &payoffs.game.game);
-        if game.players() != 2 {
-            return Err(SweepError::setting(
-                "payoffs.game",
-                format!("needs two players, and {name} has {}", game.players()),
-            ));
-        }
-        if self
-            .games
-            .iter()
-            .any(|other| other.name == *name && other.game.fingerprint() != game.fingerprint())
-        {
-            return Err(SweepError::setting(
-                "payoffs.game",
-                format!("shares the name {name:?} with a different game"),
-            ));
-        }
+        let problem = format!("needs two players, and {name} has {}", game.players());
+        require(game.players() == 2, "payoffs.game", &problem)?;
+        let mut namesakes = self.games.iter().filter(|other| other.name == *name);
+        let is_same = namesakes.all(|other| other.game.fingerprint() == game.fingerprint());
+        let problem = format!("shares the name {name:?} with a different game");
+        require(is_same, "payoffs.game", &problem)?;
         payoffs.check(self.settings.first_seed)
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::UTF_8;
 use flate2::read::MultiGzDecoder;
-use icfr_control::Control;
+use icfr_control::{Control, Halt};
 
 use crate::encoding::{HEAD, decode_whole, sniff};
 use crate::{TextError, TextFault};
@@ -32,12 +32,8 @@ pub fn read_with(path: &Path, max_bytes: u64, control: &Control) -> Result<Strin
 pub fn read_start(path: &Path, bytes: u64) -> Option<String> {
     let file = path.is_file().then(|| File::open(path).ok())??;
     let mut start = Vec::new();
-    unpacked(file)
-        .ok()?
-        .0
-        .take(bytes)
-        .read_to_end(&mut start)
-        .ok()?;
+    let (content, _) = unpacked(file).ok()?;
+    content.take(bytes).read_to_end(&mut start).ok()?;
     decode_whole(start).ok()
 }
 
@@ -71,7 +67,7 @@ fn read_bytes(path: &Path, limit: u64, control: &Control) -> Result<Vec<u8>, Tex
     }
     let (file, is_packed) = unpacked(file)?;
     let fault = |error| {
-        if is_packed {
+        if is_packed && Halt::behind(&error).is_none() {
             TextFault::Gzip(error)
         } else {
             error.into()

@@ -142,3 +142,13 @@ proptest! {
         prop_assert_eq!(unguard_cell(&cell), text.as_str());
     }
 }
+
+#[test]
+fn a_stop_is_not_taken_for_a_damaged_gzip_file() {
+    let (dir, control) = (tempfile::tempdir().unwrap(), icfr_control::Control::new());
+    let path = dir.path().join("game.gz");
+    std::fs::write(&path, [0x1f, 0x8b]).unwrap();
+    control.stop();
+    let error = icfr_text::read_with(&path, 100, &control).unwrap_err();
+    assert!(matches!(error.fault, icfr_text::TextFault::Io(_)));
+}

@@ -41,10 +41,8 @@ impl Log {
         for power in self.low..=self.high {
             let at = f64::from(power - self.low) / decades;
             if power % step == 0 {
-                ticks.push(Tick {
-                    at,
-                    markup: Some(power_of_ten(power)),
-                });
+                let markup = Some(power_of_ten(power));
+                ticks.push(Tick { at, markup });
             } else if step <= 10 {
                 ticks.push(Tick { at, markup: None });
             }

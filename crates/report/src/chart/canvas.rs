@@ -9,25 +9,38 @@ pub type Position = [f64; 2];
 
 pub const INK: &str = "#222";
 
+/// Which part of a text lies at its position, and its size.
+#[derive(Clone, Copy)]
+pub enum Font {
+    Start(f64),
+    Middle(f64),
+    End(f64),
+}
+
 #[derive(Default)]
 pub struct Canvas(String);
 
 impl Canvas {
-    pub fn text(&mut self, at: Position, size: f64, anchor: &str, text: &str) {
-        self.markup(at, size, anchor, &xml(text));
+    pub fn text(&mut self, at: Position, font: Font, text: &str) {
+        self.markup(at, font, &xml(text));
     }
 
     /// Text that is already escaped.
-    pub fn markup(&mut self, [x, y]: Position, size: f64, anchor: &str, markup: &str) {
+    pub fn markup(&mut self, [x, y]: Position, font: Font, markup: &str) {
+        let (anchor, size) = match font {
+            Font::Start(size) => ("start", size),
+            Font::Middle(size) => ("middle", size),
+            Font::End(size) => ("end", size),
+        };
         put!(
             self.0,
             "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\">{markup}</text>\n"
         );
     }
 
-    pub fn tinted(&mut self, at: Position, size: f64, anchor: &str, colour: &str, text: &str) {
+    pub fn tinted(&mut self, at: Position, font: Font, colour: &str, text: &str) {
         put!(self.0, "<g fill=\"{colour}\">");
-        self.text(at, size, anchor, text);
+        self.text(at, font, text);
         self.0 += "</g>\n";
     }
 
@@ -52,7 +65,7 @@ impl Canvas {
             self.0,
             "<g transform=\"translate({x:.1} {y:.1}) rotate(-90)\">"
         );
-        self.text([0.0, 0.0], size, "middle", text);
+        self.text([0.0, 0.0], Font::Middle(size), text);
         self.0 += "</g>\n";
     }
 
@@ -87,6 +100,14 @@ impl Canvas {
         }
     }
 
+    pub fn solid(&mut self, points: &[Position], style: Style) {
+        self.markers(points, style.marker, style.colour, "none");
+    }
+
+    pub fn hollow(&mut self, points: &[Position], style: Style) {
+        self.markers(points, style.marker, "none", style.colour);
+    }
+
     /// Markers, of which those on one pixel are drawn once, so that many seeds make no large file.
     pub fn markers(&mut self, points: &[Position], shape: &str, fill: &str, outline: &str) {
         let mut taken = BTreeSet::new();
@@ -114,6 +135,11 @@ impl Canvas {
             self.0
         )
     }
+}
+
+/// The corners of a rectangle, in order from one to the opposite one and on.
+pub fn rectangle([left, top]: Position, [right, foot]: Position) -> [Position; 4] {
+    [[left, top], [right, top], [right, foot], [left, foot]]
 }
 
 fn path(points: &[Position]) -> String {

@@ -1,5 +1,7 @@
 //! Log-log panels of means with their bands.
 
+use icfr_results::Spread;
+
 use super::axis::{Log, Tick};
 use super::canvas::{Canvas, INK, Position};
 use super::layout::{Frame, KEY, Sheet};
@@ -14,8 +16,7 @@ const MARKERS_ON_A_LINE: usize = 5;
 pub struct Point {
     /// Positive.
     pub x: f64,
-    pub mean: f64,
-    pub deviation: f64,
+    pub y: Spread,
 }
 
 pub struct Curve {
@@ -39,30 +40,21 @@ impl Panel {
     }
 
     fn stops(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.curves
-            .iter()
-            .flat_map(|curve| curve.stops.iter().copied())
+        self.curves.iter().flat_map(|curve| &curve.stops).copied()
     }
 
     fn drawn(&self) -> impl Iterator<Item = [f64; 2]> {
         self.points()
-            .map(|point| [point.x, point.mean])
+            .map(|point| [point.x, point.y.mean])
             .chain(self.stops())
     }
 
     /// The heights that the scale must hold. The foot of a band that nearly touches 0 would
     /// stretch it by many empty decades, and is left out.
     fn heights(&self) -> impl Iterator<Item = f64> {
-        let edges = self.points().flat_map(|point| {
-            let foot = point.mean - point.deviation;
-            [
-                point.mean + point.deviation,
-                if foot > point.mean / 4.0 {
-                    foot
-                } else {
-                    point.mean
-                },
-            ]
+        let edges = self.points().flat_map(|&Point { y, .. }| {
+            let foot = Some(y.mean - y.std).filter(|&foot| foot > y.mean / 4.0);
+            [y.mean + y.std, foot.unwrap_or(y.mean)]
         });
         self.drawn().map(|[_, y]| y).chain(edges)
     }
@@ -74,7 +66,7 @@ pub fn log_log(
     heading: &str,
     groups: &[Vec<Panel>],
     legend: &[impl AsRef<str>],
-    notes: &[&str],
+    notes: &[String],
 ) -> String {
     let panels = || groups.iter().flatten();
     let mut sheet = match panels().count() {
@@ -98,40 +90,31 @@ pub fn log_log(
     for (series, [x, y]) in sheet.legend(legend).into_iter().enumerate() {
         let style = Style::of(series);
         sheet.canvas.line(&[[x, y], [x + KEY, y]], style);
-        sheet
-            .canvas
-            .markers(&[[x + KEY / 2.0, y]], style.marker, style.colour, "none");
+        sheet.canvas.solid(&[[x + KEY / 2.0, y]], style);
     }
-    let banded = panels()
-        .flat_map(Panel::points)
-        .any(|point| point.deviation > 0.0);
-    let stopped = panels().any(|panel| panel.stops().next().is_some());
-    let own = [
-        (
-            banded,
-            "Lines are means over seeds, in bands of one standard deviation.",
-        ),
-        (
-            cut,
+    let mut own = Vec::new();
+    if (panels().flat_map(Panel::points)).any(|point| point.y.std > 0.0) {
+        own.push("Lines are means over seeds, in bands of one standard deviation.");
+    }
+    if cut {
+        own.push(
             "A band that reaches below the log scale, or below 0, is cut at the scale's foot.",
-        ),
-        (
-            zero,
-            "Gaps of exactly 0 are drawn on the row marked 0, off the log scale.",
-        ),
-        (
-            stopped,
-            "Seeds stop at the target gap: a line ends at the last round that all of its seeds recorded, and hollow markers show where each seed ended.",
-        ),
-        (
-            panels().all(|panel| panel.drawn().next().is_none()),
-            "There is nothing to draw.",
-        ),
-    ];
-    let own = own
-        .into_iter()
-        .filter_map(|(applies, note)| applies.then_some(note));
-    sheet.finish(title, &own.chain(notes.iter().copied()).collect::<Vec<_>>())
+        );
+    }
+    if zero {
+        own.push("Gaps of exactly 0 are drawn on the row marked 0, off the log scale.");
+    }
+    if panels().any(|panel| panel.stops().next().is_some()) {
+        own.push(
+            "Seeds stop at the target gap: a line ends at the last round that all of its seeds \
+             recorded, and hollow markers show where each seed ended.",
+        );
+    }
+    if panels().all(|panel| panel.drawn().next().is_none()) {
+        own.push("There is nothing to draw.");
+    }
+    own.extend(notes.iter().map(String::as_str));
+    sheet.finish(title, &own)
 }
 
 struct Scales {
@@ -151,20 +134,13 @@ impl Scales {
         }
     }
 
-    fn cuts(&self, point: &Point) -> bool {
-        point.deviation > 0.0
-            && self
-                .y
-                .is_some_and(|y| y.fraction(point.mean - point.deviation) == 0.0)
+    fn cuts(&self, &Point { y, .. }: &Point) -> bool {
+        y.std > 0.0 && (self.y).is_some_and(|scale| scale.fraction(y.mean - y.std) == 0.0)
     }
 
     /// From a fraction of the log scale to a fraction of the frame's height.
     fn lift(&self, frame: Frame, fraction: f64) -> f64 {
-        let foot = if self.zero {
-            SCALE_FOOT / frame.height
-        } else {
-            0.0
-        };
+        let foot = if self.zero { SCALE_FOOT } else { 0.0 } / frame.height;
         foot + fraction * (1.0 - foot)
     }
 
@@ -175,23 +151,14 @@ impl Scales {
 
     fn place(&self, frame: Frame, point: [f64; 2]) -> Position {
         let [x, y] = self.on_scale(frame, point);
-        [
-            x,
-            if point[1] == 0.0 {
-                frame.top + frame.height - ZERO_ROW
-            } else {
-                y
-            },
-        ]
+        let zero_row = frame.top + frame.height - ZERO_ROW;
+        [x, if point[1] == 0.0 { zero_row } else { y }]
     }
 
     fn draw_axes(&self, canvas: &mut Canvas, frame: Frame, labels: &[String; 2]) {
-        let ticks = |scale: Option<Log>, labels: f64| {
-            scale
-                .map(|scale| scale.ticks(labels.floor()))
-                .unwrap_or_default()
-        };
-        let mut up = ticks(self.y, frame.height / 24.0);
+        let ticks = |scale: Option<Log>, labels: f64| scale.map(|it| it.ticks(labels.floor()));
+        let across = ticks(self.x, frame.width / 34.0).unwrap_or_default();
+        let mut up = ticks(self.y, frame.height / 24.0).unwrap_or_default();
         for tick in &mut up {
             tick.at = self.lift(frame, tick.at);
         }
@@ -199,11 +166,7 @@ impl Scales {
             at: ZERO_ROW / frame.height,
             markup: Some("0".into()),
         }));
-        frame.draw(
-            canvas,
-            [&ticks(self.x, frame.width / 34.0), &up],
-            [&labels[0], &labels[1]],
-        );
+        frame.draw(canvas, [&across, &up], [&labels[0], &labels[1]]);
         if self.zero && self.y.is_some() {
             let [x, y] = frame.at(0.0, BREAK / frame.height);
             let slash = |y: f64| [[x - 4.0, y + 2.0], [x + 4.0, y - 2.0]];
@@ -219,49 +182,35 @@ impl Scales {
         for curve in &panel.curves {
             self.draw_band(canvas, frame, curve, opacity);
         }
+        let place = |point| self.place(frame, point);
         for curve in &panel.curves {
             let style = Style::of(curve.series);
-            let stops: Vec<_> = curve
-                .stops
-                .iter()
-                .map(|&stop| self.place(frame, stop))
-                .collect();
-            canvas.markers(&stops, style.marker, "none", style.colour);
-            let line: Vec<_> = curve
-                .points
-                .iter()
-                .map(|point| self.place(frame, [point.x, point.mean]))
-                .collect();
+            let stops: Vec<_> = curve.stops.iter().copied().map(place).collect();
+            canvas.hollow(&stops, style);
+            let means = curve.points.iter().map(|point| [point.x, point.y.mean]);
+            let line: Vec<_> = means.map(place).collect();
             canvas.line(&line, style);
             // Staggered, so that lines that coincide can still be told apart.
             let stride = line.len().div_ceil(MARKERS_ON_A_LINE).max(1);
-            let marked: Vec<_> = line
-                .into_iter()
-                .skip(curve.series % stride)
-                .step_by(stride)
-                .collect();
-            canvas.markers(&marked, style.marker, style.colour, "none");
+            let marked = line.into_iter().skip(curve.series % stride).step_by(stride);
+            canvas.solid(&marked.collect::<Vec<_>>(), style);
         }
     }
 
     fn draw_band(&self, canvas: &mut Canvas, frame: Frame, curve: &Curve, opacity: f64) {
         let colour = Style::of(curve.series).colour;
         let edge = |point: &Point, side: f64| {
-            self.on_scale(frame, [point.x, point.mean + side * point.deviation])
+            self.on_scale(frame, [point.x, point.y.mean + side * point.y.std])
         };
-        for stretch in curve.points.split(|point| point.mean == 0.0) {
+        for stretch in curve.points.split(|point| point.y.mean == 0.0) {
             match stretch {
-                _ if stretch.iter().all(|point| point.deviation == 0.0) => {}
+                _ if stretch.iter().all(|point| point.y.std == 0.0) => {}
                 [point] => canvas.rules(&[[edge(point, 1.0), edge(point, -1.0)]], colour, 1.0),
                 _ => {
                     let upper = stretch.iter().map(|point| edge(point, 1.0));
                     let lower = stretch.iter().rev().map(|point| edge(point, -1.0));
-                    canvas.area(
-                        &upper.chain(lower).collect::<Vec<_>>(),
-                        colour,
-                        opacity,
-                        "none",
-                    );
+                    let outline: Vec<_> = upper.chain(lower).collect();
+                    canvas.area(&outline, colour, opacity, "none");
                 }
             }
         }

@@ -1,8 +1,11 @@
 //! Stacks a heading, a grid of panels, a legend and notes, giving each the room it needs.
 
+use std::borrow::Borrow;
+
 use super::axis::Tick;
-use super::canvas::{Canvas, INK, Position};
-use super::text::{shorten, width, wrap};
+use super::canvas::Font::{End, Middle, Start};
+use super::canvas::{Canvas, INK, Position, rectangle};
+use super::text::{shorten, widest, wrap};
 
 const LEFT: f64 = 68.0;
 const RIGHT: f64 = 22.0;
@@ -40,7 +43,7 @@ impl Frame {
             marks.push([[x, y], [x, y + length(tick)]]);
             if let Some(markup) = &tick.markup {
                 grid.push([[x, y], self.at(tick.at, 1.0)]);
-                canvas.markup([x, y + 20.0], FONT, "middle", markup);
+                canvas.markup([x, y + 20.0], Middle(FONT), markup);
             }
         }
         for tick in up {
@@ -48,20 +51,15 @@ impl Frame {
             marks.push([[x, y], [x - length(tick), y]]);
             if let Some(markup) = &tick.markup {
                 grid.push([[x, y], self.at(1.0, tick.at)]);
-                canvas.markup([x - 7.0, y + 4.0], FONT, "end", markup);
+                canvas.markup([x - 7.0, y + 4.0], End(FONT), markup);
             }
         }
-        let corners = [
-            self.at(0.0, 0.0),
-            self.at(1.0, 0.0),
-            self.at(1.0, 1.0),
-            self.at(0.0, 1.0),
-        ];
+        let corners = rectangle(self.at(0.0, 0.0), self.at(1.0, 1.0));
         marks.extend((0..4).map(|side| [corners[side], corners[(side + 1) % 4]]));
         canvas.rules(&grid, "#e4e4e4", 0.8);
         canvas.rules(&marks, INK, 0.8);
         let [x, y] = self.at(0.5, 0.0);
-        canvas.text([x, y + 38.0], FONT, "middle", labels[0]);
+        canvas.text([x, y + 38.0], Middle(FONT), labels[0]);
         let [x, y] = self.at(0.0, 0.5);
         canvas.upright([x - LEFT + 16.0, y], FONT, labels[1]);
     }
@@ -91,12 +89,8 @@ impl Sheet {
 
     pub fn heading(&mut self, name: &str) {
         for line in wrap(&shorten(name), 14.0, self.width() - 2.0 * EDGE) {
-            self.canvas.text(
-                [self.width() / 2.0, self.bottom + 13.0],
-                14.0,
-                "middle",
-                &line,
-            );
+            let at = [self.width() / 2.0, self.bottom + 13.0];
+            self.canvas.text(at, Middle(14.0), &line);
             self.bottom += 20.0;
         }
     }
@@ -113,12 +107,8 @@ impl Sheet {
             for (column, title) in row.iter().enumerate() {
                 let left = column as f64 * (LEFT + width + RIGHT) + LEFT;
                 for (above, line) in title.iter().rev().enumerate() {
-                    self.canvas.text(
-                        [left + width / 2.0, top - 9.0 - LINE * above as f64],
-                        13.0,
-                        "middle",
-                        line,
-                    );
+                    let at = [left + width / 2.0, top - 9.0 - LINE * above as f64];
+                    self.canvas.text(at, Middle(13.0), line);
                 }
                 frames.push(Frame {
                     left,
@@ -135,21 +125,15 @@ impl Sheet {
     /// Writes the names in columns, and returns where each one's sample starts.
     pub fn legend(&mut self, names: &[impl AsRef<str>]) -> Vec<Position> {
         let (room, extra) = (self.width() - 2.0 * EDGE, KEY + 18.0);
-        let widest = if names.len() > 4 { room / 2.0 } else { room } - extra;
+        let name_room = if names.len() > 4 { room / 2.0 } else { room } - extra;
         let names: Vec<_> = names
             .iter()
-            .map(|name| wrap(&shorten(name.as_ref()), FONT, widest))
+            .map(|name| wrap(&shorten(name.as_ref()), FONT, name_room))
             .collect();
-        let pitch = extra
-            + names
-                .iter()
-                .flatten()
-                .map(|line| width(line.trim_end(), FONT))
-                .fold(0.0, f64::max);
-        let rows = names
-            .len()
-            .div_ceil(((room / pitch) as usize).max(1))
-            .max(1);
+        let lines = names.iter().flatten().map(|line| line.trim_end());
+        let pitch = extra + widest(lines, FONT);
+        let fitting = ((room / pitch) as usize).max(1);
+        let rows = names.len().div_ceil(fitting).max(1);
         let columns = names.len().div_ceil(rows).max(1);
         let left = (self.width() - pitch * columns as f64) / 2.0 + 6.0;
         let mut keys = Vec::new();
@@ -158,12 +142,8 @@ impl Sheet {
                 let x = left + pitch * column as f64;
                 keys.push([x, self.bottom + 8.0]);
                 for (below, line) in name.iter().enumerate() {
-                    self.canvas.text(
-                        [x + KEY + 6.0, self.bottom + 12.0 + LINE * below as f64],
-                        FONT,
-                        "start",
-                        line,
-                    );
+                    let y = self.bottom + 12.0 + LINE * below as f64;
+                    self.canvas.text([x + KEY + 6.0, y], Start(FONT), line);
                 }
             }
             self.bottom += 3.0 + LINE * row.iter().map(Vec::len).fold(1, usize::max) as f64;
@@ -171,17 +151,13 @@ impl Sheet {
         keys
     }
 
-    pub fn finish(mut self, title: &str, notes: &[&str]) -> String {
+    pub fn finish(mut self, title: &str, notes: &[impl Borrow<str>]) -> String {
         let width = self.width();
         self.bottom += 4.0;
         for line in wrap(&notes.join(" "), 10.5, width - 2.0 * EDGE) {
             self.bottom += 14.0;
-            self.canvas.text(
-                [width / 2.0, self.bottom - 3.0],
-                10.5,
-                "middle",
-                line.trim_end(),
-            );
+            let at = [width / 2.0, self.bottom - 3.0];
+            self.canvas.text(at, Middle(10.5), line.trim_end());
         }
         self.canvas.finish(title, width, self.bottom + EDGE)
     }

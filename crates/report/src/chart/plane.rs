@@ -1,7 +1,7 @@
 //! A panel whose axes are the utilities of two players.
 
 use super::axis::Linear;
-use super::canvas::{Canvas, Position};
+use super::canvas::{Canvas, Position, rectangle};
 use super::layout::Frame;
 use super::text::wrap;
 
@@ -44,6 +44,5 @@ fn label(player: &str, scale: &Linear) -> String {
 
 /// The corners of a region's sample in a legend, from `left` to `right` at the height `y`.
 pub fn swatch(left: f64, right: f64, y: f64) -> [Position; 4] {
-    let (top, foot) = (y - 5.0, y + 5.0);
-    [[left, top], [right, top], [right, foot], [left, foot]]
+    rectangle([left, y - 5.0], [right, y + 5.0])
 }

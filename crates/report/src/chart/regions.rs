@@ -31,23 +31,18 @@ pub fn regions_svg(
         .flat_map(|it| it.corners.iter().chain(it.outline));
     let plane = Plane::draw(&mut sheet.canvas, frame, players, points);
     let keys = sheet.legend(&layers.iter().map(|layer| &layer.name).collect::<Vec<_>>());
+    let canvas = &mut sheet.canvas;
     for (index, (layer, [x, y])) in layers.iter().zip(keys).enumerate().rev() {
         let (style, corners) = (Style::of(index), plane.place(layer.corners));
         let dotted = Style {
             dash: "1 4",
             ..style
         };
-        sheet
-            .canvas
-            .line(&closed(&plane.place(layer.outline)), dotted);
-        draw(&mut sheet.canvas, &corners, style);
-        sheet
-            .canvas
-            .markers(&corners, style.marker, "none", style.colour);
-        draw(&mut sheet.canvas, &swatch(x, x + KEY, y), style);
-        sheet
-            .canvas
-            .markers(&[[x + KEY / 2.0, y]], style.marker, "none", style.colour);
+        canvas.line(&closed(&plane.place(layer.outline)), dotted);
+        draw(canvas, &corners, style);
+        canvas.hollow(&corners, style);
+        draw(canvas, &swatch(x, x + KEY, y), style);
+        canvas.hollow(&[[x + KEY / 2.0, y]], style);
     }
     sheet.finish(title, notes)
 }

@@ -21,12 +21,10 @@ pub struct Scatter<'a> {
     pub best: Vec<[f64; 2]>,
 }
 
-pub fn scatter(title: &str, panels: &[Scatter], notes: &[&str]) -> String {
+pub fn scatter(title: &str, panels: &[Scatter], notes: &[String]) -> String {
     let mut sheet = Sheet::new(panels.len().clamp(1, 2), [SIDE, SIDE]);
-    for (panel, frame) in panels
-        .iter()
-        .zip(sheet.panels(panels.iter().map(|panel| &*panel.title)))
-    {
+    let frames = sheet.panels(panels.iter().map(|panel| &*panel.title));
+    for (panel, frame) in panels.iter().zip(frames) {
         draw(&mut sheet.canvas, frame, panel);
     }
     let names = ["a seed", "EFCE payoffs", "best welfare"];

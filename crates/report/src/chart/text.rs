@@ -18,6 +18,12 @@ pub fn width(text: &str, size: f64) -> f64 {
     size * text.chars().map(em).sum::<f64>()
 }
 
+/// The greatest [`width`] among `texts`.
+pub fn widest(texts: impl IntoIterator<Item = impl AsRef<str>>, size: f64) -> f64 {
+    let widths = texts.into_iter().map(|text| width(text.as_ref(), size));
+    widths.fold(0.0, f64::max)
+}
+
 /// A user's name for something, with its middle left out if it would crowd a figure.
 pub fn shorten(name: &str) -> String {
     let characters: Vec<char> = printable(name).chars().collect();
@@ -25,11 +31,8 @@ pub fn shorten(name: &str) -> String {
         return characters.into_iter().collect();
     }
     let half = LONGEST_NAME / 2;
-    characters[..half]
-        .iter()
-        .chain(&['…'])
-        .chain(&characters[characters.len() - half..])
-        .collect()
+    let end = &characters[characters.len() - half..];
+    String::from_iter([&characters[..half], &['…'], end].concat())
 }
 
 /// Lines no wider than `room`, broken after a space or a separator where there is one.

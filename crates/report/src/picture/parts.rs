@@ -5,6 +5,7 @@ use icfr_play::Digest;
 use icfr_text::{numbers, printable};
 
 use crate::chart::canvas::Canvas;
+use crate::chart::canvas::Font::Start;
 use crate::chart::text::{shorten, wrap};
 
 /// How many characters of a label are shown.
@@ -54,11 +55,17 @@ pub fn player_name(game: &Game, player: usize) -> String {
     }
 }
 
+/// All the players, in the order of the payoffs.
+pub fn player_names(game: &Game) -> String {
+    let names = (0..game.players()).map(|player| player_name(game, player));
+    names.collect::<Vec<_>>().join(", ")
+}
+
 /// Writes the title, and returns how far down it reaches.
 pub fn heading(canvas: &mut Canvas, title: &str, width: f64) -> f64 {
     let mut bottom = EDGE;
     for line in wrap(&shorten(title), 14.0, width - 2.0 * EDGE) {
-        canvas.text([EDGE, bottom + 12.0], 14.0, "start", &line);
+        canvas.text([EDGE, bottom + 12.0], Start(14.0), &line);
         bottom += 20.0;
     }
     bottom
@@ -73,7 +80,7 @@ pub fn finish(
 ) -> String {
     for line in wrap(note, 11.0, width - 2.0 * EDGE) {
         bottom += 15.0;
-        canvas.tinted([EDGE, bottom], 11.0, "start", FAINT, &line);
+        canvas.tinted([EDGE, bottom], Start(11.0), FAINT, &line);
     }
     canvas.finish(title, width, bottom + EDGE)
 }

@@ -4,11 +4,12 @@ use icfr_game::{Game, InfosetId, LeafId};
 use icfr_text::percent;
 
 use super::parts::{
-    EDGE, FAINT, FONT, LEAST_WIDTH, LeafLabels, finish, heading, label, player_name,
+    EDGE, FAINT, FONT, LEAST_WIDTH, LeafLabels, finish, heading, label, player_name, player_names,
 };
-use crate::chart::canvas::{Canvas, INK};
+use crate::chart::canvas::Font::{End, Middle, Start};
+use crate::chart::canvas::{Canvas, INK, rectangle};
 use crate::chart::style::COLOURS;
-use crate::chart::text::width;
+use crate::chart::text::{widest, width};
 
 /// The shade of the likeliest cell, on which dark text can still be read.
 const DARKEST: f64 = 0.6;
@@ -41,10 +42,8 @@ impl Matrix {
         for leaf in game.leaves() {
             let mut cell = 0;
             for (player, actions) in shape.iter().enumerate() {
-                cell = cell * actions
-                    + game.leaf_sequences(player)[leaf.index()]
-                        .index()
-                        .checked_sub(1)?;
+                let sequence = game.leaf_sequences(player)[leaf.index()];
+                cell = cell * actions + sequence.index().checked_sub(1)?;
             }
             leaves[cell] = Some(leaf);
         }
@@ -54,13 +53,9 @@ impl Matrix {
 }
 
 fn actions(game: &Game, matrix: &Matrix, player: usize) -> Vec<String> {
-    let name = |action| {
-        label(
-            game.action_label(player, InfosetId::from(0), action),
-            action + 1,
-        )
-    };
-    (0..matrix.shape[player]).map(name).collect()
+    let name = |action| game.action_label(player, InfosetId::from(0), action);
+    let actions = 0..matrix.shape[player];
+    actions.map(|it| label(name(it), it + 1)).collect()
 }
 
 /// For each table, what the players after the second do in it.
@@ -71,101 +66,70 @@ fn captions(game: &Game, matrix: &Matrix) -> Vec<String> {
         let comma = if player > 2 { ", " } else { "" };
         let mut longer = Vec::new();
         for before in &captions {
-            longer.extend(
-                actions
-                    .iter()
-                    .map(|it| format!("{before}{comma}{name}: {it}")),
-            );
+            let caption = |action| format!("{before}{comma}{name}: {action}");
+            longer.extend(actions.iter().map(caption));
         }
         captions = longer;
     }
     captions
 }
 
-fn widest(texts: &[String]) -> f64 {
-    texts.iter().map(|it| width(it, FONT)).fold(0.0, f64::max)
-}
-
 pub(super) fn draw(game: &Game, matrix: &Matrix, leaves: &LeafLabels, title: &str) -> String {
     let [rows, columns] = [0, 1].map(|player| actions(game, matrix, player));
     let names = [0, 1].map(|player| player_name(game, player));
     let captions = captions(game, matrix);
-    let left = EDGE + widest(&rows).max(width(&names[0], FONT)) + 10.0;
-    let cell = [
-        widest(&columns).max(widest(&leaves.payoffs)).max(60.0) + PADDING,
-        if leaves.probabilities.is_some() {
-            46.0
-        } else {
-            32.0
-        },
-    ];
-    let across = (cell[0] * columns.len() as f64).max(width(&names[1], FONT));
-    let whole = (left + across)
-        .max(EDGE + widest(&captions))
-        .max(LEAST_WIDTH)
-        + EDGE;
-    let likeliest = leaves
-        .probabilities
-        .iter()
-        .flatten()
-        .copied()
-        .fold(0.0, f64::max);
+    let left = EDGE + widest(&rows, FONT).max(width(&names[0], FONT)) + 10.0;
+    let text_width = widest(columns.iter().chain(&leaves.payoffs), FONT);
+    let cell_width = text_width.max(60.0) + PADDING;
+    let cell_height = leaves.probabilities.as_ref().map_or(32.0, |_| 46.0);
+    let across = (cell_width * columns.len() as f64).max(width(&names[1], FONT));
+    let content = (left + across).max(EDGE + widest(&captions, FONT));
+    let whole = content.max(LEAST_WIDTH) + EDGE;
+    let probabilities = leaves.probabilities.iter().flatten();
+    let likeliest = probabilities.copied().fold(0.0, f64::max);
 
     let mut canvas = Canvas::default();
     let mut top = heading(&mut canvas, title, whole);
     for (table, caption) in captions.iter().enumerate() {
         if !caption.is_empty() {
             top += 20.0;
-            canvas.text([EDGE, top - 4.0], FONT, "start", caption);
+            canvas.text([EDGE, top - 4.0], Start(FONT), caption);
         }
         top += 42.0;
-        canvas.tinted(
-            [left + across / 2.0, top - 25.0],
-            FONT,
-            "middle",
-            FAINT,
-            &names[1],
-        );
-        canvas.tinted([left - 10.0, top - 7.0], FONT, "end", FAINT, &names[0]);
-        let middle = |column: usize| left + (column as f64 + 0.5) * cell[0];
+        let centre = left + across / 2.0;
+        canvas.tinted([centre, top - 25.0], Middle(FONT), FAINT, &names[1]);
+        canvas.tinted([left - 10.0, top - 7.0], End(FONT), FAINT, &names[0]);
+        let middle = |column: usize| left + (column as f64 + 0.5) * cell_width;
         for (column, name) in columns.iter().enumerate() {
-            canvas.text([middle(column), top - 7.0], FONT, "middle", name);
+            canvas.text([middle(column), top - 7.0], Middle(FONT), name);
         }
         for (row, name) in rows.iter().enumerate() {
-            let y = top + cell[1] / 2.0 + 4.0;
-            canvas.text([left - 10.0, y], FONT, "end", name);
+            let y = top + cell_height / 2.0 + 4.0;
+            canvas.text([left - 10.0, y], End(FONT), name);
             for column in 0..columns.len() {
                 let leaf =
                     matrix.leaves[(row * columns.len() + column) * captions.len() + table].index();
                 let probability = leaves.probabilities.as_ref().map(|all| all[leaf]);
-                let (x, half, bottom) = (middle(column), cell[0] / 2.0, top + cell[1]);
-                let corners = [
-                    [x - half, top],
-                    [x + half, top],
-                    [x + half, bottom],
-                    [x - half, bottom],
-                ];
+                let (x, half) = (middle(column), cell_width / 2.0);
+                let corners = rectangle([x - half, top], [x + half, top + cell_height]);
                 let shade = probability.map_or(0.0, |it| DARKEST * it / likeliest);
                 canvas.area(&corners, COLOURS[0], shade, "#bbb");
                 if let Some(probability) = probability {
                     let ink = if probability > 0.0 { INK } else { FAINT };
-                    canvas.tinted([x, y - 7.0], 15.0, "middle", ink, &percent(probability));
-                    canvas.tinted([x, y + 10.0], 11.0, "middle", ink, &leaves.payoffs[leaf]);
+                    canvas.tinted([x, y - 7.0], Middle(15.0), ink, &percent(probability));
+                    canvas.tinted([x, y + 10.0], Middle(11.0), ink, &leaves.payoffs[leaf]);
                 } else {
-                    canvas.text([x, y], FONT, "middle", &leaves.payoffs[leaf]);
+                    canvas.text([x, y], Middle(FONT), &leaves.payoffs[leaf]);
                 }
             }
-            top += cell[1];
+            top += cell_height;
         }
         top += 8.0;
     }
-    let players: Vec<_> = (0..game.players())
-        .map(|it| player_name(game, it))
-        .collect();
     let shown = match leaves.probabilities {
         Some(_) => "how often it is played, and the payoffs",
         None => "the payoffs",
     };
-    let note = format!("Each cell has {shown} of {}.", players.join(", "));
+    let note = format!("Each cell has {shown} of {}.", player_names(game));
     finish(canvas, title, &note, [whole, top])
 }

@@ -11,8 +11,9 @@ use icfr_text::percent;
 use tidy_tree::{Layout, TidyLayout};
 
 use super::parts::{
-    EDGE, FAINT, FONT, LEAST_WIDTH, LeafLabels, finish, heading, label, player_name,
+    EDGE, FAINT, FONT, LEAST_WIDTH, LeafLabels, finish, heading, label, player_name, player_names,
 };
+use crate::chart::canvas::Font::{End, Middle, Start};
 use crate::chart::canvas::{Canvas, INK, Position};
 use crate::chart::style::COLOURS;
 use crate::chart::text::width;
@@ -58,10 +59,8 @@ fn branches(game: &Game, leaves: &LeafLabels) -> Vec<Branch> {
             Node::Leaf(leaf) => {
                 let played = own.flow.filter(|&it| it > 0.0).map(percent);
                 let name = Some(game.leaf_label(leaf)).filter(|it| !it.trim().is_empty());
-                let parts: Vec<_> = played
-                    .into_iter()
-                    .chain(name.map(|it| label(it, 0)))
-                    .collect();
+                let name = name.map(|it| label(it, 0));
+                let parts: Vec<_> = played.into_iter().chain(name).collect();
                 own.outcome = format!("({}) {}", leaves.payoffs[leaf.index()], parts.join(" · "));
             }
             Node::Chance(_) => own.mover += "chance",
@@ -152,31 +151,18 @@ pub(super) fn draw(game: &Game, leaves: &LeafLabels, title: &str) -> String {
         };
         // Wide fans go straight up and down, clear of their labels.
         let (spine, start) = (from[0] + FAN / 2.0, from[0] + FAN - 6.0);
-        canvas.stroke(
-            &[from, [spine, from[1]], [spine, to[1]], to],
-            colour,
-            stroke,
-        );
-        canvas.tinted(
-            [start, to[1] - 6.0],
-            FONT,
-            "start",
-            ink(branch),
-            &branch.action,
-        );
+        let path = [from, [spine, from[1]], [spine, to[1]], to];
+        canvas.stroke(&path, colour, stroke);
+        let above = [start, to[1] - 6.0];
+        canvas.tinted(above, Start(FONT), ink(branch), &branch.action);
     }
     for (node, branch) in game.nodes().zip(&branches) {
         let [x, y] = at(node.index());
         let colour = match game.node(node) {
             Node::Leaf(_) => {
                 canvas.disc([x, y], 3.0, ink(branch));
-                canvas.tinted(
-                    [x + RADIUS, y + 4.0],
-                    FONT,
-                    "start",
-                    ink(branch),
-                    &branch.outcome,
-                );
+                let after = [x + RADIUS, y + 4.0];
+                canvas.tinted(after, Start(FONT), ink(branch), &branch.outcome);
                 continue;
             }
             Node::Chance(_) => {
@@ -194,25 +180,17 @@ pub(super) fn draw(game: &Game, leaves: &LeafLabels, title: &str) -> String {
                 let number = game.player(player).number(infoset).to_string();
                 canvas.disc([x, y], RADIUS, colour);
                 let size = SMALL.min(2.0 * RADIUS / width(&number, 1.0));
-                canvas.tinted([x, y + 0.36 * size], size, "middle", "#fff", &number);
+                canvas.tinted([x, y + 0.36 * size], Middle(size), "#fff", &number);
                 colour
             }
         };
         let below = if branch.parent.is_some() { 15.0 } else { 4.0 };
-        canvas.tinted(
-            [x - RADIUS - 3.0, y + below],
-            SMALL,
-            "end",
-            colour,
-            &branch.mover,
-        );
+        let before = [x - RADIUS - 3.0, y + below];
+        canvas.tinted(before, End(SMALL), colour, &branch.mover);
     }
-    let players: Vec<_> = (0..game.players())
-        .map(|it| player_name(game, it))
-        .collect();
     let mut note = format!(
         "Nodes of one colour and number are one infoset. The payoffs are those of {}.",
-        players.join(", ")
+        player_names(game)
     );
     if leaves.probabilities.is_some() {
         note += " When all obey, an action has its share of the play that reaches its node, and a \

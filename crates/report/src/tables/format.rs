@@ -1,4 +1,4 @@
-//! A table's text as CSV, Markdown, LaTeX and HTML.
+//! A table's text as CSV, Markdown and HTML.
 
 use icfr_text::{guard_cell, three_digits};
 
@@ -27,17 +27,12 @@ impl Cell {
 
 impl Table {
     pub fn csv(&self) -> String {
-        const INFALLIBLE: &str = "rows of equal length are written to memory";
+        let mut lines = vec![self.columns.iter().map(|it| it.key.clone()).collect()];
+        lines.extend(self.cells(Cell::exact));
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer
-            .write_record(self.columns.iter().map(|it| &it.key))
-            .expect(INFALLIBLE);
-        for row in &self.rows {
-            writer
-                .write_record(row.iter().map(Cell::exact))
-                .expect(INFALLIBLE);
-        }
-        String::from_utf8_lossy(&writer.into_inner().expect(INFALLIBLE)).into_owned()
+        let written = lines.iter().try_for_each(|line| writer.write_record(line));
+        let bytes = written.ok().and_then(|()| writer.into_inner().ok());
+        String::from_utf8_lossy(&bytes.expect("rows of equal length go to memory")).into_owned()
     }
 
     pub fn markdown(&self) -> String {
@@ -45,18 +40,8 @@ impl Table {
         let rule = |column| if self.is_text(column) { "---" } else { "--:" }.into();
         let mut out = line(self.headings(markup::markdown));
         out += &line((0..self.columns.len()).map(rule).collect());
-        for row in &self.rows {
-            out += &line(
-                row.iter()
-                    .map(|cell| cell.shown(markup::markdown))
-                    .collect(),
-            );
-        }
+        out.extend(self.cells(|cell| cell.shown(markup::markdown)).map(line));
         out + "\n" + self.caption + "\n"
-    }
-
-    pub fn latex(&self) -> String {
-        super::latex::latex(self)
     }
 
     pub fn html(&self) -> String {
@@ -76,14 +61,14 @@ impl Table {
             let parts: Vec<_> = escaped.split_inclusive([',', '/', '(']).collect();
             parts.join("<wbr/>")
         };
-        let mut out = format!(
-            "<table>\n<thead>{}</thead>\n<tbody>\n",
-            line("th", self.headings(markup::xml))
-        );
-        for row in &self.rows {
-            out += &line("td", row.iter().map(|cell| cell.shown(breakable)).collect());
-        }
-        out + "</tbody>\n</table>\n"
+        let head = line("th", self.headings(markup::xml));
+        let rows = self.cells(|cell| cell.shown(breakable));
+        let body: String = rows.map(|row| line("td", row)).collect();
+        format!("<table>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table>\n")
+    }
+
+    fn cells(&self, show: impl Fn(&Cell) -> String) -> impl Iterator<Item = Vec<String>> {
+        (self.rows.iter()).map(move |row| row.iter().map(&show).collect())
     }
 
     fn headings(&self, escape: fn(&str) -> String) -> Vec<String> {

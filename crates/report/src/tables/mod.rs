@@ -4,14 +4,14 @@ mod format;
 mod latex;
 mod table;
 
+pub use latex::latex;
 pub use table::Table;
 
 use icfr_gap::Concept;
-use icfr_results::{End, Folder, JobResult, TIMINGS};
+use icfr_results::{End, Folder, JobResult, Spread, TIMINGS};
 
 use crate::topic::Topic;
 use crate::trend::{first_round_within, fit};
-use table::{Cell, Column};
 
 const LEVELS: [f64; 6] = [0.1, 0.01, 1e-3, 1e-4, 1e-6, 1e-9];
 
@@ -23,19 +23,15 @@ const PAPER_SECONDS: u64 = 9 * 3600;
 /// A smaller optimum may be a search's rendering of 0.
 const LEAST_OPTIMUM: f64 = 1e-6;
 
-const GAME: (&str, &str) = ("game", "Game");
-const ALGORITHM: (&str, &str) = ("algorithm", "Algorithm");
-const SEEDS: (&str, &str) = ("seeds", "Seeds");
-const ROUNDS: (&str, &str) = ("rounds", "Rounds");
-const SHARE: (&str, &str) = ("percent_of_optimum", "% of best EFCE");
-
-macro_rules! cells {
-    ($($value:expr),* $(,)?) => { vec![$(Cell::from($value)),*] };
-}
-
-macro_rules! columns {
-    ($($column:expr),* $(,)?) => { vec![$(Column::from($column)),*] };
-}
+/// In the order of [`TIMINGS`].
+const TIMING_HEADINGS: [&str; TIMINGS.len()] = [
+    "Compile",
+    "Learn",
+    "Evaluate",
+    "Median round",
+    "99th percentile",
+    "Slowest round",
+];
 
 /// The tables that have any rows.
 pub fn all(folder: &Folder) -> Vec<Table> {
@@ -50,249 +46,150 @@ pub fn all(folder: &Folder) -> Vec<Table> {
 }
 
 fn sizes(folder: &Folder) -> Table {
-    let mut rows = Vec::new();
+    let caption = "Each player's infosets and sequences (with the empty one), and the leaves of the game's tree.";
+    let mut table = Table::new("sizes", Topic::Games, caption);
     for game in &folder.manifest.games {
         for (player, label) in game.players.iter().zip(game.labels()) {
-            rows.push(cells![
-                &*game.name,
-                &*label,
-                player.infosets,
-                player.sequences,
-                game.leaves
-            ]);
+            (table.row(&game.name))
+                .put("player", "Player", &*label)
+                .put("infosets", "Infosets", player.infosets)
+                .put("sequences", "Sequences", player.sequences)
+                .put("leaves", "Leaves", game.leaves);
         }
     }
-    Table {
-        name: "sizes",
-        topic: Topic::Games,
-        caption: "Each player's infosets and sequences (with the empty one), and the leaves of the game's tree.",
-        columns: columns![
-            GAME,
-            ("player", "Player"),
-            ("infosets", "Infosets"),
-            ("sequences", "Sequences"),
-            ("leaves", "Leaves"),
-        ],
-        rows,
-    }
+    table
 }
 
 fn finals(folder: &Folder) -> Table {
-    let cells = |run: &JobResult| {
-        let welfare = run.at_end(End::welfare);
-        let gaps = Concept::ALL
-            .iter()
-            .map(|&concept| run.at_end(|end| end.gap(concept)));
-        let mut cells = cells![run.ends.len() as u64, run.last_round()];
-        for spread in gaps.chain([welfare]) {
-            cells.extend(cells![
-                spread.mean,
-                (run.ends.len() > 1).then_some(spread.std)
-            ]);
+    let caption = "Gaps (the largest among the players) and welfare at each seed's last round: mean and standard \
+        deviation over seeds. Rounds are those of the longest seed. The last column places mean welfare between \
+        the worst EFCE (0) and the best (100); it is 100 where the two are about the same.";
+    Table::new("final", Topic::Convergence, caption).by_run(&folder.runs, |row, run| {
+        row.put("seeds", "Seeds", run.ends.len() as u64)
+            .put("rounds", "Rounds", run.last_round());
+        let mut put_spread = |key: &str, heading: &str, spread: Spread| {
+            let deviation = (run.ends.len() > 1).then_some(spread.std);
+            row.put(&format!("{key}_mean"), heading, spread.mean);
+            row.put(&format!("{key}_std"), "s.d.", deviation);
+        };
+        for &concept in Concept::ALL {
+            put_spread(concept.name(), &concept.to_string(), run.last_gap(concept));
         }
-        cells.extend(cells![share(folder, run), place(folder, run)]);
-        cells
-    };
-    let of_concept = |concept: &Concept| {
-        let key = |figure| format!("{}_{figure}", concept.name());
-        columns![(key("mean"), concept), (key("std"), "s.d.")]
-    };
-    let mut columns = columns![GAME, ALGORITHM, SEEDS, ROUNDS];
-    columns.extend(Concept::ALL.iter().flat_map(of_concept));
-    columns.extend(columns![
-        ("welfare_mean", "Welfare"),
-        ("welfare_std", "s.d."),
-        (SHARE.0, ""),
-        ("percent_of_range", "% from worst to best EFCE"),
-    ]);
-    Table {
-        name: "final",
-        topic: Topic::Convergence,
-        caption: "Gaps (the largest among the players) and welfare at each seed's last round: mean and standard \
-            deviation over seeds. Rounds are those of the longest seed. The last column places mean welfare between the worst EFCE (0) and the best (100); it is 100 where the two are about the same.",
-        columns,
-        rows: by_run(&folder.runs, cells),
-    }
+        put_spread("welfare", "Welfare", run.at_end(End::welfare));
+        let place = place(folder, run);
+        row.put("percent_of_optimum", "", share(folder, run));
+        row.put("percent_of_range", "% from worst to best EFCE", place);
+    })
 }
 
 fn slopes(folder: &Folder) -> Table {
-    let cells = |run: &JobResult| match fit(run) {
-        Some(fit) => cells![fit.first, fit.last, fit.points as u64, fit.slope],
-        None => (0..4).map(|_| Cell::Missing).collect(),
-    };
-    Table {
-        name: "slopes",
-        topic: Topic::Convergence,
-        caption: "The least-squares slope of the mean EFCE gap against rounds, log-log, over the last two decades \
-            that every seed ran, leaving out gaps of 0. A gap that falls like 1/T has slope -1.",
-        columns: columns![
-            GAME,
-            ALGORITHM,
-            ("from_round", "From round"),
-            ("to_round", "To round"),
-            ("points", "Points"),
-            ("slope", "Slope"),
-        ],
-        rows: by_run(&folder.runs, cells),
-    }
+    let caption = "The least-squares slope of the mean EFCE gap against rounds, log-log, over the last two decades \
+        that every seed ran, leaving out gaps of 0. A gap that falls like 1/T has slope -1.";
+    Table::new("slopes", Topic::Convergence, caption).by_run(&folder.runs, |row, run| {
+        let fit = fit(run);
+        row.put("from_round", "From round", fit.map(|it| it.first))
+            .put("to_round", "To round", fit.map(|it| it.last))
+            .put("points", "Points", fit.map(|it| it.points as u64))
+            .put("slope", "Slope", fit.map(|it| it.slope));
+    })
 }
 
 fn thresholds(folder: &Folder) -> Table {
-    let mut columns = columns![GAME, ALGORITHM];
-    for level in LEVELS.map(icfr_text::number) {
-        columns.extend(columns![
-            (format!("rounds_to_{level}"), format!("Rounds to {level}")),
-            (format!("seconds_to_{level}"), "Seconds"),
-        ]);
-    }
-    Table {
-        name: "thresholds",
-        topic: Topic::Speed,
-        caption: "The first recorded round at which the mean EFCE gap is at most each level, and one seed's seconds \
-            of learning until then. A dash: not reached. If a target gap stopped some seeds sooner, the round is \
-            that of the last to stop.",
-        columns,
-        rows: by_run(&folder.runs, |run| {
-            LEVELS
-                .iter()
-                .flat_map(|&level| time_to(run, Concept::Efce, level))
-                .collect()
-        }),
-    }
+    let caption = "The first recorded round at which the mean EFCE gap is at most each level, and one seed's seconds \
+        of learning until then. A dash: not reached. If a target gap stopped some seeds sooner, the round is \
+        that of the last to stop.";
+    Table::new("thresholds", Topic::Speed, caption).by_run(&folder.runs, |row, run| {
+        for level in LEVELS {
+            let round = first_round_within(run, Concept::Efce, level);
+            let level = icfr_text::number(level);
+            let heading = format!("Rounds to {level}");
+            row.put(&format!("rounds_to_{level}"), &heading, round);
+            row.put(&format!("seconds_to_{level}"), "Seconds", clock(run, round));
+        }
+    })
 }
 
 fn paper_time(folder: &Folder) -> Table {
-    let mut rows = Vec::new();
+    let caption = "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach \
+        ε = 0.1, on a 64-core machine, in a passage that speaks of both gaps. The seconds here are one seed's \
+        learning, without compiling or evaluating. A dash: not reached.";
+    let mut table = Table::new("paper-time", Topic::Speed, caption);
     for run in folder.runs.iter().filter(|run| run.game == PAPER_GAME) {
         for concept in [Concept::Efce, Concept::Nfcce] {
-            let mut row = cells![&*run.game, &*run.algorithm, &*concept.to_string()];
-            row.extend(time_to(run, concept, PAPER_GAP));
-            row.extend(cells![
-                PAPER_SECONDS,
-                run.at_end(|end| end.gap(concept)).mean
-            ]);
-            rows.push(row);
+            let round = first_round_within(run, concept, PAPER_GAP);
+            let last_gap = run.last_gap(concept).mean;
+            (table.row_of(run))
+                .put("gap", "Gap", &*concept.to_string())
+                .put("rounds", "Rounds", round)
+                .put("seconds", "Seconds", clock(run, round))
+                .put("paper_seconds", "Seconds in the paper", PAPER_SECONDS)
+                .put("last_gap", "Gap at the last round", last_gap);
         }
     }
-    Table {
-        name: "paper-time",
-        topic: Topic::Speed,
-        caption: "Time to a mean gap of 0.1 on L3.3. Celli et al. (2020) report about 9 hours for ICFR to reach \
-            ε = 0.1, on a 64-core machine, in a passage that speaks of both gaps. The seconds here are one seed's \
-            learning, without compiling or evaluating. A dash: not reached.",
-        columns: columns![
-            GAME,
-            ALGORITHM,
-            ("gap", "Gap"),
-            ROUNDS,
-            ("seconds", "Seconds"),
-            ("paper_seconds", "Seconds in the paper"),
-            ("last_gap", "Gap at the last round"),
-        ],
-        rows,
-    }
+    table
 }
 
 fn timing(folder: &Folder) -> Table {
-    let cells = |run: &JobResult| {
-        (0..TIMINGS.len())
-            .map(|column| run.timing.as_ref().map(|timing| timing[column]).into())
-            .collect()
-    };
-    Table {
-        name: "timing",
-        topic: Topic::Speed,
-        caption: "Seconds by phase, and the latency of a round in microseconds.",
-        columns: columns![
-            GAME,
-            ALGORITHM,
-            (TIMINGS[0], "Compile"),
-            (TIMINGS[1], "Learn"),
-            (TIMINGS[2], "Evaluate"),
-            (TIMINGS[3], "Median round"),
-            (TIMINGS[4], "99th percentile"),
-            (TIMINGS[5], "Slowest round"),
-        ],
-        rows: by_run(&folder.runs, cells),
-    }
+    let caption = "Seconds by phase, and the latency of a round in microseconds.";
+    Table::new("timing", Topic::Speed, caption).by_run(&folder.runs, |row, run| {
+        for (at, heading) in TIMING_HEADINGS.into_iter().enumerate() {
+            row.put(TIMINGS[at], heading, run.timing.as_ref().map(|it| it[at]));
+        }
+    })
 }
 
 fn payoffs(folder: &Folder) -> Table {
-    let cells = |run: &JobResult| {
-        let welfares = || run.ends.iter().map(End::welfare);
-        cells![
-            run.ends.len() as u64,
-            run.last_round(),
-            run.at_end(|end| end.gap(Concept::Efce)).mean,
-            run.at_end(|end| end.players[0].utility).mean,
-            run.at_end(|end| end.players[1].utility).mean,
-            welfares().reduce(f64::min),
-            run.at_end(End::welfare).mean,
-            welfares().reduce(f64::max),
-            share(folder, run),
-        ]
-    };
-    Table {
-        name: "payoffs",
-        topic: Topic::Welfare,
-        caption: "The seeds of the payoffs figure: their mean gap and utilities, their least, mean and greatest \
-            welfare, and the mean as a share of the best EFCE's.",
-        columns: columns![
-            GAME,
-            ALGORITHM,
-            SEEDS,
-            ROUNDS,
-            ("efce_mean", "EFCE gap"),
-            ("utility_1_mean", "Utility 1"),
-            ("utility_2_mean", "Utility 2"),
-            ("welfare_min", "Least welfare"),
-            ("welfare_mean", "Mean welfare"),
-            ("welfare_max", "Greatest welfare"),
-            SHARE,
-        ],
-        rows: by_run(&folder.payoffs, cells),
-    }
+    let caption = "The seeds of the payoffs figure: their mean gap and utilities, their least, mean and greatest \
+        welfare, and the mean as a share of the best EFCE's.";
+    Table::new("payoffs", Topic::Welfare, caption).by_run(&folder.payoffs, |row, run| {
+        let utility = |player: usize| run.at_end(|end| end.players[player].utility).mean;
+        let extreme = |pick: fn(f64, f64) -> f64| run.ends.iter().map(End::welfare).reduce(pick);
+        let welfare = run.at_end(End::welfare).mean;
+        row.put("seeds", "Seeds", run.ends.len() as u64)
+            .put("rounds", "Rounds", run.last_round())
+            .put("efce_mean", "EFCE gap", run.last_gap(Concept::Efce).mean)
+            .put("utility_1_mean", "Utility 1", utility(0))
+            .put("utility_2_mean", "Utility 2", utility(1))
+            .put("welfare_min", "Least welfare", extreme(f64::min))
+            .put("welfare_mean", "Mean welfare", welfare)
+            .put("welfare_max", "Greatest welfare", extreme(f64::max))
+            .put("percent_of_optimum", "% of best EFCE", share(folder, run));
+    })
 }
 
 fn optima(folder: &Folder) -> Table {
-    let rows = folder.manifest.games.iter().filter_map(|game| {
-        let optimum = folder.optimum(&game.name);
-        let (worst, best) = extremes(folder, &game.name);
-        let mut row = cells![&*game.name, worst, best?];
-        let coarser = Concept::ALL.iter().filter(|&&it| it != Concept::Efce);
-        row.extend(coarser.map(|&concept| Cell::from(optimum.and_then(|it| it.of(concept)))));
-        Some(row)
-    });
-    let mut columns = columns![GAME, ("worst_efce", "Worst EFCE")];
-    columns.extend((Concept::ALL.iter()).map(|it| Column::from((it.name(), format!("Best {it}")))));
-    Table {
-        name: "optima",
-        topic: Topic::Welfare,
-        caption: "The welfare of exact equilibria. A row with EFCE alone gives proven limits, which may be \
-            a few percent of their distance too wide.",
-        columns,
-        rows: rows.collect(),
+    let caption = "The welfare of exact equilibria. A row with EFCE alone gives proven limits, which may be \
+        a few percent of their distance too wide.";
+    let mut table = Table::new("optima", Topic::Welfare, caption);
+    for game in &folder.manifest.games {
+        let (worst, Some(best_efce)) = extremes(folder, &game.name) else {
+            continue;
+        };
+        let row = table.row(&game.name).put("worst_efce", "Worst EFCE", worst);
+        for &concept in Concept::ALL {
+            let exact = folder.optimum(&game.name).and_then(|it| it.of(concept));
+            let best = exact.or((concept == Concept::Efce).then_some(best_efce));
+            row.put(concept.name(), &format!("Best {concept}"), best);
+        }
+    }
+    table
+}
+
+impl Table {
+    fn row_of(&mut self, run: &JobResult) -> &mut Self {
+        (self.row(&run.game)).put("algorithm", "Algorithm", &*run.algorithm)
+    }
+
+    /// With a row for each run: its game, its algorithm and what `fill` puts after them.
+    fn by_run(mut self, runs: &[JobResult], fill: impl Fn(&mut Self, &JobResult)) -> Self {
+        runs.iter().for_each(|run| fill(self.row_of(run), run));
+        self
     }
 }
 
-/// A row for each run: its game, its algorithm and its `cells`.
-fn by_run(runs: &[JobResult], cells: impl Fn(&JobResult) -> Vec<Cell>) -> Vec<Vec<Cell>> {
-    let row = |run: &JobResult| {
-        cells![&*run.game, &*run.algorithm]
-            .into_iter()
-            .chain(cells(run))
-            .collect()
-    };
-    runs.iter().map(row).collect()
-}
-
-/// Rounds and seconds.
-fn time_to(run: &JobResult, concept: Concept, level: f64) -> Vec<Cell> {
-    let round = first_round_within(run, concept, level);
-    cells![
-        round,
-        round.and_then(|round| run.clock.get(&round).copied())
-    ]
+/// A seed's seconds of learning until `round`.
+fn clock(run: &JobResult, round: Option<u64>) -> Option<f64> {
+    run.clock.get(&round?).copied()
 }
 
 /// The welfare of the worst and of the best EFCE, or else limits on them.
@@ -311,9 +208,8 @@ fn extremes(folder: &Folder, game: &str) -> (Option<f64>, Option<f64>) {
 fn place(folder: &Folder, run: &JobResult) -> Option<f64> {
     let (worst, best) = extremes(folder, &run.game);
     let (worst, best, welfare) = (worst?, best?, run.at_end(End::welfare).mean);
-    let constant = folder
-        .welfare_range(&run.game)
-        .is_some_and(|it| it.narrow || it.worst == it.best);
+    let range = folder.welfare_range(&run.game);
+    let constant = range.is_some_and(|it| it.narrow || it.worst == it.best);
     Some(if constant || best <= worst {
         100.0
     } else {
@@ -323,9 +219,7 @@ fn place(folder: &Folder, run: &JobResult) -> Option<f64> {
 
 /// Mean welfare as a percentage of the best EFCE's, which means nothing if either is negative.
 fn share(folder: &Folder, run: &JobResult) -> Option<f64> {
-    let (welfare, best) = (
-        run.at_end(End::welfare).mean,
-        folder.optimum(&run.game)?.efce,
-    );
+    let welfare = run.at_end(End::welfare).mean;
+    let best = folder.optimum(&run.game)?.efce;
     (best > LEAST_OPTIMUM && welfare >= 0.0).then(|| 100.0 * welfare / best)
 }

@@ -43,15 +43,6 @@ pub struct Column {
     pub heading: String,
 }
 
-impl<K: ToString, H: ToString> From<(K, H)> for Column {
-    fn from((key, heading): (K, H)) -> Self {
-        Self {
-            key: key.to_string(),
-            heading: heading.to_string(),
-        }
-    }
-}
-
 pub struct Table {
     /// The files' name, without its extension.
     pub name: &'static str,
@@ -62,6 +53,37 @@ pub struct Table {
 }
 
 impl Table {
+    pub fn new(name: &'static str, topic: Topic, caption: &'static str) -> Self {
+        Self {
+            name,
+            topic,
+            caption,
+            columns: Vec::new(),
+            rows: Vec::new(),
+        }
+    }
+
+    /// Starts a row about `game`.
+    pub(super) fn row(&mut self, game: &str) -> &mut Self {
+        self.rows.push(Vec::new());
+        self.put("game", "Game", game)
+    }
+
+    /// Adds a cell to the last row. Every row has the same columns, so the first one names them.
+    pub(super) fn put(&mut self, key: &str, heading: &str, value: impl Into<Cell>) -> &mut Self {
+        if self.rows.len() == 1 {
+            let (key, heading) = (key.into(), heading.into());
+            self.columns.push(Column { key, heading });
+        }
+        (self.rows.last_mut().expect("a row was started")).push(value.into());
+        self
+    }
+
+    /// Its path, from the result folder.
+    pub fn file(&self, extension: &str) -> String {
+        format!("tables/{}.{extension}", self.name)
+    }
+
     /// Drops the columns that have no heading.
     pub fn keep_headed(&mut self) {
         for row in &mut self.rows {

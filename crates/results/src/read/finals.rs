@@ -89,12 +89,8 @@ pub fn rows(dir: &Path, control: &Control, mut visit: impl FnMut(Row)) -> Result
 pub fn summary_cells(dir: &Path) -> Result<Vec<Vec<String>>, FolderError> {
     let mut rows = vec![Vec::new()];
     let header = SUMMARY.read(dir, Ranges::Ignored, &Control::new(), |line| {
-        rows.push(
-            line.record
-                .iter()
-                .map(|it| unguard_cell(it).into())
-                .collect(),
-        );
+        let cells = line.record.iter().map(|it| unguard_cell(it).into());
+        rows.push(cells.collect());
         Ok(())
     })?;
     rows[0].extend(header.iter().map(String::from));
@@ -124,14 +120,11 @@ fn summarise(run: &JobResult, manifest: &Manifest) -> Final {
     let target = manifest.settings.target_gap;
     let gaps = || run.ends.iter().map(|end| end.gap(concept));
     let fewest = run.ends.iter().map(|end| end.iteration).min();
-    let spreads = PerConcept::new(|concept| run.at_end(|end| end.gap(concept)));
-    let endings = manifest
-        .endings_of(&run.game, &run.algorithm)
-        .unwrap_or_else(|| {
-            let mut endings = Endings::default();
-            gaps().for_each(|gap| endings.add(Ending::at_gap(gap, target)));
-            endings
-        });
+    let spreads = PerConcept::new(|concept| run.last_gap(concept));
+    let mut implied = Endings::default();
+    gaps().for_each(|gap| implied.add(Ending::at_gap(gap, target)));
+    let endings = manifest.endings_of(&run.game, &run.algorithm);
+    let short = gaps().filter(|&gap| target.is_some_and(|it| gap > it));
     Final {
         game: run.game.clone(),
         algorithm: run.algorithm.clone(),
@@ -142,10 +135,8 @@ fn summarise(run: &JobResult, manifest: &Manifest) -> Final {
         nfcce: spreads[Concept::Nfcce],
         welfare: run.at_end(End::welfare),
         players: (0..run.ends[0].players.len()).map(player).collect(),
-        short_of_target: gaps()
-            .filter(|&gap| target.is_some_and(|it| gap > it))
-            .count() as u64,
-        endings,
+        short_of_target: short.count() as u64,
+        endings: endings.unwrap_or(implied),
         gaps: spreads,
     }
 }

@@ -49,17 +49,21 @@ impl Folder {
             .games
             .iter_mut()
             .for_each(|it| escape(&mut it.name));
-        let mut memory = control.reserve_nothing();
-        let mut runs = read_seeds(dir, &CONVERGENCE, &manifest, (control, &mut memory))?;
-        read_summary(dir, &mut runs, control)?;
-        for_each_row(dir, &CLOCK, &mut runs, control, |run, line| {
+        let mut reader = Reader {
+            dir,
+            control,
+            memory: control.reserve_nothing(),
+        };
+        let mut runs = reader.seeds(&CONVERGENCE, &manifest)?;
+        reader.summary(&mut runs)?;
+        reader.for_each_row(&CLOCK, &mut runs, |run, line| {
             run.clock
                 .insert(line.whole("iteration"), line.real("seconds"));
         })?;
-        for_each_row(dir, &TIMING, &mut runs, control, |run, line| {
+        reader.for_each_row(&TIMING, &mut runs, |run, line| {
             run.timing = Some(TIMINGS.map(|column| line.real(column)).into());
         })?;
-        let payoffs = read_payoffs(dir, &manifest, (control, &mut memory))?;
+        let payoffs = reader.payoffs(&manifest)?;
         let mut optima = optima::read(dir)?;
         optima.games.iter_mut().for_each(|it| escape(&mut it.name));
         optima.ranges.iter_mut().for_each(|it| escape(&mut it.name));
@@ -68,7 +72,7 @@ impl Folder {
             runs,
             payoffs,
             optima,
-            _memory: memory,
+            _memory: reader.memory,
         })
     }
 
@@ -103,119 +107,122 @@ impl Folder {
     }
 }
 
-fn read_seeds(
-    dir: &Path,
-    table: &Table<Measured>,
-    manifest: &Manifest,
-    (control, memory): (&Control, &mut Reservation),
-) -> Result<Vec<JobResult>, FolderError> {
-    let mut points = control.reserve_nothing();
-    let budget = (control, &mut *memory);
-    let mut runs = run::read(dir, table, Ranges::Checked, budget, |run, row, line| {
-        if run.players.is_empty() {
-            let listed = manifest.games.iter().find(|it| it.name == run.game);
-            run.players = listed
-                .ok_or_else(|| Fault::UnknownGame(run.game.clone()))?
-                .labels();
+/// Reads a folder's files one by one, and holds the memory of what it has kept of them.
+struct Reader<'a> {
+    dir: &'a Path,
+    control: &'a Control,
+    memory: Reservation,
+}
+
+impl Reader<'_> {
+    fn seeds(
+        &mut self,
+        table: &Table<Measured>,
+        manifest: &Manifest,
+    ) -> Result<Vec<JobResult>, FolderError> {
+        let (dir, mut points) = (self.dir, self.control.reserve_nothing());
+        let budget = (self.control, &mut self.memory);
+        let mut runs = run::read(dir, table, Ranges::Checked, budget, |run, row, line| {
+            if run.players.is_empty() {
+                let listed = manifest.games.iter().find(|it| it.name == run.game);
+                run.players = listed
+                    .ok_or_else(|| Fault::UnknownGame(run.game.clone()))?
+                    .labels();
+            }
+            let players = run.incentives.entry(row.iteration).or_default();
+            let new = (run.players.len() - players.len()) as u64;
+            points.grow(new * POINT_BYTES).map_err(Fault::Memory)?;
+            players.resize_with(run.players.len(), Default::default);
+            let Some(gaps) = players.get_mut(row.player as usize - 1) else {
+                return Err(line.refuse("player", "one of the game's players in manifest.json"));
+            };
+            (Concept::ALL.iter()).for_each(|&it| gaps[it].add(row.gaps.of(it)));
+            Ok(())
+        })?;
+        self.memory.absorb(points);
+        let count = |gaps: &PerConcept<Moments>| gaps[Concept::Efce].count;
+        for run in &mut runs {
+            let seeds = run.ends.len() as u64;
+            let whole_ends = run
+                .ends
+                .iter()
+                .all(|end| end.players.len() == run.players.len());
+            let whole_rounds = run.incentives.values().all(|players| {
+                let first = count(&players[0]);
+                players.iter().all(|gaps| count(gaps) == first)
+                    && (first == seeds || manifest.may_stop_early() && first < seeds)
+            });
+            if !(whole_ends && whole_rounds) {
+                return Err(run.damaged().at(&dir.join(table.file), None));
+            }
+            // A mean over only the seeds that have not yet met their target would be biased upwards.
+            run.incentives
+                .retain(|_, players| count(&players[0]) == seeds);
         }
-        let players = run.incentives.entry(row.iteration).or_default();
-        let new = (run.players.len() - players.len()) as u64;
-        points.grow(new * POINT_BYTES).map_err(Fault::Memory)?;
-        players.resize_with(run.players.len(), Default::default);
-        let Some(gaps) = players.get_mut(row.player as usize - 1) else {
-            return Err(line.refuse("player", "one of the game's players in manifest.json"));
-        };
-        (Concept::ALL.iter()).for_each(|&it| gaps[it].add(row.gaps.of(it)));
-        Ok(())
-    })?;
-    memory.absorb(points);
-    let count = |gaps: &PerConcept<Moments>| gaps[Concept::Efce].count;
-    for run in &mut runs {
-        let seeds = run.ends.len() as u64;
-        let whole_ends = run
-            .ends
+        Ok(runs)
+    }
+
+    /// Hands each row of a file to the run that it describes.
+    fn for_each_row<T>(
+        &self,
+        table: &Table<T>,
+        runs: &mut [JobResult],
+        mut visit: impl FnMut(&mut JobResult, &Line),
+    ) -> Result<(), FolderError> {
+        let keys = runs
             .iter()
-            .all(|end| end.players.len() == run.players.len());
-        let whole_rounds = run.incentives.values().all(|players| {
-            let first = count(&players[0]);
-            players.iter().all(|gaps| count(gaps) == first)
-                && (first == seeds || manifest.may_stop_early() && first < seeds)
+            .map(|run| [run.game.clone(), run.algorithm.clone()]);
+        let index: HashMap<_, _> = keys.zip(0..).collect();
+        let read = table.read(self.dir, Ranges::Checked, self.control, |line| {
+            let key = line.names().map(String::from);
+            let Some(&run) = index.get(&key) else {
+                let [game, algorithm] = key;
+                return Err(Fault::UnknownRun { game, algorithm });
+            };
+            visit(&mut runs[run], line);
+            Ok(())
         });
-        if !(whole_ends && whole_rounds) {
-            return Err(run.damaged().at(&dir.join(table.file), None));
-        }
-        // A mean over only the seeds that have not yet met their target would be biased upwards.
-        run.incentives
-            .retain(|_, players| count(&players[0]) == seeds);
+        read.map(drop)
     }
-    Ok(runs)
-}
 
-/// Hands each row of a file to the run that it describes.
-fn for_each_row<T>(
-    dir: &Path,
-    table: &Table<T>,
-    runs: &mut [JobResult],
-    control: &Control,
-    mut visit: impl FnMut(&mut JobResult, &Line),
-) -> Result<(), FolderError> {
-    let keys = runs
-        .iter()
-        .map(|run| [run.game.clone(), run.algorithm.clone()]);
-    let index: HashMap<_, _> = keys.zip(0..).collect();
-    let read = table.read(dir, Ranges::Checked, control, |line| {
-        let key = line.names().map(String::from);
-        let Some(&run) = index.get(&key) else {
-            let [game, algorithm] = key;
-            return Err(Fault::UnknownRun { game, algorithm });
-        };
-        visit(&mut runs[run], line);
+    fn summary(&self, runs: &mut [JobResult]) -> Result<(), FolderError> {
+        let mut short = None;
+        self.for_each_row(&SUMMARY, runs, |run, line| {
+            let iteration = line.whole("iteration");
+            let gaps = PerConcept::new(|concept| Spread {
+                mean: line.real(&format!("{}_mean", concept.name())),
+                std: line.real(&format!("{}_std", concept.name())),
+            });
+            if line.whole("seeds") > run.ends.len() as u64 || iteration > run.last_round() {
+                short = Some(run.damaged());
+            }
+            if run.incentives.contains_key(&iteration) {
+                run.stages.push(Stage { iteration, gaps });
+            }
+        })?;
+        if let Some(fault) = short {
+            return Err(fault.at(&self.dir.join(CONVERGENCE.file), None));
+        }
+        for run in runs {
+            run.stages.sort_by_key(|stage| stage.iteration);
+            let rounds = run.stages.iter().map(|stage| &stage.iteration);
+            if !rounds.eq(run.incentives.keys()) {
+                return Err(run.damaged().at(&self.dir.join(SUMMARY.file), None));
+            }
+        }
         Ok(())
-    });
-    read.map(drop)
-}
+    }
 
-fn read_summary(dir: &Path, runs: &mut [JobResult], control: &Control) -> Result<(), FolderError> {
-    let mut short = None;
-    for_each_row(dir, &SUMMARY, runs, control, |run, line| {
-        let iteration = line.whole("iteration");
-        let gaps = PerConcept::new(|concept| Spread {
-            mean: line.real(&format!("{}_mean", concept.name())),
-            std: line.real(&format!("{}_std", concept.name())),
-        });
-        if line.whole("seeds") > run.ends.len() as u64 || iteration > run.last_round() {
-            short = Some(run.damaged());
+    fn payoffs(&mut self, manifest: &Manifest) -> Result<Vec<JobResult>, FolderError> {
+        let path = self.dir.join(PAYOFFS.file);
+        if !path.exists() {
+            return Ok(Vec::new());
         }
-        if run.incentives.contains_key(&iteration) {
-            run.stages.push(Stage { iteration, gaps });
+        let runs = self.seeds(&PAYOFFS, manifest)?;
+        if let Some(run) = runs.iter().find(|run| run.players.len() != 2) {
+            let (game, players) = (run.game.clone(), run.players.len());
+            return Err(Fault::NotTwoPlayers { game, players }.at(&path, None));
         }
-    })?;
-    if let Some(fault) = short {
-        return Err(fault.at(&dir.join(CONVERGENCE.file), None));
+        Ok(runs)
     }
-    for run in runs {
-        run.stages.sort_by_key(|stage| stage.iteration);
-        let rounds = run.stages.iter().map(|stage| &stage.iteration);
-        if !rounds.eq(run.incentives.keys()) {
-            return Err(run.damaged().at(&dir.join(SUMMARY.file), None));
-        }
-    }
-    Ok(())
-}
-
-fn read_payoffs(
-    dir: &Path,
-    manifest: &Manifest,
-    budget: (&Control, &mut Reservation),
-) -> Result<Vec<JobResult>, FolderError> {
-    let path = dir.join(PAYOFFS.file);
-    if !path.exists() {
-        return Ok(Vec::new());
-    }
-    let runs = read_seeds(dir, &PAYOFFS, manifest, budget)?;
-    if let Some(run) = runs.iter().find(|run| run.players.len() != 2) {
-        let (game, players) = (run.game.clone(), run.players.len());
-        return Err(Fault::NotTwoPlayers { game, players }.at(&path, None));
-    }
-    Ok(runs)
 }

@@ -105,6 +105,11 @@ impl JobResult {
         moments.spread()
     }
 
+    /// The spread of the seeds' last gaps, each the largest among the players.
+    pub fn last_gap(&self, concept: Concept) -> Spread {
+        self.at_end(|end| end.gap(concept))
+    }
+
     pub(super) fn damaged(&self) -> Fault {
         Fault::Rows {
             game: self.game.clone(),

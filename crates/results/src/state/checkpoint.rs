@@ -1,7 +1,7 @@
 //! `state/checkpoint-JOB-SEED`: a seed in progress.
 //!
 //! The file is a line with the format and its version; a [`Header`] in JSON on a line; the numbers
-//! of a [`State`] as little-endian `f64`; and an XXH3 checksum of all that, keyed by the
+//! of a [`Snapshot`] as little-endian `f64`; and an XXH3 checksum of all that, keyed by the
 //! manifest's identity. The numbers are the total weight; for each player, the scale, the utility
 //! and the evaluator's cells; and the parts. Version 1 has one part a player, after their cells.
 
@@ -9,29 +9,20 @@ use std::path::{Path, PathBuf};
 
 use icfr_control::Control;
 use icfr_gap::{Ledger, PlayerSums};
+use icfr_learn::Snapshot;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
 use super::STATE;
+use super::open_folder::OpenFolder;
 use super::play_file::{PlayFile, Written};
 use super::record::Record;
-use crate::atomic::write_whole;
-use crate::error::{Fault, FolderError, unreadable};
+use crate::error::{FolderError, InFile};
+use crate::files::write_whole;
 use crate::plan::Job;
 
 const MAGIC: &[u8] = b"icfr-checkpoint 2\n";
 const MAGIC_1: &[u8] = b"icfr-checkpoint 1\n";
-
-/// All that a seed needs to go on.
-#[derive(Clone, Debug, PartialEq)]
-pub struct State {
-    /// How many rounds have been played.
-    pub rounds: u64,
-    /// The evaluator's sums.
-    pub ledger: Ledger,
-    /// The dynamics' own numbers, in any number of parts.
-    pub parts: Vec<Vec<f64>>,
-}
 
 /// What a seed has produced so far.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,11 +61,11 @@ pub(crate) fn path(dir: &Path, job: usize, seed: u64) -> PathBuf {
 }
 
 impl Checkpoints {
-    pub(crate) fn new(dir: &Path, identity: u64, control: &Control) -> Self {
+    pub(crate) fn new(folder: &OpenFolder) -> Self {
         Self {
-            dir: dir.to_owned(),
-            identity,
-            control: control.clone(),
+            dir: folder.dir.clone(),
+            identity: folder.manifest.identity(),
+            control: folder.control.clone(),
         }
     }
 
@@ -89,14 +80,13 @@ impl Checkpoints {
         if !self.path(job, seed).exists() {
             return Ok(0);
         }
-        let (saved, state) = self.load(job, seed)?;
+        let (saved, snapshot) = self.load(job, seed)?;
         if let Some((written, [partial, target])) = saved.play.zip(self.play_paths(job, seed))
-            && !(written.is_on_disk(&partial, &target, &self.control))
-                .map_err(|halt| Fault::Halted(halt).at(&partial, None))?
+            && !written.is_on_disk(&partial, &target, &self.control)?
         {
             return Err(self.lost_play(job, seed));
         }
-        Ok(state.rounds)
+        Ok(snapshot.rounds)
     }
 
     /// Where the seed's play file is while it is written, and where when it is whole.
@@ -125,12 +115,12 @@ impl Checkpoints {
     }
 
     /// Replaces the seed's checkpoint.
-    pub fn save(&self, job: &Job, saved: &Saved, state: &State) -> Result<(), FolderError> {
-        let players = &state.ledger.players;
+    pub fn save(&self, job: &Job, saved: &Saved, snapshot: &Snapshot) -> Result<(), FolderError> {
+        let players = &snapshot.ledger.players;
         let header = Header {
-            rounds: state.rounds,
+            rounds: snapshot.rounds,
             cells: players.iter().map(|sums| sums.cells.len()).collect(),
-            parts: state.parts.iter().map(Vec::len).collect(),
+            parts: snapshot.state.iter().map(Vec::len).collect(),
             lengths: Vec::new(),
             saved: saved.clone(),
         };
@@ -142,46 +132,43 @@ impl Checkpoints {
             };
             put(&[MAGIC, &serde_json::to_vec(&header)?, b"\n"].concat())?;
             let mut put_numbers = |numbers: &[f64]| {
-                let encode = |chunk: &[f64]| {
-                    chunk
-                        .iter()
-                        .flat_map(|number| number.to_le_bytes())
-                        .collect::<Vec<_>>()
-                };
-                numbers
-                    .chunks(1 << 13)
-                    .try_for_each(|chunk| put(&encode(chunk)))
+                numbers.chunks(1 << 13).try_for_each(|chunk| {
+                    let bytes: Vec<_> = chunk.iter().map(|it| it.to_le_bytes()).collect();
+                    put(bytes.as_flattened())
+                })
             };
-            put_numbers(&[state.ledger.weight])?;
+            put_numbers(&[snapshot.ledger.weight])?;
             for sums in players {
                 put_numbers(&[sums.scale, sums.utility])?;
                 put_numbers(&sums.cells)?;
             }
-            state.parts.iter().try_for_each(|part| put_numbers(part))?;
+            snapshot
+                .state
+                .iter()
+                .try_for_each(|part| put_numbers(part))?;
             out.write_all(&hasher.digest().to_le_bytes())
         })
     }
 
     /// Reads and checks the seed's checkpoint.
-    pub fn load(&self, job: &Job, seed: u64) -> Result<(Saved, State), FolderError> {
+    pub fn load(&self, job: &Job, seed: u64) -> Result<(Saved, Snapshot), FolderError> {
         let path = self.path(job, seed);
-        let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, error))?;
+        let bytes = std::fs::read(&path).reading(&path)?;
         let intact = bytes.split_last_chunk().filter(|(body, sum)| {
             xxh3_64_with_seed(body, self.identity) == u64::from_le_bytes(**sum)
         });
-        let (body, _) =
-            intact.ok_or_else(|| FolderError::damaged(&path, "it fails its checksum"))?;
-        let (saved, state) = decode(body).ok_or_else(|| {
-            FolderError::damaged(&path, "it is not in a format that this icfr reads")
-        })?;
+        let damaged = |cause| FolderError::damaged(&path, cause);
+        let (body, _) = intact.ok_or_else(|| damaged("it fails its checksum"))?;
+        let (saved, snapshot) =
+            decode(body).ok_or_else(|| damaged("it is not in a format that this icfr reads"))?;
         if (saved.record.job, saved.record.seed) != (job.index, seed) {
-            return Err(FolderError::damaged(&path, "it belongs to another seed"));
+            return Err(damaged("it belongs to another seed"));
         }
-        Ok((saved, state))
+        Ok((saved, snapshot))
     }
 }
 
-fn decode(body: &[u8]) -> Option<(Saved, State)> {
+fn decode(body: &[u8]) -> Option<(Saved, Snapshot)> {
     let body = body.strip_prefix(MAGIC).or(body.strip_prefix(MAGIC_1))?;
     let (header, numbers) = body.split_at(body.iter().position(|&byte| byte == b'\n')? + 1);
     let header: Header = serde_json::from_slice(header).ok()?;
@@ -209,13 +196,10 @@ fn decode(body: &[u8]) -> Option<(Saved, State)> {
     for part in header.parts {
         parts.push(take(part)?);
     }
-    let (rounds, ledger) = (header.rounds, Ledger { players, weight });
-    Some((
-        header.saved,
-        State {
-            rounds,
-            ledger,
-            parts,
-        },
-    ))
+    let snapshot = Snapshot {
+        rounds: header.rounds,
+        ledger: Ledger { players, weight },
+        state: parts,
+    };
+    Some((header.saved, snapshot))
 }

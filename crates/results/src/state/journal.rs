@@ -5,7 +5,7 @@
 //! is damage. The checksum is keyed by the manifest's identity.
 
 use std::collections::HashMap;
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -16,9 +16,11 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::STATE;
 use super::record::Record;
 use crate::ending::Ending;
-use crate::error::{FolderError, Writing, unreadable};
+use crate::error::{FolderError, InFile};
+use crate::files::open_to_extend;
 use crate::manifest::Manifest;
 
+#[derive(Default)]
 pub(crate) struct Journal {
     pub path: PathBuf,
     identity: u64,
@@ -41,28 +43,19 @@ struct Key {
 impl Journal {
     /// Checks and indexes the journal, without changing it. A missing one is empty.
     pub fn open(dir: &Path, manifest: &Manifest, control: &Control) -> Result<Self, FolderError> {
-        let path = dir.join(STATE).join("journal");
         let mut journal = Self {
-            path,
+            path: dir.join(STATE).join("journal"),
             identity: manifest.identity(),
-            offsets: HashMap::new(),
-            timed_out: HashMap::new(),
-            len: 0,
-            writer: None,
+            ..Self::default()
         };
         let mut reader = match File::open(&journal.path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(journal),
-            opened => {
-                let file = opened.map_err(|error| unreadable(&journal.path, error))?;
-                BufReader::new(control.checked(file))
-            }
+            opened => BufReader::new(control.checked(opened.reading(&journal.path)?)),
         };
         let mut line = Vec::new();
         for number in 1_u64.. {
             line.clear();
-            reader
-                .read_until(b'\n', &mut line)
-                .map_err(|error| unreadable(&journal.path, error))?;
+            reader.read_until(b'\n', &mut line).reading(&journal.path)?;
             if !line.ends_with(b"\n") {
                 break;
             }
@@ -90,10 +83,7 @@ impl Journal {
 
     pub fn append(&mut self, record: &Record) -> Result<(), FolderError> {
         let json = serde_json::to_string(record).expect("a record is plain data");
-        let line = format!(
-            "{:016x} {json}\n",
-            xxh3_64_with_seed(json.as_bytes(), self.identity)
-        );
+        let line = format!("{:016x} {json}\n", self.checksum(&json));
         // After a failed write the file is opened anew, which cuts off what that write left.
         let mut file = match self.writer.take() {
             Some(file) => file,
@@ -115,33 +105,30 @@ impl Journal {
     pub fn read(&self, job: usize, seed: u64) -> Result<Record, FolderError> {
         let missing =
             || FolderError::damaged(&self.path, format!("it no longer holds seed {seed}"));
-        let (offset, mut line) = (
-            *self.offsets.get(&(job, seed)).ok_or_else(missing)?,
-            Vec::new(),
-        );
+        let offset = *self.offsets.get(&(job, seed)).ok_or_else(missing)?;
+        let mut line = Vec::new();
         let read = File::open(&self.path).and_then(|mut file| {
             file.seek(SeekFrom::Start(offset))?;
             BufReader::new(file).read_until(b'\n', &mut line)
         });
-        read.map_err(|error| unreadable(&self.path, error))?;
+        read.reading(&self.path)?;
         self.parse(&line).ok_or_else(missing)
     }
 
     fn open_for_appending(&self) -> std::io::Result<File> {
-        let mut file = OpenOptions::new()
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&self.path)?;
+        let mut file = open_to_extend(&self.path)?;
         file.set_len(self.len)?;
         file.seek(SeekFrom::End(0))?;
         Ok(file)
     }
 
+    fn checksum(&self, json: &str) -> u64 {
+        xxh3_64_with_seed(json.as_bytes(), self.identity)
+    }
+
     fn parse<'a, T: Deserialize<'a>>(&self, line: &'a [u8]) -> Option<T> {
         let (checksum, json) = std::str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
-        let intact = u64::from_str_radix(checksum, 16)
-            == Ok(xxh3_64_with_seed(json.as_bytes(), self.identity));
+        let intact = u64::from_str_radix(checksum, 16) == Ok(self.checksum(json));
         serde_json::from_str(json).ok().filter(|_| intact)
     }
 }

@@ -1,17 +1,17 @@
 //! A play file that streams to `state/`, and moves to its place when it is whole.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use icfr_control::{Control, Halt};
+use icfr_control::Control;
 use icfr_game::{Game, Profile};
 use icfr_text::output::replace;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::atomic::create_parent;
-use crate::error::{FolderError, Writing};
+use crate::error::{FolderError, InFile};
+use crate::files::open_to_extend;
 
 const BUFFER: usize = 1 << 18;
 
@@ -44,12 +44,11 @@ impl Written {
         partial: &Path,
         target: &Path,
         control: &Control,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, FolderError> {
         let file = File::open(if partial.exists() { partial } else { target });
         let found = file.and_then(|file| Self::of(control.checked(file).take(self.bytes)));
-        control
-            .check()
-            .map(|()| found.is_ok_and(|found| found == self))
+        control.check().map_err(io::Error::from).reading(partial)?;
+        Ok(found.is_ok_and(|found| found == self))
     }
 }
 
@@ -75,13 +74,7 @@ impl PlayFile {
         if written.is_some() && !partial.exists() && target.exists() {
             fs::rename(&target, &partial).writing(&partial)?;
         }
-        let file = OpenOptions::new()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&partial)
-            .writing(&partial)?;
+        let file = open_to_extend(&partial).writing(&partial)?;
         let mut play = Self {
             partial,
             target,
@@ -113,10 +106,9 @@ impl PlayFile {
     ) -> Result<(), FolderError> {
         icfr_play::write_line(game, profile, weight, &mut self.buffer);
         if self.buffer.len() >= BUFFER {
-            self.flush()
-        } else {
-            Ok(())
+            self.flush()?;
         }
+        Ok(())
     }
 
     /// Its length so far.
@@ -146,7 +138,7 @@ impl PlayFile {
     pub fn finish(mut self) -> Result<Written, FolderError> {
         let written = self.sync()?;
         drop(self.file);
-        create_parent(&self.target)
+        (self.target.parent().map_or(Ok(()), fs::create_dir_all))
             .and_then(|()| replace(&self.partial, &self.target))
             .writing(&self.target)?;
         Ok(written)

@@ -8,7 +8,7 @@ use super::play_file::Written;
 use crate::ending::Ending;
 
 /// One seed's run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Record {
     /// The index of its job.
     pub job: usize,
@@ -71,12 +71,8 @@ impl Record {
         Self {
             job,
             seed,
-            points: Vec::new(),
-            seconds: Seconds::default(),
             lanes: 1,
-            latency: Vec::new(),
-            ending: None,
-            play_file: None,
+            ..Self::default()
         }
     }
 
@@ -109,14 +105,11 @@ impl Point {
 
     /// From each player's gaps.
     pub fn new(iteration: u64, seconds: f64, gaps: &[Gaps]) -> Self {
-        let players = gaps
-            .iter()
-            .map(|gaps| [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility])
-            .collect();
+        let row = |gaps: &Gaps| [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility];
         Self {
             iteration,
             seconds,
-            players,
+            players: gaps.iter().map(row).collect(),
         }
     }
 }

@@ -9,13 +9,13 @@ use icfr_game::Game;
 use icfr_gap::{Concept, Evaluator, Gaps};
 use icfr_play::Outline;
 
-use super::journal::Journal;
+use super::open_folder::OpenFolder;
 use super::play_file::Written;
 use super::record::{Point, Record};
 use crate::algorithm::AlgorithmEntry;
-use crate::error::{Fault, FolderError, unreadable};
+use crate::error::{Fault, FolderError, InFile};
 use crate::manifest::Manifest;
-use crate::plan::{Job, jobs};
+use crate::plan::Job;
 
 /// A refusal names this many files at most.
 const MOST_NAMED: usize = 20;
@@ -35,7 +35,7 @@ fn condition(
     control: &Control,
 ) -> Result<Condition, FolderError> {
     let found = File::open(path).and_then(|file| Written::of(control.checked(file)));
-    if record.play_file == Some(found.map_err(|error| unreadable(path, error))?) {
+    if record.play_file == Some(found.reading(path)?) {
         return Ok(Condition::Whole);
     }
     let Some(outline) = Outline::of(path) else {
@@ -108,28 +108,23 @@ fn starts_with_first_round(game: &Game, path: &Path, record: &Record, slack: Opt
 /// Refuses the play files that were cut short or changed, among those that exist and are `wanted`.
 /// Gives the jobs, by index, and the seeds of those that are left to the evaluator.
 pub(crate) fn check<'a>(
-    dir: &Path,
-    manifest: &Manifest,
-    journal: &Journal,
-    control: &Control,
+    folder: &OpenFolder,
     wanted: impl Fn(&Job, u64) -> bool,
     game: impl Fn(&Job) -> Option<&'a Game>,
 ) -> Result<Vec<(usize, u64)>, FolderError> {
     let (mut changed, mut unknown) = (Vec::<PathBuf>::new(), Vec::new());
-    for job in jobs(manifest) {
-        for &seed in &job.seeds {
-            let path = job.play_file(seed).map(|play| dir.join(play));
-            let is_saved = |path: &PathBuf| journal.holds(job.index, seed) && path.exists();
-            let Some(path) = path.filter(|path| wanted(&job, seed) && is_saved(path)) else {
-                continue;
-            };
-            let record = journal.read(job.index, seed)?;
-            let algorithm = manifest.algorithm(&job.algorithm);
-            match condition(&path, &record, &algorithm, game(&job), control)? {
-                Condition::Whole => {}
-                Condition::Changed => changed.push(path),
-                Condition::Unknown => unknown.push((job.index, seed)),
-            }
+    for (job, seed) in folder.seeds() {
+        let path = job.play_file(seed).map(|play| folder.dir.join(play));
+        let is_saved = |path: &PathBuf| folder.journal.holds(job.index, seed) && path.exists();
+        let Some(path) = path.filter(|path| wanted(job, seed) && is_saved(path)) else {
+            continue;
+        };
+        let record = folder.journal.read(job.index, seed)?;
+        let algorithm = folder.manifest.algorithm(&job.algorithm);
+        match condition(&path, &record, &algorithm, game(job), &folder.control)? {
+            Condition::Whole => {}
+            Condition::Changed => changed.push(path),
+            Condition::Unknown => unknown.push((job.index, seed)),
         }
     }
     let Some((first, others)) = changed.split_first() else {
@@ -151,11 +146,10 @@ pub(crate) fn check<'a>(
 /// Refuses `play`, a play file of `game` in the result folder `dir`, if its journal shows it to be cut
 /// short or changed.
 pub fn check_play_file(dir: &Path, play: &Path, game: &Game) -> Result<(), FolderError> {
-    let (manifest, control) = (Manifest::read(dir)?, &Control::new());
     // Reading results has never needed the journal.
-    let Ok(journal) = Journal::open(dir, &manifest, control) else {
+    let Ok(folder) = OpenFolder::new(dir, Manifest::read(dir)?, &Control::new()) else {
         return Ok(());
     };
     let is_it = |job: &Job, seed| job.play_file(seed).is_some_and(|it| dir.join(it) == play);
-    check(dir, &manifest, &journal, control, is_it, |_| Some(game)).map(drop)
+    check(&folder, is_it, |_| Some(game)).map(drop)
 }

@@ -10,15 +10,15 @@ use icfr_text::output::PARTIAL;
 
 use super::plots::remove_plots;
 use super::tables;
-use crate::atomic::remove;
 use crate::columns::FILES;
-use crate::error::{Fault, FolderError, Writing};
+use crate::error::{Fault, FolderError, InFile};
+use crate::files::{entries, remove};
 use crate::manifest::{MANIFEST, Manifest};
 use crate::optima::{self, OPTIMA, Optima};
 use crate::plan::{Job, jobs};
 use crate::state::STATE;
 use crate::state::checkpoint::{self, Checkpoints};
-use crate::state::journal::Journal;
+use crate::state::open_folder::OpenFolder;
 use crate::state::record::Record;
 use crate::state::saved_play;
 
@@ -39,12 +39,9 @@ pub enum Existing {
 
 /// A result folder that this process is writing.
 pub struct FolderWriter {
-    dir: PathBuf,
-    manifest: Manifest,
+    open: OpenFolder,
     /// The manifest on disk of a resumed folder, until there proves to be work to do.
     untouched: Option<Manifest>,
-    journal: Journal,
-    control: Control,
     /// Of the files that were deleted to overwrite the folder, for those that take their place.
     modes: Vec<(PathBuf, Permissions)>,
     /// The system lets go of the lock when the process ends, however it ends.
@@ -52,13 +49,8 @@ pub struct FolderWriter {
 }
 
 impl FolderWriter {
-    /// SHIM
-    pub fn open(dir: &Path, manifest: Manifest, existing: Existing) -> Result<Self, FolderError> {
-        Self::open_with(dir, manifest, existing, &Control::new())
-    }
-
     /// A folder that is resumed stays as it is until [`Self::begin`] or [`Self::finish`].
-    pub fn open_with(
+    pub fn open(
         dir: &Path,
         manifest: Manifest,
         existing: Existing,
@@ -76,16 +68,13 @@ impl FolderWriter {
                 untouched = Some(made);
             }
         }
-        let journal = Journal::open(dir, &manifest, control)?;
+        let open = OpenFolder::new(dir, manifest, control)?;
         if untouched.is_none() {
-            manifest.write(dir)?;
+            open.manifest.write(dir)?;
         }
         Ok(Self {
-            dir: dir.to_owned(),
-            manifest,
+            open,
             untouched,
-            journal,
-            control: control.clone(),
             modes,
             _lock: lock,
         })
@@ -94,30 +83,30 @@ impl FolderWriter {
     /// Marks a resumed folder as unfinished, before seeds are added to it.
     pub fn begin(&mut self) -> Result<(), FolderError> {
         if self.untouched.take().is_some() {
-            self.manifest.write(&self.dir)?;
-            remove_plots(&self.dir)?;
+            self.open.manifest.write(&self.open.dir)?;
+            remove_plots(&self.open.dir)?;
         }
         Ok(())
     }
 
     /// The folder.
     pub fn dir(&self) -> &Path {
-        &self.dir
+        &self.open.dir
     }
 
     /// Its seeds in progress, for any thread to read and write.
     pub fn checkpoints(&self) -> Checkpoints {
-        Checkpoints::new(&self.dir, self.manifest.identity(), &self.control)
+        Checkpoints::new(&self.open)
     }
 
     /// Whether the seed is finished, with its play file if it has one.
     pub fn holds(&self, job: &Job, seed: u64) -> bool {
-        let stopped_at = self.journal.timed_out.get(&(job.index, seed));
-        self.journal.holds(job.index, seed)
-            && stopped_at.is_none_or(|&seconds| seconds >= time_limit(&self.manifest))
+        let stopped_at = self.open.journal.timed_out.get(&(job.index, seed));
+        self.open.journal.holds(job.index, seed)
+            && stopped_at.is_none_or(|&seconds| seconds >= time_limit(&self.open.manifest))
             && job
                 .play_file(seed)
-                .is_none_or(|play| self.dir.join(play).exists())
+                .is_none_or(|play| self.open.dir.join(play).exists())
     }
 
     /// Refuses the play files of finished seeds that were cut short or changed. Gives the jobs, by
@@ -127,26 +116,17 @@ impl FolderWriter {
         game: impl Fn(&Job) -> &'a Game,
     ) -> Result<Vec<(usize, u64)>, FolderError> {
         let is_finished = |job: &Job, seed| self.holds(job, seed);
-        saved_play::check(
-            &self.dir,
-            &self.manifest,
-            &self.journal,
-            &self.control,
-            is_finished,
-            |job| Some(game(job)),
-        )
+        saved_play::check(&self.open, is_finished, |job| Some(game(job)))
     }
 
     /// Adds a finished seed to the journal.
     pub fn add(&mut self, record: &Record) -> Result<(), FolderError> {
-        self.journal.append(record)?;
-        let checkpoint = checkpoint::path(&self.dir, record.job, record.seed);
-        let timed_out = self
-            .journal
-            .timed_out
-            .contains_key(&(record.job, record.seed));
+        let OpenFolder { dir, journal, .. } = &mut self.open;
+        journal.append(record)?;
+        let checkpoint = checkpoint::path(dir, record.job, record.seed);
+        let timed_out = journal.timed_out.contains_key(&(record.job, record.seed));
         if !timed_out && checkpoint.exists() {
-            self.journal.sync()?;
+            journal.sync()?;
             remove(&checkpoint)?;
         }
         Ok(())
@@ -154,51 +134,45 @@ impl FolderWriter {
 
     /// A finished seed's record.
     pub fn record(&self, job: &Job, seed: u64) -> Result<Record, FolderError> {
-        self.journal.read(job.index, seed)
+        self.open.journal.read(job.index, seed)
     }
 
     /// Puts the journal on disk.
     pub fn sync(&self) -> Result<(), FolderError> {
-        self.journal.sync()
+        self.open.journal.sync()
     }
 
     /// Of a sharded sweep, the first shard has the optima.
     pub fn lacks_optima(&self) -> bool {
-        self.manifest.shard.is_none_or(|[index, _]| index == 1) && !self.dir.join(OPTIMA).exists()
+        self.open.manifest.shard.is_none_or(|[index, _]| index == 1)
+            && !self.open.dir.join(OPTIMA).exists()
     }
 
     /// Writes `optima.json`.
     pub fn write_optima(&self, optima: &Optima) -> Result<(), FolderError> {
-        optima::write(&self.dir, optima)
+        optima::write(&self.open.dir, optima)
     }
 
     /// Writes the CSV files, and then says in the manifest that they are complete.
     pub fn finish(&mut self) -> Result<(), FolderError> {
         self.sync()?;
-        let endings = tables::write(
-            &self.dir,
-            &jobs(&self.manifest),
-            &self.journal,
-            &self.control,
-        )?;
+        let endings = tables::write(&self.open)?;
         for (path, mode) in self.modes.drain(..) {
             // The new results may have no such file.
             drop(fs::set_permissions(path, mode));
         }
-        let timed_out = self.journal.timed_out.keys();
-        let checkpoints = timed_out.map(|&(job, seed)| checkpoint::path(&self.dir, job, seed));
-        remove_state(
-            &self.dir,
-            checkpoints.chain([self.journal.path.clone()]).collect(),
-        )?;
+        let OpenFolder { dir, journal, .. } = &self.open;
+        let timed_out = journal.timed_out.keys();
+        let checkpoints = timed_out.map(|&(job, seed)| checkpoint::path(dir, job, seed));
+        remove_state(dir, checkpoints.chain([journal.path.clone()]).collect())?;
         // If no seed was run here, the machine that the manifest names is still the one that was timed.
         Manifest {
             complete: true,
             endings,
-            settings: self.manifest.settings.clone(),
-            ..self.untouched.take().unwrap_or(self.manifest.clone())
+            settings: self.open.manifest.settings.clone(),
+            ..self.untouched.take().unwrap_or(self.open.manifest.clone())
         }
-        .write(&self.dir)
+        .write(dir)
     }
 }
 
@@ -219,20 +193,12 @@ pub fn is_done(
         && made.complete
         && made.difference(wanted, false).is_none()
         && !(timed_out && time_limit(&made) < time_limit(wanted));
-    if is_finished && made.settings.save_play {
-        let journal = Journal::open(dir, &made, control)?;
-        saved_play::check(dir, &made, &journal, control, |_, _| true, |_| None)?;
+    if !(is_finished && made.settings.save_play) {
+        return Ok(is_finished);
     }
-    Ok(is_finished && missing_play(dir, &made).is_none())
-}
-
-/// The first play file that the folder should have, and lacks.
-pub(super) fn missing_play(dir: &Path, manifest: &Manifest) -> Option<PathBuf> {
-    let jobs = jobs(manifest);
-    jobs.iter()
-        .flat_map(|job| job.seeds.iter().filter_map(|&seed| job.play_file(seed)))
-        .map(|play| dir.join(play))
-        .find(|play| !play.exists())
+    let folder = OpenFolder::new(dir, made, control)?;
+    saved_play::check(&folder, |_, _| true, |_| None)?;
+    Ok(folder.missing_play().is_none())
 }
 
 fn time_limit(manifest: &Manifest) -> f64 {
@@ -268,11 +234,7 @@ fn check(
 /// Whether the folder is missing, empty, or has only what a run makes before its manifest.
 fn is_unused(dir: &Path) -> bool {
     let only = |dir: &Path, allowed: &dyn Fn(&str) -> bool| {
-        let entries = fs::read_dir(dir).into_iter().flatten().flatten();
-        !dir.is_file()
-            && entries
-                .map(|entry| entry.file_name())
-                .all(|name| allowed(&name.to_string_lossy()))
+        !dir.is_file() && entries(dir).all(|it| allowed(&it.file_name().to_string_lossy()))
     };
     only(dir, &|name| name == STATE || name.ends_with(PARTIAL))
         && only(&dir.join(STATE), &|name| name == LOCK)
@@ -307,15 +269,13 @@ fn clear(dir: &Path, mut old: Manifest) -> Result<Vec<(PathBuf, Permissions)>, F
     };
     old.complete = false;
     old.write(dir)?;
-    for job in jobs(&old) {
-        for play in job.seeds.iter().filter_map(|&seed| job.play_file(seed)) {
-            take(dir.join(&play))?;
-            // A folder that still holds something is left alone.
-            play.ancestors()
-                .skip(1)
-                .filter(|above| !above.as_os_str().is_empty())
-                .for_each(|above| drop(fs::remove_dir(dir.join(above))));
-        }
+    for play in jobs(&old).iter().flat_map(Job::play_files) {
+        take(dir.join(&play))?;
+        // A folder that still holds something is left alone.
+        play.ancestors()
+            .skip(1)
+            .filter(|above| !above.as_os_str().is_empty())
+            .for_each(|above| drop(fs::remove_dir(dir.join(above))));
     }
     remove_plots(dir)?;
     FILES

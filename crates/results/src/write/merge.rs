@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 
 use icfr_control::Control;
 
-use super::folder::{Existing, FolderWriter, missing_play};
-use crate::atomic::write_whole;
-use crate::error::{Fault, FolderError, unreadable};
+use super::folder::{Existing, FolderWriter};
+use crate::error::{Fault, FolderError, InFile};
+use crate::files::write_whole;
 use crate::manifest::{MANIFEST, Manifest};
 use crate::optima::OPTIMA;
 use crate::plan::jobs;
 use crate::read::run::seed_bytes;
-use crate::state::journal::Journal;
+use crate::state::open_folder::OpenFolder;
 use crate::state::saved_play;
 
 /// Joins the finished shards in `dirs` into the result folder that one process would have written.
@@ -26,55 +26,43 @@ pub fn merge(
     control: &Control,
 ) -> Result<(), FolderError> {
     let refuse = |cause| Fault::Merge(cause).at(out, None);
-    let manifests = dirs
-        .iter()
-        .map(|dir| Manifest::read_finished(dir))
-        .collect::<Result<Vec<_>, _>>()?;
+    let manifests = dirs.iter().map(|dir| Manifest::read_finished(dir));
+    let manifests = manifests.collect::<Result<Vec<_>, _>>()?;
     check_shards(dirs, &manifests).map_err(refuse)?;
-    if let Ok(target) = out.canonicalize()
-        && let Some(dir) = dirs
-            .iter()
-            .find(|dir| dir.canonicalize().is_ok_and(|dir| dir == target))
-    {
+    let target = out.canonicalize().ok();
+    let is_target = |dir: &&PathBuf| dir.canonicalize().is_ok_and(|it| Some(it) == target);
+    if let Some(dir) = dirs.iter().find(is_target).map(|it| it.display()) {
         return Err(refuse(format!(
-            "{} is one of the shards; choose another --out",
-            dir.display()
+            "{dir} is one of the shards; choose another --out"
         )));
     }
-    let seeds: usize = manifests
-        .iter()
-        .flat_map(jobs)
-        .map(|it| it.seeds.len())
-        .sum();
+    let all_jobs = manifests.iter().flat_map(jobs);
+    let seeds: usize = all_jobs.map(|it| it.seeds.len()).sum();
     let indexes = control.reserve(seeds as u64 * seed_bytes(0));
     let _indexes = indexes.map_err(|over| Fault::Memory(over).at(out, None))?;
     let mut shards = Vec::new();
-    for (dir, manifest) in dirs.iter().zip(&manifests) {
-        let (journal, jobs) = (Journal::open(dir, manifest, control)?, jobs(manifest));
-        if jobs.iter().any(|job| {
-            job.seeds
-                .iter()
-                .any(|&seed| !journal.holds(job.index, seed))
-        }) {
+    for (dir, manifest) in dirs.iter().zip(manifests) {
+        let shard = OpenFolder::new(dir, manifest, control)?;
+        if !(shard.seeds()).all(|(job, seed)| shard.journal.holds(job.index, seed)) {
             return Err(Fault::Incomplete.at(&dir.join(MANIFEST), None));
         }
-        if let Some(play) = missing_play(dir, manifest) {
+        if let Some(play) = shard.missing_play() {
             return Err(refuse(format!(
                 "{} is missing; run its shard again with --resume",
                 play.display()
             )));
         }
-        saved_play::check(dir, manifest, &journal, control, |_, _| true, |_| None)?;
-        shards.push((dir, journal, jobs));
+        saved_play::check(&shard, |_, _| true, |_| None)?;
+        shards.push(shard);
     }
 
     let whole = Manifest {
         shard: None,
         complete: false,
         endings: Vec::new(),
-        ..manifests[0].clone()
+        ..shards[0].manifest.clone()
     };
-    let mut folder = FolderWriter::open_with(out, whole, existing, control).map_err(|error| match error.fault {
+    let mut folder = FolderWriter::open(out, whole, existing, control).map_err(|error| match error.fault {
         Fault::Occupied => refuse(format!(
             "{} already holds results. Add --overwrite to replace them, or choose another --out",
             out.display()
@@ -82,27 +70,24 @@ pub fn merge(
         _ => error,
     })?;
     folder.begin()?;
-    for (dir, journal, jobs) in &mut shards {
-        for job in jobs.iter() {
-            for &seed in &job.seeds {
-                control
-                    .check()
-                    .map_err(|halt| Fault::Halted(halt).at(out, None))?;
-                if let Some(play) = job.play_file(seed) {
-                    copy(&dir.join(&play), &out.join(&play), control)?;
-                }
-                folder.add(&journal.read(job.index, seed)?)?;
+    for shard in &shards {
+        let copy = |file: &Path| copy(&shard.dir.join(file), &out.join(file), control);
+        for (job, seed) in shard.seeds() {
+            (control.check()).map_err(|halt| Fault::Halted(halt).at(out, None))?;
+            if let Some(play) = job.play_file(seed) {
+                copy(&play)?;
             }
+            folder.add(&shard.journal.read(job.index, seed)?)?;
         }
-        if dir.join(OPTIMA).exists() {
-            copy(&dir.join(OPTIMA), &out.join(OPTIMA), control)?;
+        if shard.dir.join(OPTIMA).exists() {
+            copy(Path::new(OPTIMA))?;
         }
     }
     folder.finish()
 }
 
 fn copy(from: &Path, to: &Path, control: &Control) -> Result<(), FolderError> {
-    let source = File::open(from).map_err(|error| unreadable(from, error))?;
+    let source = File::open(from).reading(from)?;
     let mut source = BufReader::with_capacity(1 << 20, control.checked(source));
     write_whole(to, |out| std::io::copy(&mut source, out).map(drop))
 }
@@ -113,28 +98,24 @@ fn check_shards(dirs: &[PathBuf], manifests: &[Manifest]) -> Result<(), String> 
         let Some([index, of]) = manifest.shard else {
             return Err(format!("{dir} is a whole sweep, not a shard"));
         };
-        let shard = format!("{index}/{of}");
+        let (shard, first) = (format!("{index}/{of}"), dirs[0].display());
         let same_shard = Manifest {
             shard: manifest.shard,
             ..manifests[0].clone()
         };
         if let Some(difference) = manifest.difference(&same_shard, false) {
             return Err(format!(
-                "{dir} does not match {}: it was made {difference}",
-                dirs[0].display()
+                "{dir} does not match {first}: it was made {difference}"
             ));
         }
         if count != 0 && of != count {
             return Err(format!(
-                "{dir} is shard {shard}, but {} is one of {count}",
-                dirs[0].display()
+                "{dir} is shard {shard}, but {first} is one of {count}"
             ));
         }
         count = of;
-        if let Some(first) = found.insert(index, dir.to_string()) {
-            return Err(format!(
-                "shard {shard} is repeated: in {first} and in {dir}"
-            ));
+        if let Some(one) = found.insert(index, dir.to_string()) {
+            return Err(format!("shard {shard} is repeated: in {one} and in {dir}"));
         }
     }
     let missing: Vec<_> = (1..=count)

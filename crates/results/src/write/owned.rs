@@ -18,10 +18,7 @@ pub fn owns(dir: &Path, path: &Path) -> bool {
     let Ok(inside) = path.strip_prefix(&dir) else {
         return dir.starts_with(&path);
     };
-    let is_play_of = |job: &Job| {
-        let mut plays = job.seeds.iter().filter_map(|&seed| job.play_file(seed));
-        plays.any(|play| play == inside)
-    };
+    let is_play_of = |job: &Job| job.play_files().any(|play| play == inside);
     let mut names = FILES.iter().chain(&[MANIFEST, OPTIMA, STATE]);
     dir == path
         || names.any(|name| inside.starts_with(name))

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use crate::atomic::remove;
 use crate::error::FolderError;
+use crate::files::{entries, remove};
 
 const FIGURES: &[&str] = &["convergence", "payoffs", "race-rounds", "race-seconds"];
 const TABLES: &[&str] = &[
@@ -23,10 +23,7 @@ const FOLDERS: [&str; 2] = ["figures", "tables"];
 
 /// Whether `icfr plot` writes this path, which starts from the result folder.
 pub(crate) fn is_plot(path: &Path) -> bool {
-    let parts: Vec<_> = path
-        .iter()
-        .map(|part| part.to_str().unwrap_or(""))
-        .collect();
+    let parts: Vec<_> = path.iter().map(|it| it.to_str().unwrap_or("")).collect();
     match parts[..] {
         [name] => name == REPORT || FOLDERS.contains(&name),
         [folder, name] => match (folder, name.rsplit_once('.')) {
@@ -44,11 +41,7 @@ pub(crate) fn is_plot(path: &Path) -> bool {
 pub(crate) fn remove_plots(dir: &Path) -> Result<(), FolderError> {
     remove(&dir.join(REPORT))?;
     for folder in FOLDERS.map(Path::new) {
-        for entry in fs::read_dir(dir.join(folder))
-            .into_iter()
-            .flatten()
-            .flatten()
-        {
+        for entry in entries(&dir.join(folder)) {
             if is_plot(&folder.join(entry.file_name())) {
                 remove(&entry.path())?;
             }

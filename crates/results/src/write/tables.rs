@@ -2,16 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::Path;
 
-use icfr_control::Control;
 use icfr_gap::{Concept, Gaps};
 
 use crate::columns::{CLOCK, CONVERGENCE, Effort, Measured, PAYOFFS, Round, SUMMARY, TIMING};
 use crate::ending::{Ending, Endings};
 use crate::error::FolderError;
 use crate::plan::Job;
-use crate::state::journal::Journal;
+use crate::state::open_folder::OpenFolder;
 use crate::state::record::{Record, Seconds, latency_histogram};
 use crate::statistics::welfare;
 use crate::table::{Names, Table};
@@ -43,10 +41,8 @@ impl Totals {
     fn add(&mut self, job: &Job, record: &Record) {
         let mut last_gap = f64::INFINITY;
         for point in &record.points {
-            let (round, players) = (
-                self.rounds.entry(point.iteration).or_default(),
-                point.gaps(),
-            );
+            let players = point.gaps();
+            let round = self.rounds.entry(point.iteration).or_default();
             round.iteration = point.iteration;
             for &concept in Concept::ALL {
                 round.gaps[concept].add(Gaps::largest(&players, concept));
@@ -70,30 +66,25 @@ impl Totals {
 }
 
 fn write_seeds(
-    dir: &Path,
+    folder: &OpenFolder,
     table: &Table<Measured>,
     jobs: &[&Job],
-    journal: &Journal,
-    control: &Control,
 ) -> Result<Vec<Totals>, FolderError> {
     let mut all = Vec::new();
-    table.write(dir, control, |write| {
+    table.write(&folder.dir, &folder.control, |write| {
         for job in jobs {
             let mut totals = Totals::new(job);
             for &seed in &job.seeds {
-                let record = journal.read(job.index, seed).map_err(io::Error::other)?;
+                let record = (folder.journal.read(job.index, seed)).map_err(io::Error::other)?;
                 for point in &record.points {
-                    let iteration = point.iteration;
                     for (player, gaps) in (1..).zip(point.gaps()) {
-                        write(
-                            &totals.names,
-                            &Measured {
-                                seed,
-                                iteration,
-                                player,
-                                gaps,
-                            },
-                        )?;
+                        let row = Measured {
+                            seed,
+                            iteration: point.iteration,
+                            player,
+                            gaps,
+                        };
+                        write(&totals.names, &row)?;
                     }
                 }
                 totals.add(job, &record);
@@ -106,30 +97,21 @@ fn write_seeds(
 }
 
 /// Returns why the seeds ended, for each job but the payoffs experiment.
-pub(super) fn write(
-    dir: &Path,
-    jobs: &[Job],
-    journal: &Journal,
-    control: &Control,
-) -> Result<Vec<Endings>, FolderError> {
+pub(super) fn write(folder: &OpenFolder) -> Result<Vec<Endings>, FolderError> {
     let (main, payoffs): (Vec<_>, Vec<_>) =
-        jobs.iter().partition(|job| job.algorithm_index.is_some());
+        (folder.jobs.iter()).partition(|job| job.algorithm_index.is_some());
     if !payoffs.is_empty() {
-        write_seeds(dir, &PAYOFFS, &payoffs, journal, control)?;
+        write_seeds(folder, &PAYOFFS, &payoffs)?;
     }
-    let all = write_seeds(dir, &CONVERGENCE, &main, journal, control)?;
+    let all = write_seeds(folder, &CONVERGENCE, &main)?;
     // A shard may have no seed of a job.
     let ran = || all.iter().filter(|totals| totals.effort.seeds > 0);
     for table in [SUMMARY, CLOCK] {
-        table.write(dir, control, |write| {
-            ran().try_for_each(|it| {
-                it.rounds
-                    .values()
-                    .try_for_each(|round| write(&it.names, round))
-            })
+        table.write(&folder.dir, &folder.control, |write| {
+            ran().try_for_each(|it| (it.rounds.values()).try_for_each(|row| write(&it.names, row)))
         })?;
     }
-    TIMING.write(dir, control, |write| {
+    TIMING.write(&folder.dir, &folder.control, |write| {
         ran().try_for_each(|it| write(&it.names, &it.effort))
     })?;
     Ok(all.iter().map(|totals| totals.endings).collect())

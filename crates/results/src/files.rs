@@ -1,4 +1,4 @@
-//! Files that appear whole or not at all.
+//! Writes, lists and removes the files of a folder.
 
 use std::fs;
 use std::io::{self, Write};
@@ -6,7 +6,7 @@ use std::path::Path;
 
 use icfr_text::output::Draft;
 
-use crate::error::{FolderError, Writing};
+use crate::error::{FolderError, InFile};
 
 /// Writes a file under another name, and gives it the name `path` only once all of it is on disk.
 pub(crate) fn write_whole(
@@ -22,8 +22,15 @@ pub fn write_shared(path: &Path, text: &str) -> Result<(), FolderError> {
     written.writing(path)
 }
 
-pub(crate) fn create_parent(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)
+/// Opens a file that is written a piece at a time, with what it holds so far.
+pub(crate) fn open_to_extend(path: &Path) -> io::Result<fs::File> {
+    let mut options = fs::File::options();
+    (options.read(true).write(true).create(true).truncate(false)).open(path)
+}
+
+/// What a folder holds, as far as it can be read.
+pub(crate) fn entries(dir: &Path) -> impl Iterator<Item = fs::DirEntry> + use<> {
+    fs::read_dir(dir).into_iter().flatten().flatten()
 }
 
 /// Removes a file or a whole folder, if it exists.

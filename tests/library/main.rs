@@ -6,4 +6,5 @@ mod example;
 mod names;
 mod nearly_one;
 mod play;
+mod seed;
 mod support;

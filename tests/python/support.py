@@ -20,6 +20,12 @@ def command(*arguments: object, status: int = 0) -> str:
     return done.stderr.removeprefix("error: ").strip() if status else done.stdout
 
 
+def messages(*arguments: object) -> str:
+    """The notes and warnings of a command that succeeds."""
+    line = [PROGRAM, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, check=True).stderr
+
+
 def tables(folder: Path) -> list[bytes]:
     return [(folder / name).read_bytes() for name in ("convergence.csv", "summary.csv")]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import icfr
-from support import HARBOUR, command, tables
+from support import HARBOUR, command, messages, tables
 
 
 @pytest.mark.parametrize(
@@ -98,3 +98,18 @@ def test_reproduce_writes_what_the_command_writes(tmp_path: Path) -> None:
     for name in ["convergence.csv", "summary.csv", "figures/payoffs.svg"]:
         assert (result.path / name).read_bytes() == (theirs / name).read_bytes()
     assert (result.path / "report.html").is_file()
+
+
+def test_an_export_under_the_name_of_another_format_gives_a_warning(tmp_path: Path) -> None:
+    with pytest.warns(UserWarning, match=r"text of an \.efg file") as caught:
+        icfr.Game("K2.3").export(file := tmp_path / "game.NFG")
+    assert caught[0].filename == __file__
+    assert str(caught[0].message) in messages("export", "K2.3", "--out", file.resolve())
+    assert not messages("export", "K2.3", "--out", tmp_path / "game.efg")
+
+
+def test_a_picture_under_a_time_limit_is_of_the_whole_run(tmp_path: Path) -> None:
+    flags = "--iterations", 50, "--time-limit", 1000, "--picture", tmp_path / "a.svg"
+    assert not messages("solve", HARBOUR, *flags, "--out", tmp_path / "out")
+    replayed = icfr.load(tmp_path / "out").equilibrium(game=HARBOUR).picture()
+    assert (tmp_path / "a.svg").read_text(encoding="utf-8") == replayed.svg

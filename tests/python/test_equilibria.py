@@ -82,7 +82,7 @@ def test_a_results_equilibrium_has_its_gaps(algorithm: str, save_play: bool) -> 
     outcomes = play.outcomes()
     means = outcomes.probability @ outcomes[list(play.game.players)]
     assert list(means) == pytest.approx([gaps.utility for gaps in end.players])
-    with pytest.raises(ValueError, match="Raise max_memory"):
+    with pytest.raises(ValueError, match=r"memory limit.* Raise .*max_memory"):
         result.equilibrium(max_memory="5kB")
 
 

@@ -159,3 +159,19 @@ def test_an_exception_in_rules_keeps_its_traceback_and_gets_the_moves() -> None:
 def test_a_mistake_in_arrays_is_named(arrays: list, keywords: dict, message: str) -> None:
     with pytest.raises(ValueError, match=message):
         Game.from_arrays(*arrays, **keywords)
+
+
+def test_what_states_share_does_not_count_against_the_memory_limit() -> None:
+    class Linked(icfr.Rules):
+        table = np.zeros(10**6)
+
+        def root(self) -> tuple:
+            return None, self.table, 0
+
+        def next(self, state: tuple, action: str) -> tuple:
+            return state, self.table, state[2] + 1 if action == "go" else 2000
+
+        def turn(self, state: tuple) -> Leaf | Chance:
+            return END if state[2] == 2000 else Chance({"go": 0.5, "stop": 0.5})
+
+    assert Game.from_rules(Linked(), max_memory="20MB").num_leaves == 2001

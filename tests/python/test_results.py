@@ -115,6 +115,19 @@ def test_replayed_draws_follow_the_saved_equilibrium(algorithm: str) -> None:
         assert abs(saved[plans] - replayed[plans]) <= 5 * (saved[plans] + replayed[plans]) ** 0.5
 
 
+@pytest.mark.parametrize(
+    ("save_play", "recommended"),
+    [(False, "oooobboooobboooooooboooobbobbbbb"), (True, "bboooooooooooooooooboooobboobboo")],
+)
+def test_a_random_seed_always_gives_the_same_draws(save_play: bool, recommended: str) -> None:
+    def initials(draws: list) -> str:
+        return "".join(master["sees red"][0] + master["sees green"][0] for _, master in draws)
+
+    result = icfr.solve(HARBOUR, algorithm="icfr-mixed", iterations=3, save_play=save_play)
+    assert initials(result.recommend(16, 0)) == recommended
+    assert initials(result.equilibrium().sample(16, 0)) == "bbobobbboooooobboobooooobboboobb"
+
+
 def test_a_recommendation_is_in_the_games_labels() -> None:
     result = icfr.solve(HARBOUR, iterations=100)
     [(captain, master)] = result.recommend(random_seed=5)

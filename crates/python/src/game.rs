@@ -89,6 +89,10 @@ impl Loading<'_> {
 #[derive(FromPyObject)]
 pub struct Cells(PyBackedBytes, Vec<bool>, Vec<(usize, Stated)>);
 
+fn too_many_payoffs(over: icfr::OverBudget) -> Fault {
+    Fault::memory("copies of its payoffs", over)
+}
+
 /// The players move in order and see nothing. `singles` says whose payoffs were `float32`, and
 /// `others` has the other sources, in the order of their places among all the payoffs.
 fn matrix(
@@ -98,9 +102,12 @@ fn matrix(
     Cells(cells, singles, others): Cells,
     control: &Control,
 ) -> Result<icfr::Game, GameError> {
+    let _cells = control
+        .reserve(cells.len() as u64)
+        .map_err(too_many_payoffs)?;
     let mut builder = Builder::new_with(name, players.to_vec(), control)?;
     let (mut payoffs, mut sources) = (Vec::new(), Vec::new());
-    let mut others = others.into_iter().peekable();
+    let (mut others, mut pace) = (others.into_iter().peekable(), control.pace(1024));
     for (at, cell) in cells.chunks_exact(8 * players.len()).enumerate() {
         for (player, own) in actions.iter().enumerate().skip(builder.depth()) {
             builder.decision(player, 1, &players[player], own.len(), |it| &own[it])?;
@@ -118,12 +125,9 @@ fn matrix(
         }
         builder.leaf_from(&payoffs, &sources, "")?;
         #[allow(clippy::cast_precision_loss, reason = "it is only shown")]
-        if at % 1024 == 0 {
-            control.report(
-                at as u64,
-                Some((at * cell.len()) as f64 / cells.len() as f64),
-            );
-        }
+        let share = (at * cell.len()) as f64 / cells.len() as f64;
+        pace.step_and(1, |control| control.report(at as u64, Some(share)))
+            .map_err(Fault::from)?;
     }
     builder.finish()
 }
@@ -154,7 +158,7 @@ impl Game {
     fn check_matrix(name: &str, shape: Vec<u64>, limits: Limits) -> PyResult<()> {
         let bytes = (shape.iter()).fold(16 * shape.len() as u64, |all, &it| all.saturating_mul(it));
         let room = limits.control()?.reserve(bytes).map(drop);
-        room.map_err(|over| about(name)(Fault::memory("copies of its payoffs", over)))
+        room.map_err(|over| about(name)(too_many_payoffs(over)))
     }
 
     #[staticmethod]
@@ -192,10 +196,8 @@ impl Game {
     }
 
     fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        let game = self.clone();
-        on_thread(py, &Control::new(), None, move |it| {
-            pickle::write(&game, it)
-        })
+        let (game, control) = (self.clone(), &Control::new());
+        on_thread(py, control, None, move |it| pickle::write(&game, it))
     }
 
     #[getter]
@@ -209,13 +211,9 @@ impl Game {
     }
 
     #[getter]
-    fn hash(&self, py: Python<'_>) -> PyResult<String> {
-        self.work(py, &Limits::default(), |game, control| {
-            Ok(format!(
-                "{:032x}",
-                game.fingerprint_with(control).map_err(invalid)?
-            ))
-        })
+    fn fingerprint(&self, py: Python<'_>) -> PyResult<String> {
+        let hash = |game: &Self, control: &_| game.fingerprint_with(control).map_err(invalid);
+        Ok(format!("{:032x}", self.work(py, &Limits::default(), hash)?))
     }
 
     #[getter]
@@ -231,12 +229,11 @@ impl Game {
     /// Each player's label, and how many infosets and sequences they have.
     #[getter]
     fn sizes(&self) -> Vec<(&str, usize, usize)> {
-        let game = &self.named.game;
         let describe = |player| {
-            let (label, table) = (game.player_label(player), game.player(player));
+            let (label, table) = (self.player_label(player), self.player(player));
             (label, table.infosets().len(), table.sequences().len())
         };
-        (0..game.players()).map(describe).collect()
+        (0..self.players()).map(describe).collect()
     }
 
     fn infosets(&self, py: Python<'_>, player: usize) -> PyResult<Vec<Infoset>> {

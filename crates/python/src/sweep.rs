@@ -157,13 +157,8 @@ impl Sweep {
 
     #[getter]
     fn games(&self) -> Vec<Game> {
-        let control = self.0.limits.control();
-        (self
-            .0
-            .games
-            .iter()
-            .map(|it| Game::new(it.clone(), &control)))
-        .collect()
+        let game = |named: &NamedGame| Game::new(named.clone(), &self.0.limits.control());
+        self.0.games.iter().map(game).collect()
     }
 
     /// Past this many shards, some are sure to be empty: seeds are dealt round, and each pair of a
@@ -203,20 +198,13 @@ impl Sweep {
             listener.tell(|py| {
                 if let Some(warning) = progress.warning().filter(|_| !warned) {
                     warned = true;
-                    py.import("icfr._arguments")?
-                        .call_method1("warn", (warning,))?;
+                    (py.import("icfr._arguments")?).call_method1("warn", (warning,))?;
                 }
-                observe
-                    .call1(py, (progress.fraction, left, progress.gap))
-                    .map(drop)
+                (observe.call1(py, (progress.fraction, left, progress.gap))).map(drop)
             })
         };
-        let run = || {
-            self.0
-                .run_with(&options, control, watch)
-                .map_err(error::sweep)
-        };
-        let ran = py.detach(|| guarded(run));
+        let run = || self.0.run_with(&options, control, watch);
+        let ran = py.detach(|| guarded(|| run().map_err(error::sweep)));
         self.1.or(listener.raised.map_or(ran.map(drop), Err))
     }
 }

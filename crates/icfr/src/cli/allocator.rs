@@ -17,3 +17,11 @@ pub fn return_freed_memory() {
     // other thread can be reading yet.
     unsafe { libmimalloc_sys::mi_option_set_default(PURGE_DELAY, 0) }
 }
+
+/// Huge pages make large games faster, but add some 40 MB that no budget counts. A small `limit` goes without.
+pub fn keep_within(limit: u64) {
+    if limit < 1_000_000_000 {
+        #[cfg(target_os = "linux")]
+        let _ = rustix::thread::disable_transparent_huge_pages(true);
+    }
+}

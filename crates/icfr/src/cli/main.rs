@@ -38,8 +38,9 @@ fn execute(arguments: &Arguments) -> Result<(), Failure> {
     let signals = interrupt::listen();
     // The command's one control. Its memory is that of `usual` unless the flag says otherwise.
     let control = |usual: Limits| {
-        let control = signals.with_threads(arguments.threads);
-        control.with_memory(arguments.max_memory.unwrap_or(usual.memory))
+        let memory = arguments.max_memory.unwrap_or(usual.memory);
+        allocator::keep_within(memory);
+        signals.with_threads(arguments.threads).with_memory(memory)
     };
     let whole = &control(Limits::default());
     let timed = &whole.with_time_limit(arguments.time_limit);

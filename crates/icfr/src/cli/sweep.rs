@@ -70,8 +70,11 @@ fn load(config: &Config, flags: &SweepFlags, control: &Control) -> Result<Sweep,
     settings.iterations = flags.iterations.unwrap_or(settings.iterations);
     settings.open_ended &= flags.iterations.is_none();
     settings.time_limit = flags.time_limit.or(settings.time_limit);
-    let load = || config.load_from(control, |game, control| NamedGame::load_with(game, control));
-    let sweep = Meter::new(flags.output.quiet).watch(control, "loading", "nodes", load)?;
+    let load = |game: &Path, control: &Control| NamedGame::load_with(game, control);
+    let meter = Meter::new(flags.output.quiet);
+    let sweep = meter.watch(control, "loading", "nodes", || {
+        config.load_from(control, load)
+    })?;
     let games = (sweep.games.iter()).chain(sweep.payoffs.iter().map(|payoffs| &payoffs.game));
     tell_notes(games.flat_map(|named| &named.notes));
     Ok(sweep)

@@ -40,7 +40,7 @@ class Game:
     def to_bytes(self) -> bytes: ...
     name: str
     notes: list[str]
-    hash: str
+    fingerprint: str
     num_leaves: int
     num_nodes: int
     sizes: list[tuple[str, int, int]]

@@ -29,7 +29,7 @@ class Seed:
             name = _choose("game", None, names)
             game = loaded.get(name) or _built_in(name)
         game = loaded[game] if isinstance(game, str) and game in loaded else as_game(game)
-        hashes, own_hash = _native.open_results(folder), game._compiled.hash
+        hashes, own_hash = _native.open_results(folder), game._compiled.fingerprint
         if not (same := [name for name in names if hashes.get(name) == own_hash]):
             raise ValueError(
                 f"{folder} was made from another game than {game.name}; pass it as game"

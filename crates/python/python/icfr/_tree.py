@@ -21,6 +21,8 @@ _REMEMBERED = 10_000
 _END_MOVES = 10
 # What `sys.getrefcount` says of a part with one owner: that, the list of parts, and the call.
 _UNSHARED = 3
+# What a node takes besides: its attributes, its labels and path, and the library's copy of its turn.
+_NODE_BYTES = 600
 
 # The moves to a node: those to its parent, and its action's label and index.
 Moves = tuple["Moves", str, int] | None
@@ -250,7 +252,7 @@ class Node:
 
     def own_bytes(self) -> int:
         """About what the node and its state take, less what they share with anything else."""
-        total, owned = 0, [self] if self._walk.in_place else [self, self.state]
+        total, owned = _NODE_BYTES, [self] if self._walk.in_place else [self, self.state]
         while owned:
             total += sum(map(sys.getsizeof, owned))
             parts = gc.get_referents(*owned)

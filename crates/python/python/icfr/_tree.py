@@ -21,7 +21,7 @@ _REMEMBERED = 10_000
 _END_MOVES = 10
 # What `sys.getrefcount` says of a part with one owner: that, the list of parts, and the call.
 _UNSHARED = 3
-# What a node takes besides: its attributes, its labels and path, and the library's copy of its turn.
+# What a node takes besides: its attributes, labels and path, and the library's copy of its turn.
 _NODE_BYTES = 600
 
 # The moves to a node: those to its parent, and its action's label and index.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use crate::CatalogError;
-use crate::error::excerpt;
+use crate::error::{Result, excerpt};
 
 /// The largest value or penalty.
 const LARGEST_AMOUNT: f64 = 1e12;
@@ -55,7 +55,7 @@ impl Arguments {
     }
 
     /// Records `key=text`.
-    pub fn give(&mut self, key: &str, text: &str) -> Result<(), CatalogError> {
+    pub fn give(&mut self, key: &str, text: &str) -> Result<()> {
         let known = self.parameters.iter().map(|it| it.name);
         let Some(index) = self.position(key) else {
             return Err(CatalogError::UnknownParameter {
@@ -81,11 +81,7 @@ impl Arguments {
     }
 
     /// Reads a whole number.
-    pub fn count(
-        &mut self,
-        key: &str,
-        range: RangeInclusive<usize>,
-    ) -> Result<usize, CatalogError> {
+    pub fn count(&mut self, key: &str, range: RangeInclusive<usize>) -> Result<usize> {
         let parse = |text: &str| parse_count(text, &range);
         self.read(key, describe_count(&range), parse, usize::to_string)
     }
@@ -96,7 +92,7 @@ impl Arguments {
         key: &str,
         range: RangeInclusive<usize>,
         word: &str,
-    ) -> Result<Option<usize>, CatalogError> {
+    ) -> Result<Option<usize>> {
         let parse = |text: &str| match parse_count(text, &range) {
             None if text != word => None,
             count => Some(count),
@@ -107,32 +103,24 @@ impl Arguments {
     }
 
     /// Reads a list of whole numbers.
-    pub fn counts(
-        &mut self,
-        key: &str,
-        range: RangeInclusive<usize>,
-    ) -> Result<Vec<usize>, CatalogError> {
+    pub fn counts(&mut self, key: &str, range: RangeInclusive<usize>) -> Result<Vec<usize>> {
         self.list(key, &describe_count(&range), |text| {
             parse_count(text, &range)
         })
     }
 
     /// Reads a value or a penalty.
-    pub fn amount(&mut self, key: &str) -> Result<f64, CatalogError> {
+    pub fn amount(&mut self, key: &str) -> Result<f64> {
         self.read(key, describe_amount(), parse_amount, f64::to_string)
     }
 
     /// Reads a list of values.
-    pub fn amounts(&mut self, key: &str) -> Result<Vec<f64>, CatalogError> {
+    pub fn amounts(&mut self, key: &str) -> Result<Vec<f64>> {
         self.list(key, &describe_amount(), parse_amount)
     }
 
     /// Reads one of `words`.
-    pub fn word(
-        &mut self,
-        key: &str,
-        words: &[&'static str],
-    ) -> Result<&'static str, CatalogError> {
+    pub fn word(&mut self, key: &str, words: &[&'static str]) -> Result<&'static str> {
         let parse = |text: &str| words.iter().copied().find(|&word| word == text);
         self.read(key, words.join(" or "), parse, ToString::to_string)
     }
@@ -166,7 +154,7 @@ impl Arguments {
         key: &str,
         each: &str,
         parse_item: impl Fn(&str) -> Option<T>,
-    ) -> Result<Vec<T>, CatalogError> {
+    ) -> Result<Vec<T>> {
         let parse = |text: &str| {
             // OpenSpiel separates the items with semicolons.
             let items = text.strip_prefix('[')?.strip_suffix(']')?.split([',', ';']);
@@ -191,7 +179,7 @@ impl Arguments {
         expected: String,
         parse: impl Fn(&str) -> Option<T>,
         spell: impl Fn(&T) -> String,
-    ) -> Result<T, CatalogError> {
+    ) -> Result<T> {
         let index = self.position(key).expect("a parameter of the family");
         let value = parse(self.text(index)).ok_or_else(|| CatalogError::Value {
             game: self.game.clone(),

@@ -5,6 +5,8 @@ use icfr_game::GameError;
 /// How many characters of the user's text an error repeats.
 const LONGEST_EXCERPT: usize = 160;
 
+pub(crate) type Result<T, E = CatalogError> = std::result::Result<T, E>;
+
 /// Why a name gives no game. `game` is the name as written, cut short if it is very long.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

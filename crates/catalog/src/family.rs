@@ -4,8 +4,8 @@ use icfr_control::Control;
 use icfr_game::built_in::{FastRules, compile_fast};
 use icfr_game::{Fault, Game};
 
-use crate::CatalogError;
 use crate::arguments::{Arguments, Parameter};
+use crate::error::Result;
 
 /// Ends the pattern of a short name that gives the first two parameters, players and ranks.
 const PLAYERS_AND_RANKS: &str = "p.r";
@@ -22,15 +22,12 @@ pub struct Family {
     pub summary: &'static str,
     /// Its parameters, in the order of a canonical name.
     pub parameters: &'static [Parameter],
-    pub(crate) rules: fn(&mut Arguments) -> Result<Box<dyn AnyRules>, CatalogError>,
+    pub(crate) rules: fn(&mut Arguments) -> Result<Box<dyn AnyRules>>,
 }
 
 impl Family {
     /// The canonical name of the game of these `arguments`, and its rules.
-    pub(crate) fn game(
-        &self,
-        mut arguments: Arguments,
-    ) -> Result<(String, Box<dyn AnyRules>), CatalogError> {
+    pub(crate) fn game(&self, mut arguments: Arguments) -> Result<(String, Box<dyn AnyRules>)> {
         let rules = (self.rules)(&mut arguments)?;
         let values = arguments.values();
         let pairs = self.parameters.iter().zip(&values);

@@ -18,6 +18,9 @@ mod name;
 use icfr_control::Control;
 use icfr_game::{Game, Limits};
 
+use arguments::Arguments;
+use error::Result;
+
 pub use arguments::Parameter;
 pub use error::CatalogError;
 pub use family::Family;

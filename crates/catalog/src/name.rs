@@ -1,13 +1,13 @@
 //! Finds the family and the parameters in a short or long name, and gives their rules.
 
 use crate::arguments::Arguments;
-use crate::error::excerpt;
+use crate::error::{Result, excerpt};
 use crate::family::AnyRules;
 use crate::games::FAMILIES;
 use crate::{CatalogError, Family};
 
 /// The canonical name, and the rules.
-pub(crate) fn parse(name: &str) -> Result<(String, Box<dyn AnyRules>), CatalogError> {
+pub(crate) fn parse(name: &str) -> Result<(String, Box<dyn AnyRules>)> {
     let game = excerpt(name.trim());
     let name = icfr_text::plain(name).to_ascii_lowercase();
     let (head, tail) = name.split_at(name.find('(').unwrap_or(name.len()));
@@ -49,7 +49,7 @@ fn split_short<'a>(family: &Family, name: &'a str) -> Option<Vec<&'a str>> {
 }
 
 /// Reads `(key=value,...)`, or nothing at all.
-fn parse_long(mut arguments: Arguments, tail: &str) -> Result<Arguments, CatalogError> {
+fn parse_long(mut arguments: Arguments, tail: &str) -> Result<Arguments> {
     let Some(list) = tail.strip_prefix('(') else {
         return Ok(arguments);
     };

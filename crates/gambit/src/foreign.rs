@@ -2,6 +2,8 @@
 //!
 //! Only what has proved to be no Gambit game comes here, so a suffix never keeps a game from reading.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use crate::Cause;
@@ -100,10 +102,15 @@ fn delimiters(text: &str) -> &'static str {
 /// The keyword of `pandas.read_csv` for a file that is not UTF-8.
 fn encoding(path: &str) -> &'static str {
     // A pipe cannot be read again.
-    let bytes = Path::new(path).is_file().then(|| std::fs::read(path).ok());
-    match &bytes.flatten().unwrap_or_default()[..] {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => r#", encoding="utf-16""#,
-        bytes if str::from_utf8(bytes).is_err() => r#", encoding="latin-1""#,
-        _ => "",
+    let Some(Ok(file)) = Path::new(path).is_file().then(|| File::open(path)) else {
+        return "";
+    };
+    let mut reader = BufReader::new(file);
+    if let Ok([0xff, 0xfe, ..] | [0xfe, 0xff, ..]) = reader.fill_buf() {
+        r#", encoding="utf-16""#
+    } else if reader.lines().any(|line| line.is_err()) {
+        r#", encoding="latin-1""#
+    } else {
+        ""
     }
 }

@@ -42,7 +42,7 @@ pub(crate) struct Infoset<'a> {
 #[derive(Default)]
 pub(crate) struct Infosets<'a> {
     known: HashMap<InfosetKey, Infoset<'a>>,
-    /// The list being read.
+    /// The list being read, which is empty if the node has none.
     actions: Vec<Quoted<'a>>,
     probabilities: NumberList,
     words: Vec<&'a str>,
@@ -59,8 +59,10 @@ impl<'a> Infosets<'a> {
         let number = reader.lexer.integer("an infoset's number")?;
         let key = InfosetKey { player, number };
         let name = reader.lexer.name().unwrap_or_default();
-        let listed = reader.lexer.accept(Token::Open);
-        if listed {
+        self.actions.clear();
+        self.probabilities.truncate(0);
+        self.words.clear();
+        if reader.lexer.accept(Token::Open) {
             self.read_actions(player.is_none(), line, reader)?;
         } else if !matches!(reader.lexer.token(), Token::Word(_)) {
             return Err(reader.lexer.unexpected("`{` and a list of actions"));
@@ -68,11 +70,10 @@ impl<'a> Infosets<'a> {
         match self.known.entry(key) {
             Entry::Occupied(entry) => {
                 let first = entry.into_mut();
-                let list = listed.then_some((&self.actions[..], &self.probabilities.floats[..]));
-                let conflict = first.conflict(key, name, list);
+                let conflict = first.conflict(key, name, &self.actions, &self.probabilities.floats);
                 conflict.map_or(Ok((number, first)), |cause| Err(Refusal::at(line, cause)))
             }
-            Entry::Vacant(entry) if listed => {
+            Entry::Vacant(entry) if !self.actions.is_empty() => {
                 // A hash table is less than half full after it grows, and the old one is still there.
                 reader.reserve::<[(InfosetKey, Infoset); 3]>(1)?;
                 reader.reserve::<Quoted>(self.actions.len() + 1)?;
@@ -105,9 +106,6 @@ impl<'a> Infosets<'a> {
         line: u64,
         reader: &mut Reader<'_, 'a>,
     ) -> Result<(), Refusal> {
-        self.actions.clear();
-        self.probabilities.truncate(0);
-        self.words.clear();
         let limit = [Limits::ACTIONS, Limits::CHANCE_OUTCOMES][usize::from(is_chance)];
         let mut actions = 0;
         while let Some(name) = reader.lexer.name() {
@@ -134,18 +132,18 @@ impl<'a> Infosets<'a> {
 }
 
 impl Infoset<'_> {
-    /// How a later node contradicts this, by its `name` or by its `list` of actions and probabilities.
+    /// How a later node contradicts this, by its `name` or by the `actions` and `probabilities` that it lists.
     fn conflict(
         &self,
         key: InfosetKey,
         name: Quoted,
-        list: Option<(&[Quoted], &[f64])>,
+        actions: &[Quoted],
+        probabilities: &[f64],
     ) -> Option<Cause> {
         let differs = |what, here: &dyn fmt::Display, first: &dyn fmt::Display| {
             Some(Cause::conflict(key, what, here, first, self.line))
         };
-        let (actions, probabilities) = list.unwrap_or_default();
-        if list.is_some() && actions.len() != self.actions.len() {
+        if !actions.is_empty() && actions.len() != self.actions.len() {
             let here = format!("{} actions", actions.len());
             return differs("action lists", &here, &self.actions.len());
         }

@@ -1,6 +1,7 @@
 //! Very deep and very wide games are compiled or refused, and never crash.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use icfr_control::Control;
 use icfr_game::{Builder, Fault, Limits, NodeId, Place, Rules, Turn, compile, compile_with};
@@ -239,4 +240,53 @@ fn a_stop_ends_compiling_building_and_hashing() {
         assert_eq!(*error.unwrap().fault, Fault::Cancelled);
     }
     assert!(game.fingerprint_with(&control).is_err());
+}
+
+/// Chance picks one of many types, and the second player one of many actions without seeing it.
+struct Blind {
+    /// Each state holds a clone.
+    alive: Rc<()>,
+    most_alive: Cell<usize>,
+}
+
+impl Rules for Blind {
+    type State = (usize, Rc<()>);
+
+    fn title(&self) -> String {
+        String::new()
+    }
+
+    fn players(&self) -> usize {
+        2
+    }
+
+    fn root(&self) -> Self::State {
+        (0, Rc::clone(&self.alive))
+    }
+
+    fn turn(&self, (moves, alive): &Self::State) -> Turn {
+        (self.most_alive).set(self.most_alive.get().max(Rc::strong_count(alive)));
+        let (player, actions) = (1, 500);
+        match moves {
+            0 => Turn::Chance(vec![1.0 / 2500.0; 2500]),
+            1 => Turn::Decision { player, actions },
+            _ => Turn::Terminal(vec![0.1_f64.sqrt(); 2]),
+        }
+    }
+
+    fn next(&self, (moves, alive): &Self::State, _: usize) -> Self::State {
+        (moves + 1, Rc::clone(alive))
+    }
+
+    fn infoset(&self, _: &Self::State) -> String {
+        String::new()
+    }
+}
+
+#[test]
+fn a_sample_holds_the_states_below_one_action_at_a_time() {
+    let (alive, most_alive) = Default::default();
+    let rules = Blind { alive, most_alive };
+    compile(&rules, Limits::with_memory(100_000_000)).unwrap();
+    assert!(rules.most_alive.get() < 10_000, "{:?}", rules.most_alive);
 }

@@ -12,8 +12,7 @@ use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::members;
 use super::fleet::{CELLS, Cells, Layout, layouts};
-use crate::arguments::Arguments;
-use crate::{CatalogError, Family, Parameter};
+use crate::{Arguments, Family, Parameter, Result};
 
 pub const FAMILY: Family = Family {
     name: "battleship",
@@ -68,7 +67,7 @@ enum Shot {
 }
 
 impl Battleship {
-    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+    fn new(arguments: &mut Arguments) -> Result<Self> {
         let width = arguments.count("width", 1..=CELLS)?;
         let height = arguments.count("height", 1..=CELLS)?;
         let lengths = arguments.counts("ships", 1..=CELLS)?;

@@ -10,8 +10,7 @@
 use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::{PLAYERS, members, uniform, write_numbered};
-use crate::arguments::Arguments;
-use crate::{CatalogError, Family, Parameter};
+use crate::{Arguments, Family, Parameter, Result};
 
 pub const FAMILY: Family = Family {
     name: "goofspiel",
@@ -51,7 +50,7 @@ struct State {
 }
 
 impl Goofspiel {
-    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+    fn new(arguments: &mut Arguments) -> Result<Self> {
         Ok(Self {
             players: arguments.count("players", 2..=PLAYERS)?,
             ranks: arguments.count("ranks", 1..=RANKS)?,

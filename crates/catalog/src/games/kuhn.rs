@@ -8,8 +8,7 @@ use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::PLAYERS;
 use super::poker::{Deck, RANKS, showdown};
-use crate::arguments::Arguments;
-use crate::{CatalogError, Family, Parameter};
+use crate::{Arguments, Family, Parameter, Result};
 
 pub const FAMILY: Family = Family {
     name: "kuhn",
@@ -27,7 +26,7 @@ struct Kuhn {
     deck: Deck,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct State {
     cards: [u16; PLAYERS],
     dealt: usize,
@@ -40,13 +39,10 @@ struct State {
 }
 
 impl Kuhn {
-    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+    fn new(arguments: &mut Arguments) -> Result<Self> {
         let players = arguments.count("players", 2..=PLAYERS)?;
         let ranks = arguments.count("ranks", 1..=RANKS)?;
-        let deck = Deck { ranks, suits: 1 };
-        if let Some(reason) = deck.shortage(players, 0) {
-            return Err(arguments.conflict(reason));
-        }
+        let deck = Deck::new(ranks, 1, players, 0).map_err(|why| arguments.conflict(why))?;
         Ok(Self { players, deck })
     }
 }
@@ -77,13 +73,8 @@ impl FastRules for Kuhn {
 
     fn root(&self) -> State {
         State {
-            cards: [0; PLAYERS],
-            dealt: 0,
             stakes: [1; PLAYERS],
-            moves: 0,
-            mover: 0,
-            bettor: None,
-            paid: 0,
+            ..State::default()
         }
     }
 

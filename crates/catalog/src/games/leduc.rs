@@ -14,8 +14,7 @@ use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::PLAYERS;
 use super::poker::{Deck, RANKS, showdown};
-use crate::arguments::Arguments;
-use crate::{CatalogError, Family, Parameter};
+use crate::{Arguments, Family, Parameter, Result};
 
 pub const FAMILY: Family = Family {
     name: "leduc",
@@ -114,15 +113,12 @@ impl History {
 }
 
 impl Leduc {
-    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+    fn new(arguments: &mut Arguments) -> Result<Self> {
         let players = arguments.count("players", 2..=PLAYERS)?;
         let ranks = arguments.count("ranks", 1..=RANKS)?;
         let suits = arguments.count("suits", 1..=SUITS)?;
         let raises = arguments.count_or("raises", 0..=RAISES, "each")?;
-        let deck = Deck { ranks, suits };
-        if let Some(reason) = deck.shortage(players, 1) {
-            return Err(arguments.conflict(reason));
-        }
+        let deck = Deck::new(ranks, suits, players, 1).map_err(|why| arguments.conflict(why))?;
         Ok(Self {
             players,
             deck,

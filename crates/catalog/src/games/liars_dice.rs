@@ -8,8 +8,7 @@
 use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::{members, uniform, write_numbered};
-use crate::arguments::Arguments;
-use crate::{CatalogError, Family, Parameter};
+use crate::{Arguments, Family, Parameter, Result};
 
 pub const FAMILY: Family = Family {
     name: "liars_dice",
@@ -43,7 +42,7 @@ struct State {
 }
 
 impl LiarsDice {
-    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+    fn new(arguments: &mut Arguments) -> Result<Self> {
         Ok(Self {
             players: arguments.count("players", 2..=PLAYERS)?,
             faces: arguments.count("faces", 1..=FACES)?,

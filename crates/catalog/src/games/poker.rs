@@ -9,11 +9,24 @@ pub const RANKS: usize = 10_000;
 
 /// Cards whose suits nobody observes. Ranks count from 0, the lowest.
 pub struct Deck {
-    pub ranks: usize,
-    pub suits: usize,
+    ranks: usize,
+    suits: usize,
 }
 
 impl Deck {
+    /// Fails, with the reason, if it is too small for `players` and `board` more cards.
+    pub fn new(ranks: usize, suits: usize, players: usize, board: usize) -> Result<Self, String> {
+        let (needed, cards) = (players + board, ranks * suits);
+        if cards >= needed {
+            return Ok(Self { ranks, suits });
+        }
+        let [players, needed, cards] = [players, needed, cards].map(in_words);
+        let board = if board > 0 { " and the board" } else { "" };
+        Err(format!(
+            "{players} players{board} need {needed} cards at least, and the deck has {cards}"
+        ))
+    }
+
     /// The chance move that draws a card once the ranks `dealt` are gone.
     pub fn deal<'a>(&self, dealt: &[u16], numbers: &'a mut Numbers) -> FastTurn<'a> {
         let cards = (self.ranks * self.suits - dealt.len()) as f64;
@@ -54,18 +67,6 @@ impl Deck {
         write_numbered(label, "P", dealt.len() + 1);
         label.push_str(" gets ");
         self.write(label, self.draw(dealt, outcome));
-    }
-
-    /// Why the deck is too small for `players` and `board` more cards, if it is.
-    pub fn shortage(&self, players: usize, board: usize) -> Option<String> {
-        let (needed, cards) = (players + board, self.ranks * self.suits);
-        (cards < needed).then(|| {
-            let (players, needed, cards) = (in_words(players), in_words(needed), in_words(cards));
-            let board = if board > 0 { " and the board" } else { "" };
-            format!(
-                "{players} players{board} need {needed} cards at least, and the deck has {cards}"
-            )
-        })
     }
 
     fn copies(&self, dealt: &[u16], rank: u16) -> usize {

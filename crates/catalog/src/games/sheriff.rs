@@ -10,8 +10,7 @@ use icfr_game::Limits;
 use icfr_game::built_in::{FastRules, FastTurn, Label, Numbers};
 
 use super::common::write_numbered;
-use crate::arguments::Arguments;
-use crate::{CatalogError, Family, Parameter};
+use crate::{Arguments, Family, Parameter, Result};
 
 pub const FAMILY: Family = Family {
     name: "sheriff",
@@ -63,7 +62,7 @@ struct State {
 }
 
 impl Sheriff {
-    fn new(arguments: &mut Arguments) -> Result<Self, CatalogError> {
+    fn new(arguments: &mut Arguments) -> Result<Self> {
         Ok(Self {
             items: arguments.count("items", 0..=Limits::ACTIONS - 1)?,
             bribe: arguments.count("bribe", 0..=Limits::ACTIONS - 1)?,

@@ -14,7 +14,7 @@ fn labels(game: &Game) -> Vec<&str> {
 }
 
 #[test]
-fn news_and_labels_give_the_same_game() {
+fn observations_and_labels_give_the_same_game() {
     for name in [
         "K2.20",
         "K4.5",

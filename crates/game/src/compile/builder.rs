@@ -231,10 +231,6 @@ impl Builder {
         Ok(self.draft.finish(tree, None)?)
     }
 
-    pub(crate) fn intern(&mut self, label: &str) -> LabelId {
-        self.draft.labels.intern(label)
-    }
-
     /// The place of the next node, by its first moves.
     pub(crate) fn long_path(&self) -> Place {
         self.path.start(|it| self.name_move(it))

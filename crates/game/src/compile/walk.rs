@@ -55,7 +55,8 @@ fn walk<R: Rules>(rules: &R, builder: &mut Builder, control: &Control) -> Result
                 builder.check_player(player)?;
                 let key = rules.infoset(&state);
                 let fresh = numbers[player].len() as u32 + 1;
-                let number = *numbers[player].entry(builder.intern(&key)).or_insert(fresh);
+                let id = builder.draft.labels.intern(&key);
+                let number = *numbers[player].entry(id).or_insert(fresh);
                 builder.decision(player, number.into(), &key, actions, label)?;
                 actions
             }

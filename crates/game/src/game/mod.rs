@@ -1,9 +1,13 @@
 //! A compiled game: its tree, its leaves and its players' tables.
 
-mod facts;
+mod fingerprint;
 pub(crate) mod leaves;
+mod memory;
+mod payoffs;
 
 use std::sync::OnceLock;
+
+use icfr_control::{Control, Halt};
 
 use crate::numbers::{PayoffSizes, Sources};
 use crate::size::cost::ViewSize;
@@ -79,6 +83,17 @@ impl Cache {
         }
         cache
     }
+}
+
+/// What `cell` holds, once `find` has filled it.
+fn cached<T: Copy>(cell: &OnceLock<T>, find: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+    let found = cell.get().copied().map_or_else(find, Ok)?;
+    Ok(*cell.get_or_init(|| found))
+}
+
+/// The same for a caller who has no control.
+fn found<T: Copy>(cell: &OnceLock<T>, find: impl FnOnce(&Control) -> Result<T, Halt>) -> T {
+    *cell.get_or_init(|| find(&Control::new()).expect("nothing stops it"))
 }
 
 impl Game {

@@ -72,9 +72,9 @@ impl Hash for Given {
 }
 
 /// The probabilities of one chance move. Two that are equal stand for the same distribution.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Draw<'a> {
-    floats: &'a [f64],
+    bits: &'a [u64],
     sources: &'a [Source],
 }
 
@@ -83,21 +83,8 @@ impl Draw<'_> {
     pub fn iter(&self) -> impl Iterator<Item = Given> {
         let sources = self.sources.iter().copied();
         let sources = sources.chain(std::iter::repeat(Source::Double));
-        (self.floats.iter().zip(sources)).map(|(&float, source)| Given { float, source })
-    }
-}
-
-impl PartialEq for Draw<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.iter().eq(other.iter())
-    }
-}
-
-impl Eq for Draw<'_> {}
-
-impl Hash for Draw<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.iter().for_each(|given| given.hash(state));
+        let floats = self.bits.iter().copied().map(f64::from_bits);
+        (floats.zip(sources)).map(|(float, source)| Given { float, source })
     }
 }
 
@@ -228,7 +215,8 @@ impl Sources {
     pub fn draw<'a>(&'a self, node: usize, floats: &'a [f64]) -> Draw<'a> {
         let found = (self.draws).binary_search_by_key(&node, |draw| draw.0 as usize);
         let sources = found.map_or(&[][..], |at| &self.lists[self.draws[at].1 as usize]);
-        Draw { floats, sources }
+        let bits = bytemuck::cast_slice(floats);
+        Draw { bits, sources }
     }
 
     /// The memory in use.

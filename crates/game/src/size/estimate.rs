@@ -28,6 +28,9 @@ const FEW_NODES: f64 = 1e6;
 #[derive(Default)]
 pub(crate) struct Estimate {
     pub nodes: Option<f64>,
+    /// At least so many pieces and bytes of labels, as far as is known.
+    pub pieces: f64,
+    pub label_bytes: f64,
     pub views: Option<Vec<ViewSize>>,
 }
 
@@ -38,9 +41,14 @@ pub(crate) fn refuse_if_too_large(
     let Some(count) = count_nodes(game, control)? else {
         return Ok(Estimate::default());
     };
-    let (players, nodes, spare) = (game.players(), Some(count.nodes), control.spare() as f64);
+    let mut estimate = Estimate {
+        nodes: Some(count.nodes),
+        pieces: count.outcomes,
+        ..Estimate::default()
+    };
+    let (players, spare) = (game.players(), control.spare() as f64);
     if count.nodes <= FEW_NODES || count.nodes * GENEROUS * players as f64 <= spare {
-        return Ok(Estimate { nodes, views: None });
+        return Ok(estimate);
     }
     // The pieces take their rows however much the tree repeats.
     let (mut needed, mut views) = (count.outcomes * cost::piece(players), Vec::new());
@@ -48,6 +56,7 @@ pub(crate) fn refuse_if_too_large(
         let (size, labels) = groups::table_size(game, player, control)?;
         check::cells(size.cells / MARGIN)?;
         needed += size.table_bytes() as f64 + size.seed_bytes() as f64 + labels;
+        estimate.label_bytes += labels;
     }
     for (player, leaves) in count.leaves.iter().enumerate() {
         let (exact, bytes) = (seem_whole(leaves), control.spare());
@@ -59,8 +68,8 @@ pub(crate) fn refuse_if_too_large(
     if needed > MARGIN * spare {
         check::memory(control, cost::WITH_REGRETS, needed as u64)?;
     }
-    let views = views.into_iter().collect();
-    Ok(Estimate { nodes, views })
+    estimate.views = views.into_iter().collect();
+    Ok(estimate)
 }
 
 struct Count {

@@ -27,8 +27,10 @@ struct Effort {
     bytes: u64,
 }
 
-struct Branch<State> {
-    nodes: Vec<State>,
+#[derive(Clone, Copy)]
+struct Branch {
+    /// None for the root's.
+    origin: Option<Origin>,
     weight: f64,
     /// |Σᶜ| of the infosets below it, if one player splits.
     blockers: f64,
@@ -36,9 +38,28 @@ struct Branch<State> {
     class: u64,
 }
 
+/// Where a branch starts. Its nodes are made only when it is visited, since a level's branches may
+/// have hundreds of times as many as their forks.
+#[derive(Clone, Copy)]
+struct Origin {
+    /// Its place in the level above.
+    fork: usize,
+    action: usize,
+    /// Picks one node from each of the fork's [parts](Fork::parts).
+    dice: Dice,
+}
+
 struct Fork<State> {
-    branch: Branch<State>,
+    branch: Branch,
+    nodes: Vec<State>,
     actions: usize,
+}
+
+impl<State> Fork<State> {
+    /// Its nodes, in as many parts as each of its branches keeps nodes.
+    fn parts(&self, effort: &Effort) -> std::slice::Chunks<'_, State> {
+        (self.nodes).chunks(self.nodes.len().div_ceil(effort.largest_fork))
+    }
 }
 
 /// The size of the table of `player`, and the bytes of its labels. Both err on the low side.
@@ -57,12 +78,12 @@ pub(super) fn table_size(
         bytes: control.spare(),
     };
     let (mut size, mut labels) = (TableSize::default(), 0.0);
-    let count = |Fork { branch, actions }: &Fork<_>| {
-        let actions = *actions as f64;
+    let count = |fork: &Fork<_>| {
+        let (branch, actions) = (fork.branch, fork.actions as f64);
         size.infosets += branch.weight;
         size.sequences += branch.weight * actions;
         size.cells += branch.weight * cells(actions, branch.blockers);
-        let label = written(|label| game.infoset(&branch.nodes[0], label));
+        let label = written(|label| game.infoset(&fork.nodes[0], label));
         labels += branch.weight * (8 + label.len()) as f64;
         true
     };
@@ -91,7 +112,7 @@ pub(crate) fn view_size(
     };
     let (mut size, mut payoffs, mut numbers) = (ViewSize::default(), 0.0, Numbers::default());
     let count = |fork: &Fork<_>| {
-        let nodes = &fork.branch.nodes;
+        let nodes = &fork.nodes;
         let is_needed = nodes.iter().step_by(nodes.len().div_ceil(16)).any(|node| {
             let (mut payoff, mut fuel) = ((!exact).then_some(0.0), 48);
             let mut is_same = |paid: &[f64]| *payoff.get_or_insert(paid[player]) == paid[player];
@@ -142,18 +163,18 @@ fn sample<G: FastRules>(
     let most_held = (effort.bytes / (3 * size_of::<G::State>() as u64 + 16)) as usize;
     let (widest, mut pace) = (effort.widest.min(most_held / 2), control.pace(1024));
     let mut level = vec![Branch {
-        nodes: vec![game.root()],
+        origin: None,
         weight: 1.0,
         blockers: 0.0,
         class: 0,
     }];
     let (mut numbers, mut dice) = (Numbers::default(), Dice::default());
-    let (mut visits, mut is_complete) = (0, true);
+    let (mut visits, mut is_complete, mut earlier) = (0, true, Vec::new());
     while !level.is_empty() {
         let (mut forks, mut held) = (Vec::new(), 0);
-        for mut branch in level {
+        for branch in level {
             let (mut found, mut places) = (Vec::<Fork<_>>::new(), foldhash::HashMap::default());
-            let (mut nodes, mut above) = (std::mem::take(&mut branch.nodes), Vec::new());
+            let (mut nodes, mut above) = (first_nodes(game, branch, &earlier, effort), Vec::new());
             for depth in 0_u64.. {
                 let width = nodes.len() + above.iter().map(|it: &(_, usize)| it.1).sum::<usize>();
                 if width == 0 {
@@ -177,14 +198,14 @@ fn sample<G: FastRules>(
                             let place = *infoset.or_insert(found.len());
                             if place == found.len() {
                                 let kind = depth << 32 | (player << 16 | actions) as u64;
-                                let branch = Branch {
+                                let class = mix(branch.class, kind);
+                                found.push(Fork {
+                                    branch: Branch { class, ..branch },
                                     nodes: Vec::new(),
-                                    class: mix(branch.class, kind),
-                                    ..branch
-                                };
-                                found.push(Fork { branch, actions });
+                                    actions,
+                                });
                             }
-                            found[place].branch.nodes.push(node);
+                            found[place].nodes.push(node);
                             held += 1;
                         }
                         turn => parents.push((node, turn.actions())),
@@ -197,9 +218,24 @@ fn sample<G: FastRules>(
                 forks.extend(count(&fork).then_some(fork));
             }
         }
-        level = next_level(game, &forks, effort, &mut dice);
+        level = next_level(&forks, effort, &mut dice);
+        earlier = forks;
     }
     Ok(is_complete)
+}
+
+/// The nodes at which `branch` starts, below the `forks` of the level above.
+fn first_nodes<G: FastRules>(
+    game: &G,
+    branch: Branch,
+    forks: &[Fork<G::State>],
+    effort: &Effort,
+) -> Vec<G::State> {
+    let Some(mut origin) = branch.origin else {
+        return vec![game.root()];
+    };
+    let child = |part: &[_]| game.next(&part[origin.dice.below(part.len())], origin.action);
+    forks[origin.fork].parts(effort).map(child).collect()
 }
 
 /// About this `share` of the children of `parents`, each of which comes with its number of actions.
@@ -226,19 +262,14 @@ fn children<G: FastRules>(
 
 /// A stratified sample of the branches of `forks`: from each stratum one, likely in proportion to
 /// its weight, stands for all.
-fn next_level<G: FastRules>(
-    game: &G,
-    forks: &[Fork<G::State>],
-    effort: &Effort,
-    dice: &mut Dice,
-) -> Vec<Branch<G::State>> {
+fn next_level<State>(forks: &[Fork<State>], effort: &Effort, dice: &mut Dice) -> Vec<Branch> {
     let mut all = Vec::new();
-    for fork in forks {
-        let branch = |action| (mix(fork.branch.class, action as u64), fork, action);
+    for (at, fork) in forks.iter().enumerate() {
+        let branch = |action| (mix(fork.branch.class, action as u64), at, action);
         all.extend((0..fork.actions).map(branch));
     }
     all.sort_by_key(|branch| branch.0);
-    let kept = |fork: &Fork<G::State>| fork.branch.nodes.len().min(effort.largest_fork);
+    let kept = |fork: usize| forks[fork].nodes.len().min(effort.largest_fork);
     let nodes: usize = all.iter().map(|branch| kept(branch.1)).sum();
     let mut stride = (all.len().div_ceil(effort.branches)).max(nodes.div_ceil(effort.nodes));
     let mut classes: Vec<_> = all.chunk_by(|a, b| a.0 == b.0).collect();
@@ -251,20 +282,18 @@ fn next_level<G: FastRules>(
     let strata = classes.into_iter().flat_map(|class| class.chunks(stride));
     strata
         .map(|stratum| {
-            let weight: f64 = stratum.iter().map(|branch| branch.1.branch.weight).sum();
+            let weight: f64 = stratum.iter().map(|it| forks[it.1].branch.weight).sum();
             let mut left = weight * dice.share();
-            let chosen = stratum.iter().find(|branch| {
-                left -= branch.1.branch.weight;
+            let chosen = stratum.iter().find(|it| {
+                left -= forks[it.1].branch.weight;
                 left <= 0.0
             });
             let (class, fork, action) = *chosen.unwrap_or(&stratum[0]);
-            let nodes = &fork.branch.nodes;
-            let some = nodes.chunks(nodes.len().div_ceil(effort.largest_fork));
-            let child = |alike: &[_]| game.next(&alike[dice.below(alike.len())], action);
+            let dice = dice.take(forks[fork].parts(effort).len());
             Branch {
-                nodes: some.map(child).collect(),
+                origin: Some(Origin { fork, action, dice }),
                 weight,
-                blockers: fork.branch.blockers + fork.actions as f64 - 1.0,
+                blockers: forks[fork].branch.blockers + forks[fork].actions as f64 - 1.0,
                 class,
             }
         })

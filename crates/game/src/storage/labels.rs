@@ -42,6 +42,11 @@ impl Labels {
         id
     }
 
+    /// Makes room for so many `bytes` of text, if the system has it.
+    pub fn make_room(&mut self, bytes: usize) {
+        _ = self.text.try_reserve(bytes);
+    }
+
     /// Stores a `label` that is unlikely to repeat.
     pub fn add(&mut self, label: &str) -> LabelId {
         self.text.push_str(label);

@@ -77,9 +77,9 @@ impl Tree {
             rows,
             width,
         };
-        let (mut seen, mut pace) = (vec![0; tree.players()], control.pace(1 << 16));
+        let mut pace = control.pace(1 << 16);
         for codes in codes.iter() {
-            tree.add_shape(codes, &mut seen);
+            tree.add_shape(codes);
             pace.step(codes.len())?;
         }
         tree.pass_chances_down(&mut pace)?;
@@ -87,8 +87,8 @@ impl Tree {
         Ok(tree)
     }
 
-    /// `seen` is a count for each player, and is 0 between calls.
-    fn add_shape(&mut self, codes: &[u32], seen: &mut [u32]) {
+    fn add_shape(&mut self, codes: &[u32]) {
+        let mut moves = vec![0; self.columns.players.len()];
         let (first, first_exit) = (self.steps.len(), self.exits.len() as u32);
         let (mut draws, mut exits, mut leaves, mut open) = (0, 0, 0, Vec::new());
         for (step, &code) in (0..).zip(codes) {
@@ -104,7 +104,7 @@ impl Tree {
                     &mut exits
                 }
                 LEAF => &mut leaves,
-                player => &mut seen[player as usize],
+                player => &mut moves[player as usize],
             };
             let (index, end) = (*count, step + 1);
             *count += 1;
@@ -117,7 +117,6 @@ impl Tree {
                 }
             }
         }
-        seen.fill(0);
         self.shapes.push(Shape {
             steps: first as u32..self.steps.len() as u32,
             exits: first_exit..self.exits.len() as u32,
@@ -157,10 +156,6 @@ impl Tree {
             pace.step(1)?;
         }
         Ok(())
-    }
-
-    pub(crate) fn players(&self) -> usize {
-        self.columns.players.len()
     }
 
     pub(crate) fn nodes(&self) -> u32 {

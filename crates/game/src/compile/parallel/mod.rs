@@ -55,6 +55,11 @@ where
         columns,
         nodes: 0,
     };
+    // A list that outgrows its room is in memory twice as it moves, which the budget does not count.
+    // Room that is never written takes none.
+    let room = |estimated: f64| (2.0 * estimated) as usize;
+    _ = (known.rows).try_reserve(room(estimate.pieces) * known.columns.width());
+    known.draft.labels.make_room(room(estimate.label_bytes));
     let mut arenas: Vec<_> = (0..threads).map(|_| Bump::new()).collect();
     let mut pending = vec![Pending {
         state: rules.root(),

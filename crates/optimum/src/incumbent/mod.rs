@@ -213,7 +213,7 @@ impl<'a> Incumbent<'a> {
         } else {
             play.push(game, &first_profile(game), 1.0);
         }
-        let free = Control::new().with_memory(play.bytes() + spare);
+        let free = Control::new().with_memory(play.bytes().saturating_add(spare));
         let brief = free.with_time_limit(LEAST_TIME);
         let measured = Measured::new(self.model, self.goal, play, &free, &brief);
         measured.expect("it has the memory, and is not halted")

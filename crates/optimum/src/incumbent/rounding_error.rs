@@ -12,44 +12,16 @@ use icfr_play::Equilibrium;
 
 use crate::give_up::Attempt;
 
-/// What a method in floats leaves of a gain, as a share of how far the payoffs spread around the utility.
-const OF_SPREAD: Share = Share {
-    most: 1e-12,
-    of_probability: 1e-9,
-};
-/// What errors in the last bits of the weights leave, as a share of the widest distance from it.
-const OF_WIDEST: Share = Share {
-    most: 64.0 * f64::EPSILON,
-    of_probability: 1e-4,
-};
-/// What the evaluator leaves, as a share of the utility.
-const OF_UTILITY: Share = Share {
-    most: 64.0 * f64::EPSILON,
-    of_probability: 64.0 * f64::EPSILON,
-};
-
-/// The less of a number and a multiple of a trigger's probability.
-struct Share {
-    most: f64,
-    of_probability: f64,
-}
-
-impl Share {
-    fn at(&self, probability: f64) -> f64 {
-        self.most.min(self.of_probability * probability)
-    }
-}
-
-/// About the largest gap that rounding explains, where payoffs have this `spread`.
-pub(crate) fn explained(spread: f64) -> f64 {
-    OF_SPREAD.most * spread
-}
+/// The most that a method in floats leaves of a gain, as a share of how far the payoffs spread around the utility.
+pub(crate) const SPREAD_SHARE: f64 = 1e-12;
+/// The error in the last bits of a float, as a share of it.
+const LAST_BITS: f64 = 64.0 * f64::EPSILON;
 
 /// Whether the `gaps` that the evaluator finds in `game` are small enough to be worth a closer look.
 pub(crate) fn may_explain(game: &Game, concept: Concept, gaps: &[Gaps]) -> bool {
     gaps.iter().enumerate().all(|(player, gaps)| {
         let largest = game.largest_payoff(player);
-        gaps.of(concept) <= (2.0 * OF_SPREAD.most + game.float_error()) * largest
+        gaps.of(concept) <= (2.0 * SPREAD_SHARE + game.float_error()) * largest
     })
 }
 
@@ -77,9 +49,10 @@ pub(crate) fn explains_gap(
         let mut gains = ledger.gains(game, player, concept).into_iter();
         gains.all(|(trigger, gain)| {
             let probability = reached.probability(game, player, trigger);
-            gain <= OF_SPREAD.at(probability) * spread
-                + OF_WIDEST.at(probability) * widest
-                + OF_UTILITY.at(probability) * gaps[player].utility.abs()
+            let from_method = SPREAD_SHARE.min(1e-9 * probability) * spread;
+            let from_weights = LAST_BITS.min(1e-4 * probability) * widest;
+            let from_evaluator = LAST_BITS * probability.min(1.0) * gaps[player].utility.abs();
+            gain <= from_method + from_weights + from_evaluator
         })
     }))
 }

@@ -6,13 +6,12 @@ use icfr_game::Game;
 use icfr_game::numbers::nearest;
 use icfr_gap::{Concept, Gaps};
 
-use super::rounding_error;
+use super::rounding_error::SPREAD_SHARE;
 use super::scale::Scale;
 use super::unconstrained::Unconstrained;
 use crate::answer::BestEquilibrium;
 use crate::goal::Goal;
-use crate::model::objective::Problem;
-use crate::model::program::Primal;
+use crate::model::primal::Primal;
 use crate::settings::Search;
 
 /// When plays are ranked, a gap counts this many times as much as a distance from the bound.
@@ -41,11 +40,11 @@ impl Standing {
     }
 
     /// What the program makes of a point, where no gain of a player is more than their entry in `gains`.
-    pub fn estimate(problem: &Problem<'_, f64>, at: &Primal<f64>, gains: &[f64]) -> Self {
-        let gains = gains.iter().zip(&problem.payoffs.units);
+    pub fn estimate(at: &Primal<f64>, gains: &[f64]) -> Self {
+        let gains = gains.iter().zip(&at.problem.payoffs.units);
         let gains = gains.map(|(gain, unit)| gain * nearest(unit));
         Self {
-            objective: problem.at_most(problem.values(at, &1.0).fold(f64::INFINITY, f64::min)),
+            objective: (at.problem).at_most(at.values(&1.0).fold(f64::INFINITY, f64::min)),
             gap: gains.fold(0.0, f64::max),
             within_rounding: false,
         }
@@ -83,7 +82,7 @@ pub(crate) struct Targets {
     pub accepted: f64,
     /// The gap below which a play is judged by its objective.
     pub admissible: f64,
-    /// The gap at which a play within the tolerance of the bound is as good as estimates get.
+    /// A gap that is admissible and, in the objective's unit, within the tolerance.
     pub precise: f64,
     /// About the largest gap that rounding explains.
     pub rounding: f64,
@@ -114,7 +113,7 @@ impl Targets {
             accepted,
             admissible: admissible.max(accepted),
             precise,
-            rounding: rounding_error::explained(scale.size.min(scale.span) / 10.0),
+            rounding: SPREAD_SHARE * (scale.size.min(scale.span) / 10.0),
             constant,
             weight,
             objective_error: OBJECTIVE_ERROR * weight * scale.span * game.players() as f64,

@@ -27,13 +27,17 @@ pub(crate) struct Unconstrained {
 impl Unconstrained {
     /// Once `control` halts it gives weaker bounds, at once.
     pub fn new(model: &Model<'_>, goal: &Goal, control: &Control) -> Self {
-        let (game, bound) = (model.game, without_incentives(model.game, goal, control));
-        let [weights] = &goal.forms(game.players())[..] else {
-            let opposite = f64::INFINITY;
+        let (game, players) = (model.game, model.game.players());
+        let mut forms = goal.forms(players);
+        let [weights] = &forms[..] else {
+            // The least utility is at most the mean. Rounding in these weights counts as one more.
+            forms.push((0..players).map(|it| (it, 1.0 / players as f64)).collect());
+            let bounds = forms.iter().map(|it| without_incentives(game, it, control));
+            let (bound, opposite) = (bounds.fold(f64::INFINITY, f64::min), f64::INFINITY);
             return Self { bound, opposite };
         };
-        let other = Goal::Weights(weights.iter().map(|it| -it.1).collect());
-        let opposite = without_incentives(game, &other, control);
+        let other: Vec<_> = weights.iter().map(|it| (it.0, -it.1)).collect();
+        let [bound, opposite] = [weights, &other].map(|it| without_incentives(game, it, control));
         let sum = |of: &dyn Fn(usize) -> f64| -> f64 {
             weights.iter().map(|it| it.1.abs() * of(it.0)).sum()
         };
@@ -50,13 +54,13 @@ impl Unconstrained {
         let of_player =
             |it: &Weighted<f64>| meant(it.1, Precision::Double) * &numbers.origins[it.0];
         let origin: BigRational = weights.iter().map(of_player).sum();
-        let shifted = |goal, origin| match without_incentives(centred, goal, control) {
+        let shifted = |form, origin| match without_incentives(centred, form, control) {
             bound if bound.is_finite() => at_least(&(binary(bound) + origin)),
             _ => f64::INFINITY,
         };
         Self {
             opposite: opposite.min(shifted(&other, -&origin)),
-            bound: bound.min(shifted(goal, origin)),
+            bound: bound.min(shifted(weights, origin)),
         }
     }
 
@@ -66,21 +70,9 @@ impl Unconstrained {
     }
 }
 
-/// The most that the objective of a distribution can be if no one may deviate, and the mediator sees
-/// all chance moves. It needs no program, and settles games of constant sum.
-fn without_incentives(game: &Game, goal: &Goal, control: &Control) -> f64 {
-    let players = game.players();
-    let mut forms = goal.forms(players);
-    if forms.len() > 1 {
-        // The least utility is at most the mean. Rounding in these weights counts as one more.
-        let share = 1.0 / players as f64;
-        forms.push((0..players).map(|player| (player, share)).collect());
-    }
-    let bounds = forms.iter().map(|form| bound_on(game, form, control));
-    bounds.fold(f64::INFINITY, f64::min)
-}
-
-fn bound_on(game: &Game, weights: &[Weighted<f64>], control: &Control) -> f64 {
+/// The most that a weighted sum of utilities can be if no one may deviate, and the mediator sees all
+/// chance moves. It settles games of constant sum.
+fn without_incentives(game: &Game, weights: &[Weighted<f64>], control: &Control) -> f64 {
     let best_payoff = |&(player, weight): &Weighted<f64>| {
         let (low, high) = payoff_range(game, player);
         (weight * low).max(weight * high)
@@ -89,7 +81,9 @@ fn bound_on(game: &Game, weights: &[Weighted<f64>], control: &Control) -> f64 {
         .unwrap_or_else(|_| rounded_up(game, weights.iter().map(best_payoff), weights.len()));
     let cancelled = |it: &Weighted<f64>| 2.0 * it.1.abs() * game.cancellation_error(it.0);
     // All nodes together lose less than this to underflow.
-    (most + weights.iter().map(cancelled).sum::<f64>() + f64::MIN_POSITIVE).next_up()
+    let bound = most + weights.iter().map(cancelled).sum::<f64>() + f64::MIN_POSITIVE;
+    // After an overflow it may not be a number, which `min` turns into +∞.
+    bound.next_up().min(f64::INFINITY)
 }
 
 /// At least the true sum of `terms`, if each has been through at most so many `roundings`.

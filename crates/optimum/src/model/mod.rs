@@ -7,6 +7,7 @@ pub mod graph;
 pub mod number;
 pub mod objective;
 pub mod payoffs;
+pub mod primal;
 pub mod program;
 
 use std::sync::{Arc, Mutex, OnceLock};
@@ -31,6 +32,8 @@ pub(crate) struct Model<'a> {
     pub evaluator_room: Mutex<Reservation>,
     /// The bytes that the parts and the methods share.
     memory: u64,
+    /// The search's, for its budget.
+    control: Control,
     parts: Parts,
     _game: Arc<Reservation>,
 }
@@ -43,7 +46,7 @@ struct Parts {
     graph: Part<Graph>,
 }
 
-/// Its builder locks the first, so that others wait for the second: the part and its memory, if it fits.
+/// A lock that is held while the part is built, and then the part with its memory, or `None` if it did not fit.
 type Part<T> = (Mutex<()>, OnceLock<Option<(T, Allowance)>>);
 
 impl<'a> Model<'a> {
@@ -54,6 +57,7 @@ impl<'a> Model<'a> {
             concept: search.concept,
             evaluator_room: Mutex::new(control.reserve(Evaluator::bytes(game))?),
             memory: (control.spare()).min(search.limits.memory.saturating_sub(held.bytes())),
+            control: control.clone(),
             parts: Parts::default(),
             _game: held,
         })
@@ -64,14 +68,22 @@ impl<'a> Model<'a> {
         Allowance::new(control, self.memory / 100 * percent)
     }
 
-    /// Once there are these, the budget also covers reading the game by node and by leaf.
+    /// The same, in the search's budget even if `control` has its own, as that of the set-up does.
+    fn lasting_allowance(&self, percent: u64, control: &Control) -> Allowance {
+        let mut room = self.allowance(percent, &self.control);
+        room.control = control.clone();
+        room
+    }
+
+    /// Its memory includes the game's arrays by node and by leaf, so ask for it before reading those.
     pub fn meant(&self, control: &Control) -> Attempt<&Meant> {
-        let room = self.allowance(30, control);
+        let room = self.lasting_allowance(30, control);
         once(&self.parts.meant, room, |room| Meant::new(self.game, room))
     }
 
     pub fn centred(&self, control: &Control) -> Attempt<&Game> {
-        once(&self.parts.centred, self.allowance(10, control), |room| {
+        let room = self.lasting_allowance(10, control);
+        once(&self.parts.centred, room, |room| {
             refuse_if(self.game.nodes().len() > centred::MOST_NODES)?;
             room.resize(self.game.table_bytes() as usize)?;
             centred::copy(self.game, self.meant(control)?, room)

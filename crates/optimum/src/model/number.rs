@@ -1,10 +1,8 @@
 //! The two arithmetics: floats to search with, and whole numbers of any size to be sure.
 
-use std::fmt::Debug;
-
 use icfr_control::Control;
 use num_bigint::BigInt;
-use num_traits::{FromPrimitive, NumAssignRef, NumRef, Signed, ToPrimitive, Zero};
+use num_traits::{NumAssignRef, NumRef, Signed, ToPrimitive, Zero};
 
 use crate::give_up::{Attempt, refuse_if};
 
@@ -22,7 +20,7 @@ pub(crate) struct Cell {
 
 /// What the simplex method and the passes over a game compute with.
 pub(crate) trait Number:
-    Clone + Debug + PartialOrd + Signed + NumRef + NumAssignRef + FromPrimitive
+    Clone + PartialOrd + Signed + NumRef + NumAssignRef + From<u32>
 {
     /// Sizes up to this may be rounding errors.
     const NOISE: Self;

@@ -6,9 +6,9 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::number::Number;
+use super::number::{Number, add_to_all};
 use super::payoffs::{Payoffs, common_unit, exponent_near, power_of_two};
-use super::program::{Primal, Program};
+use super::program::Program;
 use crate::give_up::Attempt;
 use crate::goal::{Goal, Weighted};
 
@@ -69,18 +69,8 @@ impl<'a, N: Number> Problem<'a, N> {
         })
     }
 
-    pub fn primal<'b>(&'b self, xi: &'b [N]) -> Primal<'b, N> {
-        let payoffs = &self.payoffs.terms;
-        let obedience = self.program.obedience(payoffs, xi);
-        Primal {
-            payoffs,
-            xi,
-            obedience,
-        }
-    }
-
     /// For each sequence, the weight of its player's utility in the forms mixed by `shares`, if it is
-    /// empty, and otherwise 0: the start of the weights of [`Program::credit`].
+    /// empty, and otherwise 0: the start of the weights of [`Self::credit`].
     pub fn weights(&self, shares: &[N]) -> Vec<N> {
         let choices = &self.program.choices;
         let mut weights = vec![N::zero(); choices.sequences()];
@@ -92,17 +82,22 @@ impl<'a, N: Number> Problem<'a, N> {
         weights
     }
 
+    /// Adds to the reduced `costs` what obeying earns: each term, times the sum of `weights` over the sequences
+    /// on the way to it.
+    pub fn credit(&self, mut weights: Vec<N>, costs: &mut [N]) {
+        for infoset in &self.program.choices.infosets {
+            let above = weights[infoset.parent as usize].clone();
+            add_to_all(&mut weights[infoset.actions.range()], &above);
+        }
+        for (term, payoff) in self.program.terms.iter().zip(&self.payoffs.terms) {
+            costs[term.leaf as usize].add_product(payoff, &weights[term.sequence as usize]);
+        }
+    }
+
     /// The constant of the forms mixed by `shares`.
     pub fn constant(&self, shares: &[N]) -> N {
         let forms = self.forms.iter().zip(shares);
         forms.fold(N::zero(), |sum, it| sum + it.0.constant.times(it.1))
-    }
-
-    /// The value of each form at a distribution whose weights sum to `total`.
-    pub fn values(&self, at: &Primal<N>, total: &N) -> impl Iterator<Item = N> {
-        let roots = &self.program.choices.roots;
-        let earned = |player: usize| at.obedience[roots[player] as usize].clone();
-        self.forms.iter().map(move |form| form.value(earned, total))
     }
 
     /// The goal's value where the least form is `value`.

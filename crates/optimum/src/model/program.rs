@@ -22,7 +22,6 @@ use icfr_game::{Game, Node, NodeId};
 use icfr_gap::{Concept, Trigger};
 
 use super::choices::{Choices, Span};
-use super::number::{Number, add_to_all, sum};
 use crate::give_up::{Allowance, Attempt, PACE, refuse_if};
 
 /// Most entries, so that 32 bits index them and the products that they bring.
@@ -316,80 +315,4 @@ impl Program {
     pub fn entries(&self, constraint: &Constraint) -> &[u32] {
         &self.entries[constraint.first_entry as usize..][..self.terms_from(constraint.start).len()]
     }
-
-    /// For each sequence, what its player earns at and below it under `xi` by obeying.
-    pub fn obedience<N: Number>(&self, payoffs: &[N], xi: &[N]) -> Vec<N> {
-        let mut earned = vec![N::zero(); self.choices.sequences()];
-        for (term, payoff) in self.terms.iter().zip(payoffs) {
-            earned[term.sequence as usize].add_product(payoff, &xi[term.leaf as usize]);
-        }
-        for infoset in self.choices.infosets.iter().rev() {
-            let later = sum(&earned[infoset.actions.range()]);
-            earned[infoset.parent as usize] += later;
-        }
-        earned
-    }
-
-    /// Writes in `values` what each sequence from the start of `constraint` on earns at once.
-    #[inline]
-    pub fn earnings<N: Number>(&self, constraint: &Constraint, at: &Primal<N>, values: &mut [N]) {
-        values[constraint.start as usize].set_zero();
-        values[self.choices.sequences_below(constraint.start).range()].fill(N::zero());
-        let terms = self.terms_from(constraint.start).range();
-        let terms = self.terms[terms.clone()].iter().zip(&at.payoffs[terms]);
-        for ((term, payoff), &product) in terms.zip(self.entries(constraint)) {
-            values[term.sequence as usize].add_product(payoff, &at.xi[product as usize]);
-        }
-    }
-
-    /// The gain of `constraint` with the best play, whose values it leaves in `values`.
-    pub fn gain<N: Number>(&self, constraint: &Constraint, at: &Primal<N>, values: &mut [N]) -> N {
-        self.earnings(constraint, at, values);
-        self.choices.respond(constraint.start, values);
-        values[constraint.start as usize].clone() - sum(&at.obedience[constraint.obeyed.range()])
-    }
-
-    /// Calls `visit` with each constraint that is violated and its gain, and returns each
-    /// player's largest gain.
-    pub fn violations<'a, N: Number>(
-        &'a self,
-        at: &Primal<N>,
-        control: &Control,
-        mut visit: impl FnMut(&'a Constraint, N),
-    ) -> Attempt<Vec<N>> {
-        let mut values = vec![N::zero(); self.choices.sequences()];
-        let (mut largest, mut pace) = (vec![N::zero(); self.players()], control.pace(PACE));
-        for constraint in &self.constraints {
-            pace.step(1 + self.terms_from(constraint.start).len())?;
-            let gain = self.gain(constraint, at, &mut values);
-            if gain > N::zero() {
-                let largest = &mut largest[self.choices.player_of(constraint.heard)];
-                if gain > *largest {
-                    largest.clone_from(&gain);
-                }
-                visit(constraint, gain);
-            }
-        }
-        Ok(largest)
-    }
-
-    /// Adds to the reduced `costs` what obeying earns: each term, times the sum of `weights` over the sequences
-    /// on the way to it.
-    pub fn credit<N: Number>(&self, payoffs: &[N], mut weights: Vec<N>, costs: &mut [N]) {
-        for infoset in &self.choices.infosets {
-            let above = weights[infoset.parent as usize].clone();
-            add_to_all(&mut weights[infoset.actions.range()], &above);
-        }
-        for (term, payoff) in self.terms.iter().zip(payoffs) {
-            costs[term.leaf as usize].add_product(payoff, &weights[term.sequence as usize]);
-        }
-    }
-}
-
-/// A point ξ of the program, which is a distribution over profiles, ready for the gain of any constraint.
-pub(crate) struct Primal<'a, N> {
-    pub payoffs: &'a [N],
-    pub xi: &'a [N],
-    /// [`Program::obedience`].
-    pub obedience: Vec<N>,
 }

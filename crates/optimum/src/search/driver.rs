@@ -106,6 +106,7 @@ impl<'a> Driver<'a> {
             }
         };
 
+        // The set-up may go on a little past a halt, so its control is not a child of the search's.
         let patient = Control::new().with_memory(control.spare());
         let set_up = || Incumbent::new(model, search, &patient);
         let incumbent = patient.supervise(set_up, || {
@@ -120,7 +121,7 @@ impl<'a> Driver<'a> {
         let any_will_do = incumbent.targets.constant && model.game.leaves().len() > SMALL_LEAVES;
         let mut methods: Vec<_> = self.methods.iter_mut().collect();
         methods.retain(|it| !(any_will_do && it.uses_program()));
-        // The program must leave room for a first equilibrium.
+        // The methods that use the program must leave room for a first equilibrium.
         let (limit, third) = (control.memory_limit(), control.spare() / 3);
         let most = |uses_program| if uses_program { limit - third } else { limit };
         let worker = |method: &&mut Box<dyn Method>| Worker {

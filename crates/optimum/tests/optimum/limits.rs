@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use icfr_control::Control;
 use icfr_game::Limits;
-use icfr_gap::Concept;
+use icfr_gap::{Concept, Evaluator};
 use icfr_optimum::{Goal, OptimumError, Search, optimum, payoff_region, welfare_range};
 use icfr_testkit::{Shape, random_game};
 
@@ -138,6 +138,30 @@ fn a_search_leaves_its_control_running_and_gives_all_memory_back() {
         assert_eq!(best.unwrap().met, flow.is_continue());
         assert_eq!((control.is_halted(), control.spare()), (false, 100_000_000));
     }
+}
+
+#[test]
+fn what_the_set_up_builds_counts_against_the_limit() {
+    // Only a centred copy of this game shows that its sum is constant.
+    let mut game = games::builder();
+    game.decision(0, 1, "", 2, |_| "").unwrap();
+    game.leaf(&[1e13 + 1.0, -1.0], "").unwrap();
+    game.leaf(&[1e13 - 1.0, 1.0], "").unwrap();
+    let (game, control) = (game.finish().unwrap(), Control::new().with_memory(1 << 30));
+    let _held = game.hold(&control).unwrap();
+    let (without_copy, mut spare) = (control.spare() - Evaluator::bytes(&game), u64::MAX);
+    // The first finite bound is reported before any method starts.
+    let observe = |bracket: icfr_optimum::Bracket| {
+        if bracket.bound.is_infinite() {
+            return ControlFlow::Continue(());
+        }
+        spare = control.spare();
+        ControlFlow::Break(())
+    };
+    Search::default()
+        .run_with(&game, &control, observe)
+        .unwrap();
+    assert!(spare < without_copy, "{spare} of {without_copy}");
 }
 
 #[test]

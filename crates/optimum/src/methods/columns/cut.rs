@@ -3,7 +3,8 @@
 use super::column::Column;
 use crate::model::number::{Number, add_to_all};
 use crate::model::objective::Problem;
-use crate::model::program::{Constraint, Primal, Program};
+use crate::model::primal::Primal;
+use crate::model::program::Constraint;
 
 #[derive(Clone)]
 pub(super) struct Cut {
@@ -18,15 +19,11 @@ pub(super) struct Cut {
 
 impl Cut {
     /// The deviation of `constraint` that gains most `at` a point.
-    pub fn best<N: Number>(
-        program: &Program,
-        constraint: Constraint,
-        at: &Primal<N>,
-        perturbation: u32,
-    ) -> Self {
+    pub fn best<N: Number>(constraint: Constraint, at: &Primal<N>, perturbation: u32) -> Self {
+        let program = at.problem.program;
         let mut values = vec![N::zero(); program.choices.sequences()];
         let mut taken = vec![false; values.len()];
-        program.gain(&constraint, at, &mut values);
+        at.gain(&constraint, &mut values);
         (program.choices).take_best(constraint.start, &values, &mut taken);
         let terms = &program.terms[program.terms_from(constraint.start).range()];
         let is_reached = |&entry: &u32| taken[terms[entry as usize].sequence as usize];
@@ -53,7 +50,7 @@ impl Cut {
         deviating - column.earned(obeyed, &problem.payoffs.terms)
     }
 
-    /// Takes `multiplier` times its gain from the reduced `costs`, and from the weights of [`Program::credit`].
+    /// Takes `multiplier` times its gain from the reduced `costs`, and from the weights of [`Problem::credit`].
     pub fn charge<N: Number>(
         &self,
         problem: &Problem<'_, N>,

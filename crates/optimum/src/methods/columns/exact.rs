@@ -17,6 +17,7 @@ use crate::model::graph::Graph;
 use crate::model::number::{MOST_BITS, bytes_of};
 use crate::model::objective::Problem;
 use crate::model::payoffs::Payoffs;
+use crate::model::primal::Primal;
 use crate::model::program::Program;
 
 /// The first penalty on a gain is 2 to this power. It is squared whenever a gain still pays.
@@ -48,7 +49,7 @@ pub(super) fn confirm(program: &Program, graph: &Graph, start: Basis, task: &Tas
         afford(master.rows(), master.columns.len(), bits)?;
         let weights = master.tableau.weights();
         let xi = master.mix(&weights);
-        let point = problem.primal(&xi);
+        let point = Primal::new(&problem, &xi);
         let (added, gains) = master.separate(&point, CUTS)?;
         if added > 0 {
             continue;
@@ -67,16 +68,16 @@ pub(super) fn confirm(program: &Program, graph: &Graph, start: Basis, task: &Tas
 
         let total: BigInt = weights.iter().map(|it| &it.1).sum();
         let mean = |sum: &BigInt| BigRational::new_raw(sum.clone(), total.clone());
-        let least = problem.values(&point, &total).min().expect("a form");
+        let least = point.values(&total).min().expect("a form");
         let reached = BigRational::new(least, total.clone());
         let bound = most + problem.constant(&lagrangian.shares);
         if reached != BigRational::new(bound, lagrangian.shares.iter().sum()) {
             return Err(GiveUp::Unstable);
         }
         let mut utilities = Vec::new();
-        for (player, &root) in program.choices.roots.iter().enumerate() {
+        for player in 0..program.players() {
             control.check()?;
-            let earned = mean(&point.obedience[root as usize]) * &payoffs.units[player];
+            let earned = mean(&point.earned(player)) * &payoffs.units[player];
             utilities.push(earned + &payoffs.origins[player]);
         }
         let plans = |column: usize| &master.columns[column].plans[..];

@@ -13,6 +13,7 @@ use crate::methods::method::Task;
 use crate::model::choices::{Infoset, Plans};
 use crate::model::graph::Graph;
 use crate::model::number::sum_at;
+use crate::model::primal::Primal;
 
 /// The first penalty on a gain, and the last. It grows whenever a gain still pays.
 pub(super) const FIRST_PENALTY: f64 = 64.0;
@@ -121,13 +122,13 @@ impl<'a> Generator<'a> {
 
     /// Adds the deviations that gain most, and offers the present play.
     fn separate(&mut self, last: bool) -> Attempt<usize> {
-        let (problem, master) = (self.master.problem, &mut self.master);
+        let master = &mut self.master;
         let (incumbent, control) = (self.task.incumbent, self.task.control);
         let mut weights = master.tableau.weights();
         let xi = master.mix(&weights);
-        let point = problem.primal(&xi);
+        let point = Primal::new(master.problem, &xi);
         let (added, gains) = master.separate(&point, CUTS)?;
-        if incumbent.wants(Standing::estimate(problem, &point, &gains), last, control) {
+        if incumbent.wants(Standing::estimate(&point, &gains), last, control) {
             // Without the perturbation the gap is 0, as long as the same profiles still serve.
             if master.is_perturbed && added == 0 {
                 weights = (master.tableau.unperturbed_weights(&-1e-13)).unwrap_or(weights);

@@ -42,10 +42,8 @@ impl<'a> LocalSearch<'a> {
             choices.respond(root, &mut values);
             choices.take_best(root, &values, &mut taken);
             let has_improved = values[root as usize] > value + 1e-12;
-            (value, idle) = (
-                values[root as usize],
-                if has_improved { 1 } else { idle + 1 },
-            );
+            idle = if has_improved { 1 } else { idle + 1 };
+            value = values[root as usize];
             if idle >= players {
                 break;
             }

@@ -11,7 +11,8 @@ use crate::model::bound::Lagrangian;
 use crate::model::choices::Plans;
 use crate::model::number::{Number, sum};
 use crate::model::objective::Problem;
-use crate::model::program::{Constraint, Primal, Program};
+use crate::model::primal::Primal;
+use crate::model::program::{Constraint, Program};
 
 /// Each deviation may gain between one and two times this much noise. Nearly all constants are
 /// otherwise 0, and the simplex method would wander among ties.
@@ -118,7 +119,9 @@ impl<'a, N: Number> Master<'a, N> {
             (Variable::Column(column), _) => self.matrix[column][row].clone(),
             (Variable::Constant, None) if row == 0 => N::one(),
             (Variable::Value, None) if row > 0 => N::one(),
-            (Variable::Constant, Some(cut)) if self.is_perturbed => noise(cut.perturbation),
+            (Variable::Constant, Some(cut)) if self.is_perturbed => {
+                N::NOISE * N::from(cut.perturbation)
+            }
             (Variable::Excess, Some(_)) => -N::one(),
             _ => N::zero(),
         });
@@ -207,18 +210,17 @@ impl<'a, N: Number> Master<'a, N> {
     /// What `constraint` may gain `at` a point without getting a cut.
     fn leeway(&self, constraint: &Constraint, at: &Primal<N>) -> N {
         if self.is_perturbed {
-            return noise(3 * PERTURBATION);
+            return N::NOISE * N::from(3 * PERTURBATION);
         }
-        let obeyed = sum(&at.obedience[constraint.obeyed.range()]).abs();
-        let rounding = obeyed * N::NOISE / N::from_u8(100).expect("a small number");
+        let rounding = at.obeying(constraint).abs() * N::NOISE / N::from(100);
         rounding + &self.tableau.tolerance + &self.tableau.tolerance
     }
 
     /// Adds the best deviation of up to `most` constraints that gain more than the excess `at` a point.
     /// Returns how many it added, and each player's largest gain.
     pub fn separate(&mut self, at: &Primal<N>, most: usize) -> Attempt<(usize, Vec<N>)> {
-        let (program, excess, mut violated) = (self.problem.program, self.tableau.excess(), vec![]);
-        let largest = program.violations(at, self.control, |constraint, gain| {
+        let (excess, mut violated) = (self.tableau.excess(), Vec::new());
+        let largest = at.violations(self.control, |constraint, gain| {
             let allowed = self.leeway(constraint, at) + &excess;
             violated.extend((gain > allowed).then_some((constraint, gain)));
         })?;
@@ -227,7 +229,7 @@ impl<'a, N: Number> Master<'a, N> {
         for &(&constraint, _) in &violated {
             self.control.check()?;
             let perturbation = self.rng.u32(PERTURBATION..2 * PERTURBATION);
-            let mut cut = Cut::best(program, constraint, at, perturbation);
+            let mut cut = Cut::best(constraint, at, perturbation);
             cut.last_used = self.solves;
             for (coefficients, column) in self.matrix.iter_mut().zip(&self.columns) {
                 coefficients.push(cut.gain(self.problem, column));
@@ -249,7 +251,7 @@ impl<'a, N: Number> Master<'a, N> {
             cut.charge(problem, multiplier, &mut costs, &mut weights);
         }
         self.control.check()?;
-        (problem.program).credit(&problem.payoffs.terms, weights, &mut costs);
+        problem.credit(weights, &mut costs);
         let lagrangian = Lagrangian {
             reduced_costs: costs,
             shares: shares.to_vec(),
@@ -265,10 +267,6 @@ impl<'a, N: Number> Master<'a, N> {
         self.columns.push(column);
         self.matrix.push(coefficients);
     }
-}
-
-fn noise<N: Number>(times: u32) -> N {
-    N::NOISE * N::from_u32(times).expect("a small number")
 }
 
 fn keep<T>(items: &mut Vec<T>, kept: &[bool]) {

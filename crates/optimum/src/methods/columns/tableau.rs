@@ -30,15 +30,6 @@ pub(super) enum Variable {
     Slack(usize),
 }
 
-impl Variable {
-    fn column(self) -> Option<usize> {
-        match self {
-            Self::Column(column) => Some(column),
-            _ => None,
-        }
-    }
-}
-
 pub(super) struct Tableau<N> {
     lines: Vec<Vec<N>>,
     basic: Vec<Variable>,
@@ -142,8 +133,16 @@ impl<N: Number> Tableau<N> {
         self.basic.contains(&variable)
     }
 
+    /// Each basic column, with its line.
+    fn column_lines(&self) -> impl Iterator<Item = (usize, &Vec<N>)> {
+        (self.basic.iter().zip(&self.lines)).filter_map(|(variable, line)| match variable {
+            Variable::Column(column) => Some((*column, line)),
+            _ => None,
+        })
+    }
+
     pub fn basic_columns(&self) -> Vec<usize> {
-        self.basic.iter().filter_map(|it| it.column()).collect()
+        self.column_lines().map(|it| it.0).collect()
     }
 
     /// Which of `rows` bind, counting from the first of them.
@@ -157,9 +156,8 @@ impl<N: Number> Tableau<N> {
 
     /// The columns whose entry `at` a place of their line is positive, with that entry.
     fn positive(&self, at: usize) -> Vec<(usize, N)> {
-        let lines = self.basic.iter().zip(&self.lines);
-        let positive = lines.filter(|(_, line)| line[at] > N::zero());
-        (positive.filter_map(|(it, line)| Some((it.column()?, line[at].clone())))).collect()
+        let positive = self.column_lines().filter(|it| it.1[at] > N::zero());
+        positive.map(|it| (it.0, it.1[at].clone())).collect()
     }
 
     /// The columns of positive weight, with their weights times the denominator.
@@ -238,10 +236,7 @@ impl<N: Number> Tableau<N> {
     }
 
     /// How steep a direction is, from its first entry and the rest.
-    fn steepness<'a>(&self, slope: &N, entries: impl Iterator<Item = &'a N>) -> f64
-    where
-        N: 'a,
-    {
+    fn steepness<'a>(&'a self, slope: &N, entries: impl Iterator<Item = &'a N>) -> f64 {
         let square = |entry: &N| entry.over(&self.denominator).powi(2);
         square(slope) / (1.0 + entries.map(square).sum::<f64>())
     }
@@ -301,17 +296,11 @@ fn least_ratio<N: Number>(
     ratios: impl Iterator<Item = (usize, N, N)>,
     names: Option<&Vec<Variable>>,
 ) -> Option<usize> {
-    let usable = ratios.filter(|it| it.2 > N::LEAST_PIVOT);
-    let clamped = usable
-        .map(|(at, top, bottom)| (at, if top.is_negative() { N::zero() } else { top }, bottom));
-    let ratios: Vec<_> = clamped.collect();
-    let loose = ratios
-        .iter()
-        .map(|(_, top, bottom)| (N::NOISE + top, bottom));
+    let mut usable: Vec<_> = ratios.filter(|it| it.2 > N::LEAST_PIVOT).collect();
+    (usable.iter_mut().filter(|it| it.1.is_negative())).for_each(|it| it.1.set_zero());
+    let loose = usable.iter().map(|it| (N::NOISE + &it.1, &it.2));
     let (top, bottom) = loose.min_by(|a, b| order(&a.0.times(b.1), &b.0.times(a.1)))?;
-    let least = ratios
-        .iter()
-        .filter(|it| it.1.times(bottom) <= top.times(&it.2));
+    let least = (usable.iter()).filter(|it| it.1.times(bottom) <= top.times(&it.2));
     let chosen = match names {
         Some(names) => least.min_by_key(|it| names[it.0]),
         None => least.max_by(|a, b| order(&a.2, &b.2)),

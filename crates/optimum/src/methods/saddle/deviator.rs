@@ -7,6 +7,7 @@ use super::split::{Split, tail};
 use crate::model::bound::Lagrangian;
 use crate::model::number::{add_to_all, sum};
 use crate::model::objective::Problem;
+use crate::model::primal::Primal;
 use crate::model::program::Program;
 
 /// A multiplier's first step, where payoffs and the objective are near 1, and the share of itself that is added.
@@ -78,7 +79,7 @@ impl Deviations {
         for (constraint, multiplier) in program.constraints.iter().zip(&self.multipliers) {
             add_to_all(&mut obeying[constraint.obeyed.range()], multiplier);
         }
-        program.credit(&problem.payoffs.terms, obeying, costs);
+        problem.credit(obeying, costs);
     }
 
     /// `costs` and `mean` start with the products and slots of the first constraint of the `part`.
@@ -175,7 +176,7 @@ impl Deviator {
 
     /// Learns from the mediator's `xi`.
     pub fn observe(&mut self, problem: &Problem<'_, f64>, xi: &[f64], split: Split<'_>) {
-        let (program, point) = (problem.program, problem.primal(xi));
+        let (program, point) = (problem.program, Primal::new(problem, xi));
         let choices = &program.choices;
         let (mut ascents, mut multipliers) = (&mut self.ascents[..], &mut self.now.multipliers[..]);
         let mut by_slot = [&mut self.regrets[..], &mut self.now.weights[..]];
@@ -191,7 +192,7 @@ impl Deviator {
             let (mut values, mut slots) = (vec![0.0; choices.sequences()], 0);
             for (constraint, (ascent, multiplier)) in program.constraints[part].iter().zip(learners)
             {
-                program.earnings(constraint, &point, &mut values);
+                point.deviating(constraint, &mut values);
                 slots += choices.sequences_below(constraint.start).len();
                 let mut own = slots..slots;
                 for infoset in choices.infosets_below(constraint.start).iter().rev() {
@@ -200,11 +201,11 @@ impl Deviator {
                     values[infoset.parent as usize] +=
                         learn(&values[infoset.actions.range()], regrets, weights);
                 }
-                let obeying = sum(&point.obedience[constraint.obeyed.range()]);
+                let obeying = point.obeying(constraint);
                 *multiplier = ascent.observe(values[constraint.start as usize] - obeying);
             }
         });
-        let losses: Vec<_> = problem.values(&point, &1.0).map(|value| -value).collect();
+        let losses: Vec<_> = point.values(&1.0).map(|value| -value).collect();
         learn(&losses, &mut self.share_regrets, &mut self.now.shares);
     }
 }

@@ -10,9 +10,10 @@ use crate::incumbent::targets::Standing;
 use crate::model::bound::Lagrangian;
 use crate::model::graph::Graph;
 use crate::model::objective::Problem;
+use crate::model::primal::Primal;
 
 pub(crate) struct Dynamics<'a> {
-    pub problem: &'a Problem<'a, f64>,
+    problem: &'a Problem<'a, f64>,
     pub graph: &'a Graph,
     split: Split<'a>,
     mediator: Mediator<'a>,
@@ -117,9 +118,9 @@ impl<'a> Dynamics<'a> {
         let (problem, split, mut flows) = (self.problem, self.split, vec![0.0; weights.len()]);
         split.control.check()?;
         let xi = (self.flow).follow(self.graph, weights, &mut flows, 1.0, split);
-        let point = problem.primal(xi);
-        let gains = (problem.program).violations(&point, split.control, |_, _| ())?;
-        let estimate = Standing::estimate(problem, &point, &gains);
+        let point = Primal::new(problem, xi);
+        let gains = point.violations(split.control, |_, _| ())?;
+        let estimate = Standing::estimate(&point, &gains);
         Ok(Candidate { flows, estimate })
     }
 }

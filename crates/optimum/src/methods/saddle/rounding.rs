@@ -113,10 +113,10 @@ impl<'a> Rounding<'a> {
             taken.clear();
             let mut plans = graph.walk(|node| {
                 let edges = graph.edges_of(node);
-                taken.push(
-                    edges.start + choose(&left[edges.clone()], &flows[edges], grain, &mut rng),
-                );
-                taken[taken.len() - 1]
+                let edge =
+                    edges.start + choose(&left[edges.clone()], &flows[edges], grain, &mut rng);
+                taken.push(edge);
+                edge
             });
             let common = taken.iter().map(|&edge| left[edge]).fold(rest, f64::min);
             let weight = common.max(grain).min(rest);

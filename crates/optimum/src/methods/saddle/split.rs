@@ -23,8 +23,9 @@ impl Split<'_> {
         pays
     }
 
-    /// Calls `work` with parts of `all`, each with what `cut` takes for it from the ends of some slices.
-    /// `start` gives where the last part of a range starts, if it has about so much work.
+    /// Divides `all` into parts, the last first, and calls `work` with each. `start(rest, size)` says where
+    /// the last part of `rest` starts, if it is to have about that `size`. `cut(start)` then splits off
+    /// what only that part may write, with [`tail`].
     pub fn each<T: Send>(
         self,
         mut all: Range<usize>,

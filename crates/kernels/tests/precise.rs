@@ -5,7 +5,7 @@ use icfr_game::{Builder, Game, Limits, Node, NodeId};
 use icfr_gap::{Concept, Gaps};
 use icfr_kernels::{Engine, Vectors};
 use icfr_learn::{Algorithm, Batch};
-use icfr_testkit::{Shape, brute_force_gaps, random_game};
+use icfr_testkit::{Shape, random_game, true_gaps};
 
 fn engine(game: &Game) -> Engine<'_> {
     let precise: Algorithm = "icfr-precise".parse().unwrap();
@@ -35,7 +35,7 @@ fn assert_solved(game: &Game, target: f64) -> Vec<f64> {
         .map(|at| (play.weights()[at], play.profile(game, at)))
         .collect();
     let utility = |player| {
-        let [efce, _, _, utility] = brute_force_gaps(game, &weighted, player);
+        let Gaps { efce, utility, .. } = true_gaps(game, &weighted, player);
         assert!(efce <= target * 1.001, "{efce}");
         utility
     };

@@ -12,12 +12,8 @@ pub fn plans(table: &PlayerTable, roots: impl Iterator<Item = InfosetId>) -> Vec
         let mut all = Vec::new();
         for (action, sequence) in table.sequences_at(infoset).enumerate() {
             for below in plans(table, table.children(sequence)) {
-                let here = [(infoset, action)];
-                all.extend(
-                    earlier
-                        .iter()
-                        .map(|plan| [plan, &here[..], &below].concat()),
-                );
+                let joined = |plan: &Plan| [plan, &[(infoset, action)][..], &below].concat();
+                all.extend(earlier.iter().map(joined));
             }
         }
         all
@@ -50,36 +46,23 @@ impl Agent<'_> {
                 (player == self.player).then_some(infoset),
             ),
         };
-        let outcome = |(action, child)| match own {
-            Some(infoset)
-                if trigger == Trigger::Fired
-                    || trigger == Trigger::Arrival(infoset)
-                    || trigger == Trigger::Recommendation(infoset, action) =>
-            {
-                let planned = self
-                    .plan
-                    .iter()
-                    .find(|step| step.0 == infoset)
-                    .expect("a whole plan");
-                self.payoff(
-                    game.children(node).nth(planned.1).expect("an action"),
-                    Trigger::Fired,
-                )
-            }
-            _ => self.payoff(child, trigger),
+        let fires = |infoset, action| match trigger {
+            Trigger::Never => false,
+            Trigger::Fired => true,
+            Trigger::Arrival(at) => at == infoset,
+            Trigger::Recommendation(at, told) => (at, told) == (infoset, action),
         };
-        let possible = game
-            .children(node)
-            .enumerate()
-            .filter(|&(action, _)| mix[action] > 0.0);
-        possible.map(|step| mix[step.0] * outcome(step)).sum()
+        let child = |action| game.children(node).nth(action).expect("an action");
+        let outcome = |action| match own.filter(|&infoset| fires(infoset, action)) {
+            Some(infoset) => {
+                let planned = self.plan.iter().find(|step| step.0 == infoset);
+                self.payoff(child(planned.expect("a whole plan").1), Trigger::Fired)
+            }
+            None => self.payoff(child(action), trigger),
+        };
+        let possible = (0..mix.len()).filter(|&action| mix[action] > 0.0);
+        possible.map(|action| mix[action] * outcome(action)).sum()
     }
-}
-
-#[doc(hidden)] // SHIM
-pub fn brute_force_gaps(game: &Game, play: &[(f64, Profile)], player: usize) -> [f64; 4] {
-    let gaps = true_gaps(game, play, player);
-    [gaps.efce, gaps.efcce, gaps.nfcce, gaps.utility]
 }
 
 /// The gaps and the utility of `player` under weighted profiles.
@@ -87,26 +70,19 @@ pub fn true_gaps(game: &Game, play: &[(f64, Profile)], player: usize) -> Gaps {
     let table = game.player(player);
     let total: f64 = play.iter().map(|(weight, _)| weight).sum();
     let expected = |trigger, plan: &Plan| {
-        let payoff = |profile| {
-            Agent {
-                game,
-                profile,
-                player,
-                plan,
-            }
-            .payoff(NodeId::ROOT, trigger)
+        let agent = |profile| Agent {
+            game,
+            profile,
+            player,
+            plan,
         };
-        play.iter()
-            .map(|(weight, profile)| weight * payoff(profile))
-            .sum::<f64>()
-            / total
+        let payoffs = (play.iter()).map(|it| it.0 * agent(&it.1).payoff(NodeId::ROOT, trigger));
+        payoffs.sum::<f64>() / total
     };
     let utility = expected(Trigger::Never, &Plan::new());
     let gain = |trigger, plans: &[Plan]| {
-        plans
-            .iter()
-            .map(|plan| expected(trigger, plan) - utility)
-            .fold(0.0, f64::max)
+        let gains = plans.iter().map(|plan| expected(trigger, plan) - utility);
+        gains.fold(0.0, f64::max)
     };
     let (mut efce, mut efcce) = (0.0_f64, 0.0_f64);
     for infoset in table.infosets() {
@@ -116,9 +92,6 @@ pub fn true_gaps(game: &Game, play: &[(f64, Profile)], player: usize) -> Gaps {
             efce = efce.max(gain(Trigger::Recommendation(infoset, action), &plans));
         }
     }
-    let nfcce = gain(
-        Trigger::Fired,
-        &plans(table, table.children(SequenceId::EMPTY)),
-    );
-    Gaps::new(efce, efcce, nfcce, utility)
+    let whole_plans = plans(table, table.children(SequenceId::EMPTY));
+    Gaps::new(efce, efcce, gain(Trigger::Fired, &whole_plans), utility)
 }

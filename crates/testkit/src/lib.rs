@@ -3,5 +3,5 @@
 mod brute_force;
 mod random;
 
-pub use brute_force::{Plan, brute_force_gaps, plans, true_gaps};
+pub use brute_force::{Plan, plans, true_gaps};
 pub use random::{Shape, random_game, random_profile};

@@ -6,7 +6,7 @@ use icfr_control::Control;
 use icfr_game::Game;
 use icfr_gap::Concept;
 use icfr_optimum::{BestEquilibrium, Goal, Search, optimum, welfare_range};
-use icfr_testkit::{Shape, brute_force_gaps, random_game};
+use icfr_testkit::{Shape, random_game, true_gaps};
 use num_traits::ToPrimitive;
 
 use crate::brute_force::{best_objective, count_profiles, rational};
@@ -38,12 +38,11 @@ fn assert_play_is_as_stated(game: &Game, concept: Concept, best: &BestEquilibriu
     let profiles: Vec<_> = (0..play.len())
         .map(|at| (play.weights()[at], play.profile(game, at)))
         .collect();
-    let column = Concept::ALL.iter().position(|&it| it == concept).unwrap();
     let mut gap = 0.0_f64;
     for (player, &utility) in best.utilities.iter().enumerate() {
-        let found = brute_force_gaps(game, &profiles, player);
-        assert_close(utility, found[3], 1e-12, case);
-        gap = gap.max(found[column]);
+        let found = true_gaps(game, &profiles, player);
+        assert_close(utility, found.utility, 1e-12, case);
+        gap = gap.max(found.of(concept));
     }
     assert_close(best.gap, gap, 1e-12, case);
     assert_close(best.welfare, best.utilities.iter().sum(), 1e-12, case);

@@ -44,7 +44,6 @@ struct Pass {
     /// For each of those, row and action: what best-responding after that action gains. The first
     /// stands for the empty sequence.
     credits: Vec<f64>,
-    sum: Vec<f64>,
 }
 
 impl Pass {
@@ -129,8 +128,8 @@ impl<'a> Responses<'a> {
         let mut pass = Pass {
             path: Vec::new(),
             credits: vec![0.0],
-            sum: Vec::new(),
         };
+        let mut sum = Vec::new();
         let mut events: Vec<_> = enter(SequenceId::EMPTY, 0).collect();
         while let Some(event) = events.pop() {
             match event {
@@ -148,7 +147,7 @@ impl<'a> Responses<'a> {
                         credits,
                     };
                     if credits.is_none() {
-                        responses.leave(frame, cells, &mut pass);
+                        responses.leave(frame, cells, &mut pass, &mut sum);
                         continue;
                     }
                     pass.credits
@@ -161,7 +160,7 @@ impl<'a> Responses<'a> {
                 }
                 Event::Leave(frame) => {
                     pass.path.pop();
-                    responses.leave(frame, cells, &mut pass);
+                    responses.leave(frame, cells, &mut pass, &mut sum);
                 }
             }
         }
@@ -175,7 +174,8 @@ impl<'a> Responses<'a> {
         responses
     }
 
-    fn leave(&mut self, frame: Frame, cells: &[f64], pass: &mut Pass) {
+    /// Finds the gains at an infoset whose children are done. `sum` is scratch.
+    fn leave(&mut self, frame: Frame, cells: &[f64], pass: &mut Pass, sum: &mut Vec<f64>) {
         let cells = &cells[self.table.cells_at(frame.infoset)];
         let own = &mut self.on_recommendation[self.table.sequences_at(frame.infoset).indices()];
         self.on_arrival[frame.infoset.index()] = match (frame.actions, frame.credits.is_some()) {
@@ -184,16 +184,13 @@ impl<'a> Responses<'a> {
             (2, true) => pass.respond::<true>(frame, cells, &mut [0.0; 2], own),
             (3, true) => pass.respond::<true>(frame, cells, &mut [0.0; 3], own),
             (actions, credited) => {
-                let mut sum = std::mem::take(&mut pass.sum);
                 sum.clear();
                 sum.resize(actions, 0.0);
-                let gain = if credited {
-                    pass.respond::<true>(frame, cells, &mut sum, own)
+                if credited {
+                    pass.respond::<true>(frame, cells, sum, own)
                 } else {
-                    pass.respond::<false>(frame, cells, &mut sum, own)
-                };
-                pass.sum = sum;
-                gain
+                    pass.respond::<false>(frame, cells, sum, own)
+                }
             }
         };
         pass.credits.truncate(frame.credits.unwrap_or(usize::MAX));

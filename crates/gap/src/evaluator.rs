@@ -3,7 +3,6 @@
 use icfr_control::{Control, Halt};
 use icfr_game::{Game, Profile};
 
-use crate::ledger::add_infoset;
 use crate::sparse::SparseWalk;
 use crate::utilities::sum_leaves;
 use crate::{Gaps, InvalidPlay, Ledger, Routes, SMALLEST_TOTAL};
@@ -77,9 +76,22 @@ impl Evaluator {
         profile: &Profile,
         weight: f64,
     ) -> Result<(), InvalidPlay> {
-        self.add(game, profile, weight, |it| {
-            sum_leaves(game, &it.reach, &mut it.utilities, &mut it.products, None);
-        })
+        self.observe_leaves(game, profile, weight, None)
+    }
+
+    fn observe_leaves(
+        &mut self,
+        game: &Game,
+        profile: &Profile,
+        weight: f64,
+        control: Option<&Control>,
+    ) -> Result<(), InvalidPlay> {
+        let mut products = std::mem::take(&mut self.products);
+        let added = self.observe_utilities(game, profile, weight, |reach, utilities| {
+            sum_leaves(game, reach, utilities, &mut products, control);
+        });
+        self.products = products;
+        added
     }
 
     /// [`Self::observe`] under a `control`. After a halt every gap is infinite.
@@ -95,28 +107,16 @@ impl Evaluator {
         weight: f64,
         control: &Control,
     ) -> Result<(), Halt> {
+        let mut walked = Ok(());
         if let Some(routes) = routes {
-            let ledger = &mut self.ledger;
-            let walked = (self.walk).observe((game, routes), profile, weight, ledger, control);
-            walked.inspect_err(|_| ledger.weight = f64::NAN)?;
+            walked = (self.walk).observe(game, routes, profile, weight, &mut self.ledger, control);
             self.rounds += 1;
-        } else {
-            let added = self.add(game, profile, weight, |it| {
-                let control = Some(control);
-                sum_leaves(
-                    game,
-                    &it.reach,
-                    &mut it.utilities,
-                    &mut it.products,
-                    control,
-                );
-            });
-            added.unwrap_or_else(|fault| self.refuse(fault));
+        } else if let Err(fault) = self.observe_leaves(game, profile, weight, Some(control)) {
+            self.refuse(fault);
         }
-        // A halt lasts, so this finds one that ended the sum early.
-        control
-            .check()
-            .inspect_err(|_| self.ledger.weight = f64::NAN)
+        // A halt lasts, so this also finds one that ended the sum over the leaves early.
+        let whole = walked.and_then(|()| control.check());
+        whole.inspect_err(|_| self.ledger.weight = f64::NAN)
     }
 
     /// [`Self::try_observe`] for a caller who finds the utilities: `sum` writes them, given the reach
@@ -129,32 +129,18 @@ impl Evaluator {
         weight: f64,
         sum: impl FnOnce(&[Vec<f64>], &mut [Vec<f64>]),
     ) -> Result<(), InvalidPlay> {
-        self.add(game, profile, weight, |it| {
-            sum(&it.reach, &mut it.utilities);
-        })
-    }
-
-    /// Checks `profile`, has `sum` go from its reach vectors to its utilities, and adds to the ledger.
-    fn add(
-        &mut self,
-        game: &Game,
-        profile: &Profile,
-        weight: f64,
-        sum: impl FnOnce(&mut Self),
-    ) -> Result<(), InvalidPlay> {
         let profile = InvalidPlay::check(game, self.rounds + 1, profile, weight)?;
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }
-        sum(self);
+        sum(&self.reach, &mut self.utilities);
         for (player, sums) in self.ledger.players.iter_mut().enumerate() {
             let (table, strategy) = (game.player(player), profile.strategy(player));
             self.values.clear();
             (self.values).extend(self.utilities[player].iter().map(|it| it * sums.scale));
+            let (reach, values) = (&self.reach[player], &mut self.values);
             for infoset in table.infosets().rev() {
-                let vectors = (strategy, &self.reach[player][..], &self.values[..]);
-                let followed = add_infoset(table, infoset, vectors, weight, &mut sums.cells);
-                self.values[table.parent(infoset).index()] += followed;
+                sums.add_infoset(table, infoset, strategy, reach, values, weight);
             }
             sums.utility += weight * self.values[0];
         }

@@ -20,6 +20,36 @@ pub struct PlayerSums {
 }
 
 impl PlayerSums {
+    /// Adds the rows of `infoset`, whose children have been added. The strategy, its reach x and the
+    /// `values` û are indexed by sequence; the value of following the strategy here joins the parent's.
+    #[inline]
+    pub(crate) fn add_infoset(
+        &mut self,
+        table: &PlayerTable,
+        infoset: InfosetId,
+        strategy: &[f64],
+        reach: &[f64],
+        values: &mut [f64],
+        weight: f64,
+    ) {
+        let own = table.sequences_at(infoset).indices();
+        let here = &values[own.clone()];
+        let terms = here.iter().zip(&strategy[own.clone()]);
+        let followed: f64 = terms.map(|(value, probability)| value * probability).sum();
+        let on_path = reach[own].iter().zip(here);
+        let blocking = table.blocking_sequences(infoset).iter();
+        let triggers = on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));
+        let rows = self.cells[table.cells_at(infoset)].chunks_exact_mut(here.len());
+        for (row, (&share, obeyed)) in rows.zip(triggers) {
+            if share > 0.0 {
+                for (cell, value) in row.iter_mut().zip(here) {
+                    *cell += weight * share * (value - obeyed);
+                }
+            }
+        }
+        values[table.parent(infoset).index()] += followed;
+    }
+
     /// Whether no sum, and no sum of sums, has left the range of `f64`.
     fn is_finite(&self) -> bool {
         const LARGEST: f64 = 1e290;
@@ -108,32 +138,4 @@ impl Ledger {
             0.0
         }
     }
-}
-
-/// Adds the rows of `infoset` to `cells`, and gives the value of following the strategy there. The
-/// strategy, x and û are indexed by sequence.
-#[inline]
-pub(crate) fn add_infoset(
-    table: &PlayerTable,
-    infoset: InfosetId,
-    (strategy, reach, values): (&[f64], &[f64], &[f64]),
-    weight: f64,
-    cells: &mut [f64],
-) -> f64 {
-    let own = table.sequences_at(infoset).indices();
-    let values = &values[own.clone()];
-    let terms = values.iter().zip(&strategy[own.clone()]);
-    let followed: f64 = terms.map(|(value, probability)| value * probability).sum();
-    let on_path = reach[own].iter().zip(values);
-    let blocking = table.blocking_sequences(infoset).iter();
-    let triggers = on_path.chain(blocking.map(|trigger| (&reach[trigger.index()], &followed)));
-    let rows = cells[table.cells_at(infoset)].chunks_exact_mut(values.len());
-    for (row, (&share, obeyed)) in rows.zip(triggers) {
-        if share > 0.0 {
-            for (cell, value) in row.iter_mut().zip(values) {
-                *cell += weight * share * (value - obeyed);
-            }
-        }
-    }
-    followed
 }

@@ -16,7 +16,7 @@ use icfr_control::{Control, Halt, Pace, Reservation};
 use icfr_game::compact;
 use icfr_game::{Game, InfosetId, Node, NodeId, PlayerTable, Profile, SequenceId};
 
-use crate::ledger::{Ledger, add_infoset};
+use crate::ledger::Ledger;
 
 /// The slots of leaves and of chance. Each player's infosets have those after them.
 const LEAF: u32 = 0;
@@ -128,7 +128,8 @@ impl SparseWalk {
     /// Adds `profile` with a positive `weight` to `ledger`. The `routes` are those of `game`.
     pub fn observe(
         &mut self,
-        (game, routes): (&Game, &Routes),
+        game: &Game,
+        routes: &Routes,
         profile: &Profile,
         weight: f64,
         ledger: &mut Ledger,
@@ -155,9 +156,8 @@ impl SparseWalk {
             let weight = weight * sums.scale;
             while let Some(infoset) = self.met.pop() {
                 self.is_met[infoset.index()] = false;
-                let vectors = (strategy, &self.reach[..], &self.values[..]);
-                let followed = add_infoset(table, infoset, vectors, weight, &mut sums.cells);
-                self.values[table.parent(infoset).index()] += followed;
+                let (reach, values) = (&self.reach, &mut self.values);
+                sums.add_infoset(table, infoset, strategy, reach, values, weight);
             }
             sums.utility += weight * self.values[0];
         }
@@ -219,7 +219,7 @@ impl SparseWalk {
         }
     }
 
-    /// The same walk over the game as it is stored.
+    /// The same sums, depth-first through the game as it is stored.
     fn walk_pieces(
         &mut self,
         game: &Game,

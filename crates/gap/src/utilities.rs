@@ -13,7 +13,8 @@ const BLOCK: usize = 512;
 /// Adding this and taking it away rounds to a whole number, without a call.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
-/// The units in one unit of the payoffs of `player`, and what rounds a stake to them: 0 for nothing.
+/// How many units make one unit of payoff for `player`, and [`ROUNDER`]. Without whole units they are 1
+/// and 0, which change no stake.
 fn unit(game: &Game, player: usize) -> (f64, f64) {
     let units = Units::new(game, player);
     (units.whole_up_to).map_or((1.0, 0.0), |_| (units.scale, ROUNDER))
@@ -22,8 +23,8 @@ fn unit(game: &Game, player: usize) -> (f64, f64) {
 /// Writes the `utilities`, which mean nothing if `control` is halted.
 ///
 /// A leaf's reach without one player is a product over the players before, times one over the players
-/// after. Sharing those keeps the cost linear in the number of players. For a block of leaves, `products`
-/// has the first, and then the second for each player. The last stays 1.
+/// after. Sharing those keeps the cost linear in the number of players. `products` is scratch for a block
+/// of leaves: the product before the present player, and then that after each player, the last being 1.
 pub(crate) fn sum_leaves(
     game: &Game,
     reach: &[Vec<f64>],

@@ -3,13 +3,14 @@
 //! A draw depends on its random key alone, and is the same on every platform.
 
 use std::cmp::Reverse;
-use std::ops::ControlFlow;
+use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
 use icfr_control::{Control, OverBudget, Reservation};
 use icfr_game::{Fault, Game, InfosetId, Profile, SequenceId};
 
-use crate::{PlayError, PlayFault, read_with};
+use crate::read::try_read;
+use crate::{PlayError, PlayFault};
 
 /// What a drawn action takes, with its copy in the hands of the caller.
 const ACTION_BYTES: u64 = 128;
@@ -67,33 +68,23 @@ impl<'a> Draws<'a> {
         keys: &[u64],
         control: &'a Control,
     ) -> Result<Vec<Plans>, PlayError> {
-        let (mut totals, mut held, mut outcome) = (Vec::new(), control.reserve_nothing(), Ok(()));
-        let flow = |is_ok| {
-            if is_ok {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        };
-        read_with(game, path, control, |_, weight| {
+        let (mut totals, mut held) = (Vec::new(), control.reserve_nothing());
+        try_read(game, path, control, |_, weight| {
             totals.push(totals.last().unwrap_or(&0.0) + weight);
-            outcome = held.grow(size_of::<f64>() as u64).map_err(too_many);
-            flow(outcome.is_ok())
+            let fits = held.resize(size_of::<f64>() as u64 * totals.capacity() as u64);
+            fits.map(Continue).map_err(too_many)
         })?;
-        std::mem::replace(&mut outcome, Ok(()))?;
         let randoms = keys.iter().map(|&key| Random::new(key));
-        let (mut draws, mut line) = (
-            Self::of(game, randoms.map(|mut it| (it.line(&totals), it)), control),
-            0,
-        );
-        read_with(game, path, control, |profile, _| {
+        let placed = randoms.map(|mut it| (it.line(&totals), it));
+        let (mut draws, mut line) = (Self::of(game, placed, control), 0);
+        try_read::<PlayError>(game, path, control, |profile, _| {
             if draws.next_place() == Some(line) {
-                outcome = draws.serve(profile);
+                draws.serve(profile)?;
             }
             line += 1;
-            flow(outcome.is_ok() && draws.next_place().is_some())
+            Ok(draws.next_place().map_or(Break(()), |_| Continue(())))
         })?;
-        outcome.map(|()| draws.finish())
+        Ok(draws.finish())
     }
 
     /// The place of the profile that is needed next, until all the draws are made.
@@ -105,7 +96,7 @@ impl<'a> Draws<'a> {
     pub fn serve(&mut self, profile: &Profile) -> Result<(), PlayError> {
         let place = self.next_place();
         while let Some(mut draw) = self.waiting.pop_if(|it| Some(it.place) == place) {
-            (self.control.check()).map_err(|_| PlayFault::Cancelled.at(None, None))?;
+            self.control.check()?;
             let plans = draw_plans(self.game, profile, &mut draw.random);
             let actions: usize = plans.iter().map(|plan| 2 + plan.len()).sum();
             (self.held.grow(ACTION_BYTES * actions as u64)).map_err(too_many)?;
@@ -127,8 +118,8 @@ fn too_many(over: OverBudget) -> PlayError {
 /// One draw from `profile`, as a profile. Where a player's own choices do not lead, it has the first action.
 pub fn draw_from(game: &Game, profile: &Profile, key: u64) -> Profile {
     let mut pure = profile.clone();
-    for (player, plan) in (draw_plans(game, profile, &mut Random::new(key)).into_iter()).enumerate()
-    {
+    let plans = draw_plans(game, profile, &mut Random::new(key));
+    for (player, plan) in plans.into_iter().enumerate() {
         let firsts = game.player(player).infosets().map(|infoset| (infoset, 0));
         for (infoset, action) in firsts.chain(plan) {
             pure.set_action(game, player, infoset, action);

@@ -10,8 +10,9 @@ use icfr_game::{Game, PlayerTable, Profile, SequenceId};
 use icfr_gap::{Evaluator, Routes, divisor_of};
 
 use crate::format::{HEADER, compressed_header};
+use crate::read::try_read;
 use crate::support::support;
-use crate::{Digest, PlayError, PlayFault, PlayWriter, read_with};
+use crate::{Digest, PlayError, PlayFault, PlayWriter};
 
 /// Weighted profiles: the mediator draws one, and recommends its moves as the game goes.
 ///
@@ -106,14 +107,12 @@ impl Equilibrium {
     /// [`Self::load`] under a `control`.
     pub fn load_with(game: &Game, path: &Path, control: &Control) -> Result<Self, PlayError> {
         let (mut play, mut room) = (Self::new(), control.reserve_nothing());
-        read_with(game, path, control, |profile, weight| {
+        let limit = control.memory_limit();
+        try_read(game, path, control, |profile, weight| {
             play.push(game, profile, weight);
-            flow(room.resize(play.bytes)).map_break(drop)
+            let fits = room.resize(play.bytes).map(ControlFlow::Continue);
+            fits.map_err(|_| PlayFault::Memory { limit }.at(Some(path), None))
         })?;
-        if room.bytes() < play.bytes {
-            let limit = control.memory_limit();
-            return Err(PlayFault::Memory { limit }.at(Some(path), None));
-        }
         Ok(play)
     }
 
@@ -198,7 +197,9 @@ impl Equilibrium {
         game: &Game,
         mut visit: impl FnMut(&Profile, f64) -> Result<(), E>,
     ) -> Result<(), E> {
-        let visited = self.visit(game, |profile, weight| flow(visit(profile, weight)));
+        let visited = self.visit(game, |profile, weight| {
+            visit(profile, weight).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        });
         visited.break_value().map_or(Ok(()), Err)
     }
 
@@ -266,10 +267,6 @@ impl Equilibrium {
     pub fn save(&self, game: &Game, path: &Path) -> io::Result<()> {
         icfr_text::output::write(path, |out| self.write(game, out))
     }
-}
-
-fn flow<E>(result: Result<(), E>) -> ControlFlow<E> {
-    result.map_or_else(ControlFlow::Break, ControlFlow::Continue)
 }
 
 impl fmt::Debug for Equilibrium {

@@ -196,10 +196,10 @@ impl<'de> Visitor<'de> for ProfileVisitor<'_, '_> {
         let players = parser.game.players();
         let mut found = 0;
         for player in 0..players {
-            if (list.next_element_seed(Any(StrategyVisitor { parser, player }))?).is_none() {
-                break;
+            match list.next_element_seed(Any(StrategyVisitor { parser, player }))? {
+                Some(()) => found += 1,
+                None => break,
             }
-            found += 1;
         }
         while found >= players && list.next_element::<IgnoredAny>()?.is_some() {
             found += 1;

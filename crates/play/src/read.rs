@@ -19,7 +19,7 @@ const LINE_BYTES: usize = 1 << 20;
 /// Room on a line for each key or probability: twice what full precision takes.
 const ENTRY_BYTES: usize = 64;
 /// How many times its length a line can take, while it is decoded and its pasted characters are replaced.
-const COPIES: u64 = 4;
+pub(crate) const COPIES: u64 = 4;
 /// The most that a byte of the header takes as a tree of JSON values.
 const TREE_BYTES: u64 = 128;
 
@@ -60,16 +60,26 @@ pub fn read_with(
     control: &Control,
     mut visit: impl FnMut(&Profile, f64) -> ControlFlow<()>,
 ) -> Result<(), PlayError> {
+    try_read(game, path, control, |it, weight| Ok(visit(it, weight)))
+}
+
+/// [`read_with`], where `visit` may also fail.
+pub(crate) fn try_read<E: From<PlayError>>(
+    game: &Game,
+    path: &Path,
+    control: &Control,
+    mut visit: impl FnMut(&Profile, f64) -> Result<ControlFlow<()>, E>,
+) -> Result<(), E> {
     let _room = reserve_to_read(game, Parser::bytes(game), control)?;
     let (mut parser, mut total) = (Parser::new(game, control), 0.0);
     for line in profile_lines(game, path, control)? {
         let weight = line?.parse(path, |text| parser.line(text))?;
         total += weight;
-        if visit(parser.profile(), weight).is_break() {
+        if visit(parser.profile(), weight)?.is_break() {
             return Ok(());
         }
     }
-    check_total(total, path)
+    Ok(check_total(total, path)?)
 }
 
 /// Holds `game`, and the `bytes` that a reader of its play files takes besides their text.

@@ -7,10 +7,10 @@ use std::path::Path;
 use std::time::Duration;
 
 use common::{builder, entry, file, random_play, save};
-use icfr_control::Control;
+use icfr_control::{Control, Halt};
 use icfr_game::{Fault, Game};
 use icfr_play::{
-    CompressError, Compression, Equilibrium, HEADER, PlayError, PlayFault, compress_with,
+    CompressError, Compression, Equilibrium, HEADER, Outline, PlayError, PlayFault, compress_with,
     evaluate_with, read_with,
 };
 
@@ -126,4 +126,21 @@ fn a_header_of_many_values_is_refused_before_it_is_parsed() {
         assert!(matches!(*error.unwrap_err().fault, PlayFault::TooLarge(_)));
     });
     assert!(peak.bytes_max < 5_000_000);
+}
+
+#[test]
+fn an_outline_keeps_to_its_control_and_does_not_blame_the_file() {
+    let header = HEADER.replace('}', r#", "compressed_to": 1}"#);
+    let padding = " ".repeat(100_000);
+    let play = file(format!(
+        "{header}{{\"weight\":1,{padding}\"strategies\":[{{}}]}}\n"
+    ));
+    let within = |limit| Outline::of_with(play.path(), &Control::new().with_memory(limit));
+    let outline = within(1_000_000).unwrap().unwrap();
+    assert_eq!((outline.profiles, outline.compressed_to), (1, Some(1)));
+    assert!(within(200_000).unwrap_err().to_string().contains("limit"));
+    let stopped = Control::new();
+    stopped.stop();
+    let error = Outline::of_with(play.path(), &stopped).unwrap_err();
+    assert_eq!(Halt::behind(&error), Some(Halt::Stopped));
 }

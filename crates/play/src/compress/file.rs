@@ -10,9 +10,9 @@ use icfr_text::output::{Draft, is_special, writable};
 
 use super::bound::{Bound, Compression};
 use super::search::{least_bytes, search};
-use super::stream::{self, Result, Sink, Stream};
+use super::stream::{Result, Sink, Stream};
 use crate::format::compressed_header;
-use crate::read::reserve_to_read;
+use crate::read::{reserve_to_read, try_read};
 use crate::{CompressError, HEADER, PlayWriter, evaluate_with};
 
 /// A play's size and gap.
@@ -101,7 +101,11 @@ pub fn compress_with(
             utility_shift: measure.utility_shift,
         }))
     };
-    let original = |visit: Sink| stream::of_file(game, play, control, visit);
+    let original = |visit: Sink| {
+        try_read(game, play, control, |profile, weight| {
+            visit(profile, weight).map(ControlFlow::Continue)
+        })
+    };
     let (profiles, after) = search(game, &original, &bound, &keep, control)?;
     let before = Extent {
         profiles,

@@ -18,7 +18,8 @@ const MOST_BYTES: u64 = 384 << 20;
 /// Other weights for the profiles of `play`, unless there is no room to find them. Where there are too
 /// many profiles, blocks of neighbours are reweighed as one. `utilities` has one for each player, or none.
 pub(super) fn new_weights(
-    (game, routes): (&Game, &Routes),
+    game: &Game,
+    routes: &Routes,
     play: &Equilibrium,
     utilities: &[f64],
     control: &Control,

@@ -72,20 +72,18 @@ pub(super) fn search<T>(
     play(&mut |profile, weight| {
         profiles += 1;
         frequencies = frequencies.take().filter(|_| is_pure(game, profile));
-        frequencies
-            .iter_mut()
-            .for_each(|it| it.add(profile, weight));
+        match &mut frequencies {
+            Some(frequencies) => frequencies.add(profile, weight),
+            None if pure => return Err(CompressError::NotPure { profile: profiles }),
+            None => {}
+        }
         if !pure {
             neighbours.push(Group::new(game, profile, weight));
-        } else if frequencies.is_none() {
-            return Err(CompressError::NotPure { profile: profiles });
         }
         Ok(())
     })?;
-    let (starts, distinct) = (
-        neighbours.starts(),
-        frequencies.as_ref().map_or(0, Frequencies::len),
-    );
+    let starts = neighbours.starts();
+    let distinct = frequencies.as_ref().map_or(0, Frequencies::len);
     let most = distinct.max(starts.len()).max(1);
     // Sizes grow by half. A summary's last candidate is the whole of it.
     let (mut smaller, mut size) = (0, 1);
@@ -143,7 +141,7 @@ impl<T> BoundCheck<'_, T> {
             collected => collected?,
         };
         let kept = (!bound.wanted.free_utilities).then_some(&bound.utilities[..]);
-        let new = new_weights((game, &self.routes), &play, kept.unwrap_or(&[]), control)?;
+        let new = new_weights(game, &self.routes, &play, kept.unwrap_or(&[]), control)?;
         for weights in new.as_deref().into_iter().chain([play.weights()]) {
             let weighted = |visit: Sink| {
                 let mut weights = weights.iter().copied();

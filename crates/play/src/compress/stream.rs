@@ -1,31 +1,15 @@
 //! Plays as streams of weighted profiles, which can be changed on the way without being held.
 
-use std::ops::ControlFlow;
-use std::path::Path;
-
 use icfr_control::{Control, Reservation};
 use icfr_game::{Game, Profile};
 use icfr_mixture::{Group, round};
 
-use crate::{CompressError, Equilibrium, read_with};
+use crate::{CompressError, Equilibrium};
 
 pub(super) type Result<T = (), E = CompressError> = std::result::Result<T, E>;
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&Profile, f64) -> Result;
 /// Weighted profiles that can be gone through again and again.
 pub(super) type Stream<'a> = &'a dyn Fn(Sink) -> Result;
-
-/// Visits the play file at `path`.
-pub(super) fn of_file(game: &Game, path: &Path, control: &Control, visit: Sink) -> Result {
-    let mut outcome = Ok(());
-    read_with(game, path, control, |profile, weight| {
-        outcome = visit(profile, weight);
-        match outcome {
-            Ok(()) => ControlFlow::Continue(()),
-            Err(_) => ControlFlow::Break(()),
-        }
-    })?;
-    outcome
-}
 
 /// Visits a `play` that is held.
 pub(super) fn of_play(game: &Game, play: &Equilibrium, control: &Control, visit: Sink) -> Result {

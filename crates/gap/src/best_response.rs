@@ -4,6 +4,7 @@
 //! or lies on the path to I. One on the path fires exactly when one of I's own sequences, or a
 //! blocking sequence further down than itself, is played; so its row is the sum of theirs (Lemma 3).
 
+use icfr_control::{Control, Halt};
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
 
 use crate::{Concept, Trigger};
@@ -104,6 +105,17 @@ impl Pass {
 impl<'a> Responses<'a> {
     /// From the player's [`cells`](crate::PlayerSums::cells), whose unit the gains keep.
     pub fn new(table: &'a PlayerTable, cells: &[f64]) -> Self {
+        Self::new_with(table, cells, None).expect("nothing halts it")
+    }
+
+    /// The same, under a `control` if there is one.
+    pub fn new_with(
+        table: &'a PlayerTable,
+        cells: &[f64],
+        control: Option<&Control>,
+    ) -> Result<Self, Halt> {
+        let mut pace = control.map(|it| it.pace(1 << 18));
+        let mut step = |at| (pace.as_mut()).map_or(Ok(()), |it| it.step(table.cells_at(at).len()));
         let mut responses = Self {
             table,
             on_recommendation: vec![0.0; table.sequences().len()],
@@ -113,6 +125,7 @@ impl<'a> Responses<'a> {
         let mut live = vec![false; table.infosets().len()];
         let mut live_after = live.clone();
         for infoset in table.infosets().rev() {
+            step(infoset)?;
             // Without an early exit the loop is vectorised. The shift drops the sign of a zero.
             let bits = |all, cell: &f64| all | cell.to_bits();
             live[infoset.index()] = live_after[infoset.index()]
@@ -137,6 +150,7 @@ impl<'a> Responses<'a> {
                     events.extend(enter(table.sequence(infoset, 0), via));
                 }
                 Event::Enter { infoset, via } => {
+                    step(infoset)?;
                     let actions = table.actions(infoset);
                     let credits = live_after[infoset.index()].then_some(pass.credits.len());
                     let frame = Frame {
@@ -171,7 +185,7 @@ impl<'a> Responses<'a> {
             responses.on_arrival[infoset.index()] = gain;
             responses.on_recommendation[sequence.index()] = gain;
         }
-        responses
+        Ok(responses)
     }
 
     /// Finds the gains at an infoset whose children are done. `sum` is scratch.

@@ -87,7 +87,7 @@ impl Evaluator {
         control: Option<&Control>,
     ) -> Result<(), InvalidPlay> {
         let mut products = std::mem::take(&mut self.products);
-        let added = self.observe_utilities(game, profile, weight, |reach, utilities| {
+        let added = self.add(game, profile, weight, control, |reach, utilities| {
             sum_leaves(game, reach, utilities, &mut products, control);
         });
         self.products = products;
@@ -114,9 +114,10 @@ impl Evaluator {
         } else if let Err(fault) = self.observe_leaves(game, profile, weight, Some(control)) {
             self.refuse(fault);
         }
-        // A halt lasts, so this also finds one that ended the sum over the leaves early.
-        let whole = walked.and_then(|()| control.check());
-        whole.inspect_err(|_| self.ledger.weight = f64::NAN)
+        // A halt lasts, so this also finds one that ended the dense sums early.
+        (walked.and_then(|()| control.check())).inspect_err(|_| {
+            (self.ledger.weight, self.walk) = (f64::NAN, SparseWalk::default());
+        })
     }
 
     /// [`Self::try_observe`] for a caller who finds the utilities: `sum` writes them, given the reach
@@ -129,17 +130,35 @@ impl Evaluator {
         weight: f64,
         sum: impl FnOnce(&[Vec<f64>], &mut [Vec<f64>]),
     ) -> Result<(), InvalidPlay> {
+        self.add(game, profile, weight, None, sum)
+    }
+
+    /// The same, but it stops part of the way if `control` is halted.
+    fn add(
+        &mut self,
+        game: &Game,
+        profile: &Profile,
+        weight: f64,
+        control: Option<&Control>,
+        sum: impl FnOnce(&[Vec<f64>], &mut [Vec<f64>]),
+    ) -> Result<(), InvalidPlay> {
         let profile = InvalidPlay::check(game, self.rounds + 1, profile, weight)?;
         for (player, reach) in self.reach.iter_mut().enumerate() {
             profile.write_reach(game, player, reach);
         }
         sum(&self.reach, &mut self.utilities);
+        // The first profile touches every page of the ledger, which can take seconds.
+        let mut pace = control.map(|it| it.pace(1 << 18));
         for (player, sums) in self.ledger.players.iter_mut().enumerate() {
             let (table, strategy) = (game.player(player), profile.strategy(player));
             self.values.clear();
             (self.values).extend(self.utilities[player].iter().map(|it| it * sums.scale));
             let (reach, values) = (&self.reach[player], &mut self.values);
             for infoset in table.infosets().rev() {
+                let cells = table.cells_at(infoset).len();
+                if pace.as_mut().is_some_and(|it| it.step(cells).is_err()) {
+                    return Ok(());
+                }
                 sums.add_infoset(table, infoset, strategy, reach, values, weight);
             }
             sums.utility += weight * self.values[0];
@@ -193,10 +212,23 @@ impl Evaluator {
 
     /// The same, or why the profiles so far have no valid average.
     pub fn try_gaps(&self, game: &Game) -> Result<Vec<Gaps>, InvalidPlay> {
+        self.check_gaps(self.ledger.gaps(game))
+    }
+
+    /// [`Self::try_gaps`] under a `control`.
+    #[doc(hidden)]
+    pub fn try_gaps_with(
+        &self,
+        game: &Game,
+        control: &Control,
+    ) -> Result<Result<Vec<Gaps>, InvalidPlay>, Halt> {
+        Ok(self.check_gaps(self.ledger.gaps_with(game, Some(control))?))
+    }
+
+    fn check_gaps(&self, gaps: Vec<Gaps>) -> Result<Vec<Gaps>, InvalidPlay> {
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
         }
-        let gaps = self.ledger.gaps(game);
         let too_light = self.rounds > 0 && self.ledger.weight < SMALLEST_TOTAL;
         if too_light || gaps.iter().any(|gaps| gaps.utility.is_nan()) {
             return Err(InvalidPlay::total(self.rounds, self.ledger.weight));

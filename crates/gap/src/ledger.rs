@@ -1,5 +1,6 @@
 //! The sums from which every gap follows.
 
+use icfr_control::{Control, Halt};
 use icfr_game::{Game, InfosetId, PlayerTable};
 
 use crate::best_response::Responses;
@@ -87,13 +88,22 @@ impl Ledger {
 
     /// The gaps and utility of each player; all 0 before the first profile.
     pub fn gaps(&self, game: &Game) -> Vec<Gaps> {
+        self.gaps_with(game, None).expect("nothing halts it")
+    }
+
+    pub(crate) fn gaps_with(
+        &self,
+        game: &Game,
+        control: Option<&Control>,
+    ) -> Result<Vec<Gaps>, Halt> {
         let of_player = |(player, sums): (usize, &PlayerSums)| {
             if !(self.weight.is_finite() && sums.is_finite()) {
-                return Gaps::unknown();
+                return Ok(Gaps::unknown());
             }
-            let responses = Responses::new(game.player(player), &sums.cells);
+            let responses = Responses::new_with(game.player(player), &sums.cells, control)?;
             let gap = |concept| self.mean(sums, responses.best(concept).map_or(0.0, |it| it.1));
-            Gaps::from_table(PerConcept::new(gap), self.mean(sums, sums.utility))
+            let utility = self.mean(sums, sums.utility);
+            Ok(Gaps::from_table(PerConcept::new(gap), utility))
         };
         self.players.iter().enumerate().map(of_player).collect()
     }

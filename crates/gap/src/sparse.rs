@@ -155,6 +155,7 @@ impl SparseWalk {
             // An infoset that was not met is worth 0 whatever the player does, and adds nothing.
             let weight = weight * sums.scale;
             while let Some(infoset) = self.met.pop() {
+                pace.step(table.cells_at(infoset).len())?;
                 self.is_met[infoset.index()] = false;
                 let (reach, values) = (&self.reach, &mut self.values);
                 sums.add_infoset(table, infoset, strategy, reach, values, weight);

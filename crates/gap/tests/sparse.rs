@@ -1,6 +1,7 @@
 //! The sparse walk against the evaluator that visits every leaf.
 
 use icfr_control::Control;
+use icfr_game::{Builder, Limits, Profile};
 use icfr_gap::{Evaluator, Routes};
 use icfr_testkit::{Shape, random_game, random_profile};
 
@@ -55,4 +56,25 @@ fn an_evaluator_that_was_halted_certifies_nothing() {
         );
         assert_eq!(evaluator.gaps(&game)[0].efce, f64::INFINITY);
     }
+}
+
+#[test]
+fn a_halt_does_not_wait_for_a_large_ledger_to_be_filled_or_read() {
+    let mut tree = Builder::new("", vec![String::new()], Limits::default()).unwrap();
+    tree.decision(0, 1, "", 600, |_| "").unwrap();
+    (0..600).for_each(|payoff| tree.leaf(&[f64::from(payoff)], "").unwrap());
+    let (game, control) = (tree.finish().unwrap(), Control::new());
+    let (routes, profile) = (Routes::new(&game, 1, &control), Profile::uniform(&game));
+    control.stop();
+    for routes in [None, Some(&routes)] {
+        let mut evaluator = Evaluator::new(&game);
+        let observed = evaluator.observe_with(&game, routes, &profile, 1.0, &control);
+        let cells = &evaluator.ledger().players[0].cells;
+        assert!(observed.is_err() && cells.iter().all(|&cell| cell == 0.0));
+    }
+    assert!(
+        Evaluator::new(&game)
+            .try_gaps_with(&game, &control)
+            .is_err()
+    );
 }

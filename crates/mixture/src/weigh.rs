@@ -272,7 +272,8 @@ impl<T> Mixture<T> {
         let (mut gaining, mut gap) = (Vec::new(), 0.0_f64);
         for (player, scale) in self.scales.iter().enumerate() {
             let table = game.player(player);
-            let responses = Responses::new(table, &means[self.cells_of(player)]);
+            let responses =
+                Responses::new_with(table, &means[self.cells_of(player)], Some(control))?;
             let gains = (Concept::Efce.triggers(table)).map(|it| (it, responses.gain(it)));
             gains.filter(|it| it.1 > 0.0).for_each(|(trigger, gain)| {
                 gaining.push((gain * scale, player, trigger));

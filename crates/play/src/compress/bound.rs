@@ -1,8 +1,10 @@
 //! What a candidate has to meet, and how it is measured against that.
 
+use icfr_control::Control;
 use icfr_game::Game;
-use icfr_gap::{Concept, Evaluator, Gaps, InvalidPlay};
+use icfr_gap::{Concept, Evaluator, Gaps};
 
+use super::stream::Result;
 use crate::CompressError;
 
 /// Without a bound, the gap may grow by this factor.
@@ -26,7 +28,7 @@ pub struct Compression {
 }
 
 impl Compression {
-    pub(super) fn check(&self) -> Result<(), CompressError> {
+    pub(super) fn check(&self) -> Result {
         let invalid = self.gap.filter(|gap| !(0.0..f64::INFINITY).contains(gap));
         invalid.map_or(Ok(()), |gap| Err(CompressError::Gap(gap)))
     }
@@ -55,8 +57,9 @@ impl Bound {
         game: &Game,
         original: &Evaluator,
         wanted: Compression,
-    ) -> Result<Self, InvalidPlay> {
-        let players = original.try_gaps(game)?;
+        control: &Control,
+    ) -> Result<Self> {
+        let players = original.try_gaps_with(game, control)??;
         let gap = Gaps::largest(&players, Concept::Efce);
         Ok(Self {
             limit: wanted.gap.unwrap_or(SLACK * gap),
@@ -66,8 +69,13 @@ impl Bound {
         })
     }
 
-    pub fn measure(&self, game: &Game, candidate: &Evaluator) -> Result<Measure, InvalidPlay> {
-        let players = candidate.try_gaps(game)?;
+    pub fn measure(
+        &self,
+        game: &Game,
+        candidate: &Evaluator,
+        control: &Control,
+    ) -> Result<Measure> {
+        let players = candidate.try_gaps_with(game, control)??;
         let shifts = (0..game.players()).filter_map(|player| {
             let shift = (players[player].utility - self.utilities[player]).abs();
             let size = (self.utilities[player].abs()).max(game.payoff_sizes(player).modest);

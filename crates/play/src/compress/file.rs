@@ -67,7 +67,7 @@ pub fn compress_with(
     // What cannot fit is refused before the first pass.
     drop(reserve_to_read(game, least_bytes(game), control)?);
     let _game = reserve_to_read(game, 0, control)?;
-    let bound = Bound::new(game, &evaluate_with(game, play, control)?, wanted)?;
+    let bound = Bound::new(game, &evaluate_with(game, play, control)?, wanted, control)?;
     let own_bytes = length(play);
     let keep = |candidate: Stream, is_last: bool| {
         let mut profiles = 0;
@@ -89,7 +89,7 @@ pub fn compress_with(
         if has_grown && bound.admits_original() && !is_last {
             return Ok(None);
         }
-        let measure = bound.measure(game, &evaluate_with(game, draft.path(), control)?)?;
+        let measure = bound.measure(game, &evaluate_with(game, draft.path(), control)?, control)?;
         if !bound.admits(measure) {
             return Ok(None);
         }

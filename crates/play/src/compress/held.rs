@@ -36,10 +36,10 @@ impl Equilibrium {
         let _game = game.hold(control)?;
         let _play = control.reserve_shared(self, self.bytes())?;
         drop(control.reserve(least_bytes(game))?);
-        let bound = Bound::new(game, &self.evaluate_with(game, control)?, wanted)?;
+        let bound = Bound::new(game, &self.evaluate_with(game, control)?, wanted, control)?;
         let keep = |candidate: Stream, _| {
             let (play, _room) = stream::collect(game, candidate, control)?;
-            let measure = bound.measure(game, &play.evaluate_with(game, control)?)?;
+            let measure = bound.measure(game, &play.evaluate_with(game, control)?, control)?;
             Ok(bound.admits(measure).then_some(Compressed {
                 play,
                 utility_shift: measure.utility_shift,

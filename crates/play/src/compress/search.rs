@@ -180,7 +180,8 @@ impl<T> BoundCheck<'_, T> {
         candidate(&mut |profile, weight| {
             Ok(evaluator.observe_with(game, routes, profile, weight, control)?)
         })?;
-        let needed = self.bound.needed(self.bound.measure(game, &evaluator)?);
+        let measure = self.bound.measure(game, &evaluator, control)?;
+        let needed = self.bound.needed(measure);
         self.reached.set(self.reached.get().min(needed));
         Ok(needed <= self.bound.limit)
     }

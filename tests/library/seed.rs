@@ -15,7 +15,15 @@ fn solved(out: &Path, algorithm: &str) -> Seed {
     (settings.algorithms, settings.iterations) = (vec![algorithm.parse().unwrap()], 20);
     let sweep = Sweep::new(vec![game.clone()], settings);
     let results = sweep.run(&Options::new(out), |_| ControlFlow::Continue(()));
-    Seed::find(&results.unwrap(), game.clone(), &game.name, algorithm, 0).unwrap()
+    Seed::find(
+        &results.unwrap(),
+        game.clone(),
+        &game.name,
+        algorithm,
+        0,
+        &Control::new(),
+    )
+    .unwrap()
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use icfr_control::Control;
+use icfr_control::{Control, Halt};
 use icfr_game::{Fault, Game, Profile};
 use icfr_gap::{Concept, Deviation, Evaluator, Gaps, InvalidPlay};
 use icfr_play::{PlayError, explain};
@@ -32,10 +32,8 @@ pub fn verify_with<'a>(
     path: &Path,
     control: &Control,
 ) -> Result<Certificate<'a>, PlayError> {
-    Ok(Certificate::new(
-        game,
-        icfr_play::evaluate_with(game, path, control)?,
-    ))
+    let evaluator = icfr_play::evaluate_with(game, path, control)?;
+    Ok(Certificate::new_with(game, evaluator, control)?)
 }
 
 /// A new evaluator and uniform play, unless they would not fit in the memory of `control`.
@@ -57,13 +55,18 @@ pub fn gaps_json(gaps: &Gaps) -> Value {
 impl<'a> Certificate<'a> {
     /// The certificate of the profiles that `evaluator` has seen.
     pub fn new(game: &'a Game, evaluator: Evaluator) -> Self {
-        let measured = evaluator.try_gaps(game);
-        Self {
+        Self::new_with(game, evaluator, &Control::new()).expect("nothing halts it")
+    }
+
+    #[doc(hidden)]
+    pub fn new_with(game: &'a Game, evaluator: Evaluator, control: &Control) -> Result<Self, Halt> {
+        let measured = evaluator.try_gaps_with(game, control)?;
+        Ok(Self {
             game,
             invalid: measured.as_ref().err().cloned(),
             gaps: measured.unwrap_or_else(|_| evaluator.gaps(game)),
             evaluator,
-        }
+        })
     }
 
     /// The certificate of uniform play.
@@ -71,7 +74,7 @@ impl<'a> Certificate<'a> {
     pub fn of_uniform(game: &'a Game, control: &Control) -> Result<Self, Fault> {
         let (mut evaluator, uniform) = evaluator_within(game, control)?;
         evaluator.observe_with(game, None, &uniform, 1.0, control)?;
-        Ok(Self::new(game, evaluator))
+        Ok(Self::new_with(game, evaluator, control)?)
     }
 
     /// Each player's gaps and utility.

@@ -73,12 +73,13 @@ impl Seed {
         game: &str,
         algorithm: &str,
         number: u64,
+        control: &Control,
     ) -> Result<Self, SweepError> {
         let is_it = |name: &str, by: &str, seed| {
             seed == number && by == algorithm && printable(name) == printable(game)
         };
         let (mut rounds, mut gaps) = (0, vec![Gaps::default(); named.game.players()]);
-        results.rows(|row| {
+        results.rows_with(control, |row| {
             let own = gaps.get_mut(row.player.wrapping_sub(1));
             if let Some(own) = own.filter(|_| is_it(&row.game, &row.algorithm, row.seed)) {
                 (rounds, *own) = (row.iteration, row.gaps);
@@ -116,7 +117,7 @@ impl Seed {
     pub fn equilibrium(&mut self, control: &Control) -> Result<Equilibrium, SeedError> {
         let (game, control) = (self.named.game.clone(), &control.child());
         let (mut play, mut held, mut fits) = (Equilibrium::new(), control.reserve_nothing(), true);
-        let visited = self.visit(self.checked_file()?, control, |profile, weight| {
+        let visited = self.visit(self.checked_file(control)?, control, |profile, weight| {
             if fits {
                 play.push(&game, profile, weight);
                 fits = (held.resize(play.bytes()).inspect_err(|_| control.stop())).is_ok();
@@ -149,7 +150,7 @@ impl Seed {
         control: &Control,
     ) -> Result<Vec<Plans>, SeedError> {
         let game = &*self.named.game.clone();
-        if let Some(path) = self.checked_file()? {
+        if let Some(path) = self.checked_file(control)? {
             return Ok(Draws::from_file(game, &path, keys, control)?);
         }
         let mut run = Run::new_with(game, self.entrant()?, self.number, control)?;
@@ -167,8 +168,8 @@ impl Seed {
     }
 
     /// Refuses a play file that was cut short or changed.
-    fn checked_file(&self) -> Result<Option<PathBuf>, SweepError> {
-        let check = |path| check_play_file(&self.dir, path, &self.named.game);
+    fn checked_file(&self, control: &Control) -> Result<Option<PathBuf>, SweepError> {
+        let check = |path| check_play_file(&self.dir, path, &self.named.game, control);
         self.play_file.as_deref().map_or(Ok(()), check)?;
         Ok(self.play_file.clone())
     }

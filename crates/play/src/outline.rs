@@ -33,14 +33,9 @@ struct Header {
 }
 
 impl Outline {
-    #[doc(hidden)] // SHIM
-    pub fn of(path: &Path) -> Option<Self> {
-        Self::of_with(path, &Control::new()).ok()?
-    }
-
     /// `None` if the file does not read, has no profile, or has a line that icfr would not write. An
     /// error is a halt, or a line that does not fit in memory, and says nothing about the file.
-    pub fn of_with(path: &Path, control: &Control) -> io::Result<Option<Self>> {
+    pub fn of(path: &Path, control: &Control) -> io::Result<Option<Self>> {
         let too_large = |over| io::Error::other(Fault::memory("a line of its play file", over));
         let longest = LINE_BYTES.min(control.spare() / COPIES);
         let Ok(lines) = icfr_text::lines(path, longest as usize) else {

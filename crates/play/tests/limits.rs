@@ -135,12 +135,12 @@ fn an_outline_keeps_to_its_control_and_does_not_blame_the_file() {
     let play = file(format!(
         "{header}{{\"weight\":1,{padding}\"strategies\":[{{}}]}}\n"
     ));
-    let within = |limit| Outline::of_with(play.path(), &Control::new().with_memory(limit));
+    let within = |limit| Outline::of(play.path(), &Control::new().with_memory(limit));
     let outline = within(1_000_000).unwrap().unwrap();
     assert_eq!((outline.profiles, outline.compressed_to), (1, Some(1)));
     assert!(within(200_000).unwrap_err().to_string().contains("limit"));
     let stopped = Control::new();
     stopped.stop();
-    let error = Outline::of_with(play.path(), &stopped).unwrap_err();
+    let error = Outline::of(play.path(), &stopped).unwrap_err();
     assert_eq!(Halt::behind(&error), Some(Halt::Stopped));
 }

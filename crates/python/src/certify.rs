@@ -51,8 +51,8 @@ pub fn verify_profiles(game: &Game, profiles: &Bound<'_, PyAny>) -> PyResult<Ver
             Ok(sums)
         })?;
     }
-    game.work(py, limits, |game, _| {
-        Ok(verdict(Certificate::new(game, sums)))
+    game.work(py, limits, |game, control| {
+        (Certificate::new_with(game, sums, control).map(verdict)).map_err(invalid)
     })
 }
 

@@ -100,7 +100,7 @@ impl Equilibrium {
     fn certify(&self, py: Python<'_>) -> PyResult<Verdict> {
         self.work(py, |game, play, control| {
             let evaluator = play.evaluate_with(game, control).map_err(error::play)?;
-            Ok(verdict(Certificate::new(game, evaluator)))
+            (Certificate::new_with(game, evaluator, control).map(verdict)).map_err(error::invalid)
         })
     }
 

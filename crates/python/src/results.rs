@@ -54,7 +54,9 @@ pub fn rows(py: Python<'_>, dir: PathBuf) -> PyResult<(Vec<Key>, Bound<'_, PyByt
 
 #[pyfunction]
 pub fn summary_cells(py: Python<'_>, dir: PathBuf) -> PyResult<Vec<Vec<String>>> {
-    read(py, dir, |it, _| Ok(icfr_results::summary_cells(it.dir())?))
+    read(py, dir, |it, control| {
+        Ok(icfr_results::summary_cells(it.dir(), control)?)
+    })
 }
 
 /// The fields of each of the package's `Final`s, as JSON.

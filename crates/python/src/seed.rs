@@ -28,9 +28,15 @@ impl Seed {
         algorithm: String,
         number: u64,
     ) -> PyResult<Self> {
-        crate::results::read(py, dir, move |results, _| {
-            let seed =
-                icfr::seed::Seed::find(&results, game.named.clone(), &name, &algorithm, number)?;
+        crate::results::read(py, dir, move |results, control| {
+            let seed = icfr::seed::Seed::find(
+                &results,
+                game.named.clone(),
+                &name,
+                &algorithm,
+                number,
+                control,
+            )?;
             Ok(Self { game, seed })
         })
     }

@@ -46,7 +46,14 @@ pub fn solve(flags: &Solve, control: &Control) -> Result<(), Failure> {
     if !in_words && picture.is_none() {
         return show_folder(&results);
     }
-    let mut seed = Seed::find(&results, named.clone(), &end.game, &end.algorithm, first)?;
+    let mut seed = Seed::find(
+        &results,
+        named.clone(),
+        &end.game,
+        &end.algorithm,
+        first,
+        control,
+    )?;
     let rounds = seed.rounds;
     let visits = rounds.saturating_mul(100 + named.game.leaves().len() as u64);
     let is_quick = visits <= MOST_VISITS || seed.has_small_file();

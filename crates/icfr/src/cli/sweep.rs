@@ -131,9 +131,11 @@ pub fn merge(
     } else {
         Existing::Refuse
     };
-    let merge = || icfr::merge_with(dirs, out, existing, control);
-    let results = Meter::new(false).watch(control, "merging", "runs", merge)?;
-    show(&summary::finals(&results.finals()?, &[]))?;
+    let (finals, results) = Meter::new(false).watch(control, "merging", "runs", || {
+        let results = icfr::merge_with(dirs, out, existing, control)?;
+        results.finals_with(control).map(|finals| (finals, results))
+    })?;
+    show(&summary::finals(&finals, &[]))?;
     show_folder(&results)
 }
 

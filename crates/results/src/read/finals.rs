@@ -86,9 +86,9 @@ pub fn rows(dir: &Path, control: &Control, mut visit: impl FnMut(Row)) -> Result
 }
 
 /// The header and the rows of `summary.csv` as text, with whatever columns it has.
-pub fn summary_cells(dir: &Path) -> Result<Vec<Vec<String>>, FolderError> {
+pub fn summary_cells(dir: &Path, control: &Control) -> Result<Vec<Vec<String>>, FolderError> {
     let mut rows = vec![Vec::new()];
-    let header = SUMMARY.read(dir, Ranges::Ignored, &Control::new(), |line| {
+    let header = SUMMARY.read(dir, Ranges::Ignored, control, |line| {
         let cells = line.record.iter().map(|it| unguard_cell(it).into());
         rows.push(cells.collect());
         Ok(())

@@ -38,7 +38,7 @@ fn condition(
     if record.play_file == Some(found.reading(path)?) {
         return Ok(Condition::Whole);
     }
-    let Some(outline) = Outline::of(path) else {
+    let Some(outline) = Outline::of(path, control).reading(path)? else {
         return Ok(Condition::Changed);
     };
     let rounds = record.points.last().map_or(0, |point| point.iteration);
@@ -145,9 +145,14 @@ pub(crate) fn check<'a>(
 
 /// Refuses `play`, a play file of `game` in the result folder `dir`, if its journal shows it to be cut
 /// short or changed.
-pub fn check_play_file(dir: &Path, play: &Path, game: &Game) -> Result<(), FolderError> {
+pub fn check_play_file(
+    dir: &Path,
+    play: &Path,
+    game: &Game,
+    control: &Control,
+) -> Result<(), FolderError> {
     // Reading results has never needed the journal.
-    let Ok(folder) = OpenFolder::new(dir, Manifest::read(dir)?, &Control::new()) else {
+    let Ok(folder) = OpenFolder::new(dir, Manifest::read(dir)?, control) else {
         return Ok(());
     };
     let is_it = |job: &Job, seed| job.play_file(seed).is_some_and(|it| dir.join(it) == play);

@@ -118,9 +118,18 @@ pub fn normalise<R: Real>(weights: &mut [R]) {
     }
 }
 
+/// Turns `weights` into probabilities, which are uniform if all weights are 0.
+#[inline(always)]
+pub fn to_strategy<R: Real>(weights: &mut [R]) {
+    let total = uniform_if_zero(weights);
+    for weight in weights {
+        *weight = *weight / total;
+    }
+}
+
 /// Makes all `weights` 1 if all are 0, and returns their total.
 #[inline(always)]
-pub fn uniform_if_zero<R: Real>(weights: &mut [R]) -> R {
+pub(crate) fn uniform_if_zero<R: Real>(weights: &mut [R]) -> R {
     let total = sum(weights);
     let (zero, one) = (total.constant(0.0), total.constant(1.0));
     let padding = R::select(total.is_positive(), zero, one);

@@ -1,12 +1,12 @@
 //! The fast twin of `cfr`. Its regrets lie by slot, like the strategy.
 
 use bytemuck::cast_slice_mut;
-use icfr_learn::real::Real;
+use icfr_learn::real::{Real, to_strategy};
 use pulp::Simd;
 
 use super::blocks::Slot;
 use super::side::{Side, Update, Weights};
-use super::steps::{Matching, Minimizers, Strided, UNREACHED, Values, gather, to_strategy};
+use super::steps::{Matching, Minimizers, Strided, UNREACHED, Values, gather};
 use crate::number::Doubles;
 use crate::vectors::vectorize;
 

@@ -3,7 +3,7 @@
 use bytemuck::cast_slice;
 use icfr_learn::chain::NEGLIGIBLE;
 use icfr_learn::minimizer::MinimizerKind;
-use icfr_learn::real::{Real, sum, uniform_if_zero};
+use icfr_learn::real::{Real, sum};
 use icfr_learn::rounded::Rounded;
 use icfr_learn::stationary::stationary;
 use pulp::Simd;
@@ -198,15 +198,6 @@ pub(super) fn value_at(tables: &Rounded<Table>, at: usize) -> Rounded {
     Rounded {
         value: tables.value[at],
         error: tables.error[at],
-    }
-}
-
-/// Turns weights into probabilities, which are uniform if all weights are 0.
-#[inline(always)]
-pub(super) fn to_strategy<R: Real>(weights: &mut [R]) {
-    let total = uniform_if_zero(weights);
-    for weight in weights {
-        *weight = *weight / total;
     }
 }
 

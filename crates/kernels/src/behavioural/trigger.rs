@@ -13,15 +13,15 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use icfr_game::{InfosetId, PlayerTable};
-use icfr_learn::real::Real;
+use icfr_learn::real::{Real, to_strategy};
 use icfr_learn::rounded::Rounded;
 use pulp::Simd;
 
 use super::blocks::{Slot, Table};
 use super::side::{Side, Update, Weights};
 use super::steps::{
-    Matching, Minimizers, Strided, UNREACHED, Values, balance, gather, scatter, scratch,
-    to_strategy, value_at, zero_values,
+    Matching, Minimizers, Strided, UNREACHED, Values, balance, gather, scatter, scratch, value_at,
+    zero_values,
 };
 use crate::number::{Doubles, with_actions};
 use crate::vectors::vectorize;

@@ -1,6 +1,6 @@
 //! What a minimizer on a simplex has to define.
 
-use crate::real::{Real, dot, uniform_if_zero};
+use crate::real::{Real, dot, to_strategy, uniform_if_zero};
 
 /// A minimizer over n actions. Its state is a *row* of `PLANES * n` numbers that start at zero.
 /// The first n are the cumulative regrets, and the next n, if any, predict the next round's.
@@ -30,10 +30,8 @@ pub trait Minimizer: Send + Sync + 'static {
     /// Writes the recommendation as probabilities.
     #[inline(always)]
     fn strategy<R: Real>(row: &[R], mix: &mut [R]) {
-        let total = Self::recommend(row, mix);
-        for weight in mix {
-            *weight = *weight / total;
-        }
+        Self::weights(row, mix);
+        to_strategy(mix);
     }
 
     /// Observes `share` times the actions' `utilities`, given the `weights` and `total` that

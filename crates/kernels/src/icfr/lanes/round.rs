@@ -59,7 +59,7 @@ impl<S: Simd> State<S> {
             mixes: &mut self.mixes[..sequences],
             values: &mut self.values[..sequences],
         };
-        for (infosets, _) in &terms.groups {
+        for infosets in &terms.groups {
             let infosets = &terms.infosets[infosets.clone()];
             with_actions!(infosets[0].choice.actions as usize, |n| {
                 for at in infosets {
@@ -70,9 +70,10 @@ impl<S: Simd> State<S> {
         for (at, &[left, right]) in (sequences..).zip(&terms.products) {
             round.masks[at] = round.masks[left.index()] & round.masks[right.index()];
         }
-        for &(ref infosets, last) in terms.groups.iter().rev() {
+        for infosets in terms.groups.iter().rev() {
             let infosets = &terms.infosets[infosets.clone()];
-            let actions = infosets[0].choice.actions as usize;
+            let first = &infosets[0].choice;
+            let (actions, last) = (first.actions as usize, first.height == 0);
             with_actions!(actions, zero.to_real(), scratch.reals, |n, reals| {
                 let words = match n {
                     2..=QUAD => &mut [zero; QUAD][..],

@@ -9,8 +9,7 @@ use crate::icfr::across::{Across, POSITIONS, SPARE, across, chunk, chunk_mut};
 use crate::icfr::amount::Amount;
 use crate::icfr::choices::QUAD;
 use crate::icfr::draw::Key;
-use crate::icfr::roster::Payee;
-use crate::icfr::trail::{Bill, HEADER, QUAD_BITS, Trail};
+use crate::icfr::trail::{Bill, QUAD_BITS, Trail};
 use crate::vectors::Vectors;
 
 /// How many payments are listed before they are made.
@@ -63,16 +62,16 @@ impl Walk {
     }
 
     /// Adds u[I, a] to the `values` of the quads that those pay, and flags them as `touched`.
+    /// `lists` are the trail's, as the roster numbers them.
     pub fn pay<A: Amount>(
         &mut self,
         vectors: Vectors,
-        (trail, payee): (&Trail, &Payee),
+        (trail, lists): (&Trail, &[u32]),
         values: &mut [[A; QUAD]],
         touched: &mut [u8],
     ) {
         across!(vectors, |zero| {
-            let (table, amounts, lists) =
-                (&trail.bills[..], trail.amounts::<A>(), &payee.lists[..]);
+            let (table, amounts) = (&trail.bills[..], trail.amounts::<A>());
             let (touched, bills) = (&mut touched[..values.len()], &mut self.bills[..self.paid]);
             // In a loop of their own, more of the reads that miss the cache overlap.
             for (bill, &branch) in bills.iter_mut().zip(&self.paying) {
@@ -87,8 +86,8 @@ impl Walk {
                 }
             };
             for bill in &*bills {
-                let [mut left, skipped] = *chunk::<HEADER, _>(lists, bill.list as usize);
-                let (mut at, mut first) = (bill.list + HEADER as u32, bill.amounts + skipped);
+                let mut left = lists[bill.list as usize];
+                let (mut at, mut first) = (bill.list + 1, bill.amounts);
                 loop {
                     if len > DUE - SPARE {
                         settle(&due_quads[..len], due_amounts);

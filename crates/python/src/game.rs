@@ -26,6 +26,9 @@ type Position = (
     Vec<(String, usize)>,
 );
 
+/// A small game loads under a limit that would leave no room to read a play file.
+const LEAST_INHERITED_BYTES: u64 = 16_000_000;
+
 #[derive(Clone)]
 #[pyclass(frozen, from_py_object, module = "icfr._native")]
 pub struct Game {
@@ -41,7 +44,7 @@ impl Game {
     }
 
     pub fn control(&self, limits: &Limits) -> PyResult<Control> {
-        limits.control_or(self.memory)
+        limits.control_or(self.memory.max(LEAST_INHERITED_BYTES))
     }
 
     /// Runs `work` on a thread. The game that it gets has the call's memory limit.

@@ -21,8 +21,6 @@ use crate::table::table;
 
 /// How often the objective and the bound are logged when standard error is not a terminal.
 const LOG_EVERY: Duration = Duration::from_secs(5);
-/// Loading may take this long under any time limit, so that a limit of 0 gives a first answer.
-const LEAST_LOADING: Duration = Duration::from_secs(1);
 
 /// A search whose game is loaded.
 struct Task<'a> {
@@ -47,12 +45,13 @@ pub fn optimum(flags: &Optimum, control: &Control) -> Result<(), Failure> {
     (search.tolerance, search.max_gap) = (flags.tolerance, flags.max_gap);
     search.time_limit = Some(flags.time_limit);
     search.limits = Limits::with_memory(control.memory_limit());
-    let loading = control.with_time_limit(flags.time_limit.max(LEAST_LOADING));
+    // The clock starts once the game is loaded, so that any limit gives an answer.
+    let named = load(&flags.game, control, flags.quiet)?;
     let task = Task {
         flags,
         search,
         control: control.with_time_limit(flags.time_limit),
-        named: load(&flags.game, &loading, flags.quiet)?,
+        named,
     };
     crate::interrupt::deferred(|| match &figure {
         Some(figure) => task.draw_regions(figure),

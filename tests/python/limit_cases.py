@@ -96,8 +96,7 @@ def command(
         words = shlex.split(f"{line} {flags} {{flags}}".format(**values))
         return Cell([PROGRAM, *words], ends, values["delay"])
 
-    # On a busy machine, even a command with a partial result may not get past loading.
-    late = {2: _TOO_LATE} | ({0: in_time} if in_time else {})
+    late = {0: in_time} if in_time else {2: _TOO_LATE}
     cells: dict[str, Cell | str] = {
         "stop": cell("stop", "", {130: stopped}),
         "deadline": no_deadline or cell("deadline", "--time-limit {seconds}", late),

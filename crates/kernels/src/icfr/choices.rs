@@ -2,11 +2,12 @@
 //!
 //! Each action has a *slot*. An infoset takes a *quad* of four slots, or several quads if it is
 //! *wide*, with more than four actions; so a shift turns a slot into its infoset. Each player's
-//! quads open with a *root*, whose first slot is the empty sequence. Their infosets follow:
+//! quads open with a *root*, whose first slot is the empty sequence. Their *subtrees* follow, each a
+//! first choice with all that comes after it:
 //!
 //! ```text
 //!         │ player 1                                     │ player 2
-//!         │ root    │ infoset │ wide infoset      │ …    │ root    │ …
+//!         │ root    │ subtree                     │ …    │ root    │ …
 //! quads   │ 0       │ 1       │ 2       │ 3       │
 //! slots   │ ∅ · · · │ a b · · │ a b c d │ e · · · │
 //! ```
@@ -102,8 +103,18 @@ impl Choices {
         let (mut all, mut roots, mut by_player) = (Vec::new(), vec![Quad(0)], Vec::new());
         for player in 0..game.players() {
             let (table, root) = (game.player(player), roots[player]);
-            let (mut quads, mut next) = (vec![Quad(0); table.infosets().len()], 1);
-            for infoset in choices(table) {
+            // By infoset: the first choice on the way to it.
+            let mut tops = vec![None; table.infosets().len()];
+            for infoset in table.infosets() {
+                let above = table.action_of(table.parent(infoset));
+                let own = (table.actions(infoset) > 1).then_some(infoset);
+                tops[infoset.index()] = above.and_then(|(it, _)| tops[it.index()]).or(own);
+            }
+            let mut infosets: Vec<_> = choices(table).collect();
+            infosets.sort_by_key(|infoset| tops[infoset.index()]);
+
+            let (mut quads, mut next) = (vec![Quad(0); tops.len()], 1);
+            for &infoset in &infosets {
                 quads[infoset.index()] = Quad(next as u32);
                 next += table.actions(infoset).div_ceil(QUAD);
             }
@@ -113,7 +124,7 @@ impl Choices {
             );
             let slots = slots_by_sequence(table, |it, action| quads[it.index()].slot(action).0);
             let heights = heights(table);
-            all.extend(choices(table).map(|infoset| Choice {
+            all.extend(infosets.into_iter().map(|infoset| Choice {
                 player: player as u32,
                 infoset,
                 actions: table.actions(infoset) as u32,

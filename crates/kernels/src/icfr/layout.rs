@@ -6,7 +6,7 @@ use icfr_control::{Control, Halt};
 use icfr_game::{Game, InfosetId};
 use icfr_learn::{MinimizerKind, Units};
 
-use super::choices::Choices;
+use super::choices::{Choices, Quad};
 use super::roster::Roster;
 use super::rows::Rows;
 use super::trail::Trail;
@@ -50,7 +50,8 @@ impl Layout {
                 Trail::new::<f64>(view, root, control)
             }
         })?;
-        let (all, rows) = (0..game.players(), rows(minimizer, narrow));
+        let all = Quad(0)..Quad(choices.quads() as u32);
+        let rows = rows(minimizer, narrow);
         let roster = Roster::new(&choices, &trails, all, largest.is_some(), rows, control)?;
         Ok(Self {
             roster: Arc::new(roster),
@@ -71,11 +72,14 @@ impl Layout {
     /// About how many more bytes a seed takes in so many `parts` than in one: rosters of its own, the
     /// lists of changed cdfs, and each part's copy of all cdfs.
     pub(super) fn split_bytes(&self, parts: usize) -> u64 {
-        let lists: usize = self.roster.lists.iter().map(Vec::len).sum();
-        (4 * lists + (48 + 16 * parts) * self.choices.quads()) as u64
+        let lists: usize = self.roster.payees.iter().map(|it| it.lists.len()).sum();
+        // Each part of a player has lists as long as all of that player's.
+        let copies = 1 + parts / self.trails.len();
+        (4 * lists * copies + (48 + 16 * parts) * self.choices.quads()) as u64
     }
 
-    /// The rosters of at most `parts` parts of about one size, each of whole players.
+    /// The rosters of at most `parts` parts of about one size. Where sums round, a player's subtrees
+    /// stay together, since the order in which they add to the utility matters.
     pub(super) fn rosters(
         &self,
         parts: usize,
@@ -84,16 +88,24 @@ impl Layout {
         if parts == 1 {
             return Ok(vec![self.roster.clone()]);
         }
-        let (roots, exact) = (&self.choices.roots, self.most_pending.is_some());
+        let Choices { all, roots, .. } = &self.choices;
+        let (mut starts, exact) = (roots.clone(), self.most_pending.is_some());
+        if exact {
+            let tops = all.iter().filter(|choice| {
+                let root = roots[choice.player as usize];
+                choice.parent.quad() == root && choice.quad.0 > root.0 + 1
+            });
+            starts.extend(tops.map(|choice| choice.quad));
+        }
         let nearest = |part: usize| {
             let even = part * self.choices.quads() / parts;
-            (0..roots.len()).min_by_key(|&player| roots[player].index().abs_diff(even))
+            starts.iter().min_by_key(|it| it.index().abs_diff(even))
         };
-        let mut ends: Vec<_> = (0..=parts).filter_map(nearest).collect();
+        let mut ends: Vec<_> = (0..=parts).filter_map(nearest).copied().collect();
         ends.dedup();
-        let roster = |ends: &[usize]| {
-            let (players, rows) = (ends[0]..ends[1], rows(self.minimizer, self.narrow));
-            Roster::new(&self.choices, &self.trails, players, exact, rows, control).map(Arc::new)
+        let roster = |ends: &[Quad]| {
+            let (quads, rows) = (ends[0]..ends[1], rows(self.minimizer, self.narrow));
+            Roster::new(&self.choices, &self.trails, quads, exact, rows, control).map(Arc::new)
         };
         ends.windows(2).map(roster).collect()
     }

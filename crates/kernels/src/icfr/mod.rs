@@ -21,7 +21,7 @@
 //! | fork, branch | another player's infoset after given choices, and one action there | [`crate::view`] |
 //! | trail | one player's forks and branches, with a bill for each branch | [`trail`] |
 //! | bill, payment | all that a branch pays the player, and its four amounts for one quad | [`trail`] |
-//! | roster | the infosets of one thread's players, in the order in which it updates them | [`roster`] |
+//! | roster | the infosets that one thread updates, in the order in which it does | [`roster`] |
 //! | site | what a round reads of one infoset of a roster | [`roster`] |
 //! | cdf | the cumulative distribution from which an infoset's action is drawn | [`sparse`] |
 //! | block | an infoset's rows of regrets and of the ledger's sums | [`rows`] |

@@ -1,4 +1,4 @@
-//! The infosets of some players, in the order in which a round works on them.
+//! The infosets of some subtrees, in the order in which a round works on them.
 //!
 //! A *group* holds infosets with the same height and number of actions, whoever plays them. None of
 //! them follows another, so they can be worked on together. A roster numbers its own quads: a
@@ -17,7 +17,7 @@ use icfr_control::{Control, Halt};
 use super::across::{FLAGS, SPARE};
 use super::choices::{Choice, Choices, QUAD, Quad, Slot};
 use super::rows::Rows;
-use super::trail::Trail;
+use super::trail::{HEADER, Trail};
 
 /// The words before the first block, which are a row for the blank quad.
 const BLANK_WORDS: usize = 4;
@@ -43,38 +43,46 @@ pub(super) struct Site {
     pub cdf: Quad,
 }
 
+/// A player whose trail pays some infosets of the roster.
+pub(super) struct Payee {
+    pub player: usize,
+    /// The lists of the player's trail, each in its place but with only the roster's quads, by its
+    /// own numbers. A header says how many those are, and how many payments come before them.
+    pub lists: Vec<u32>,
+}
+
 pub(super) struct Roster {
-    pub players: Range<usize>,
+    /// Its subtrees and roots, among the quads of [`Choices`].
+    pub covers: Range<usize>,
     pub groups: Vec<Group>,
     /// By quad; only an infoset's first quad has a site.
     pub sites: Vec<Site>,
     /// By quad: |Σᶜ(I)|, and the infoset's place in [`Choices::all`].
     pub blockers: Vec<u32>,
     pub choices: Vec<u32>,
-    /// For each of its players: the lists of their trail, in the roster's own numbers for the quads.
-    pub lists: Vec<Vec<u32>>,
+    pub payees: Vec<Payee>,
     /// The length of the table of blocks.
     pub words: usize,
 }
 
 impl Roster {
-    /// `rows` gives the shape for a number of actions, and `exact` says whether sums are.
+    /// The roster of the subtrees and roots that have the `quads` of `choices`. `rows` gives the
+    /// shape for a number of actions, and `exact` says whether sums are.
     pub fn new(
         choices: &Choices,
         trails: &[Trail],
-        players: Range<usize>,
+        quads: Range<Quad>,
         exact: bool,
         rows: impl Fn(usize) -> Rows,
         control: &Control,
     ) -> Result<Self, Halt> {
-        let before = |player| (choices.all).partition_point(|it| (it.player as usize) < player);
+        let before = |end: Quad| choices.all.partition_point(|it| it.quad < end);
         let kind = |choice: &Choice| (Reverse(choice.height), choice.actions);
-        let mut members: Vec<_> = (before(players.start)..before(players.end)).collect();
+        let mut members: Vec<_> = (before(quads.start)..before(quads.end)).collect();
         // Infosets that one branch pays are visited together, so they share cache lines. But sums that
         // round depend on the order in which the children of a sequence add to it.
         let mut first_paid = vec![u32::MAX; choices.quads()];
-        let own_trails = &trails[players.clone()];
-        let paid = own_trails.iter().flat_map(Trail::lists).flatten();
+        let paid = trails.iter().flat_map(Trail::lists).flatten();
         for (order, quad) in (0..).zip(paid).filter(|_| exact) {
             first_paid[quad.index()] = first_paid[quad.index()].min(order);
         }
@@ -123,20 +131,25 @@ impl Roster {
             u32::try_from(words.max(sites.len() * QUAD)).is_ok(),
             "the limit on cells keeps indices within 32 bits"
         );
-        let renumbered = |trail: &Trail| {
-            let mut lists = Vec::new();
-            for list in trail.lists() {
-                lists.push(list.len() as u32);
-                lists.extend(list.iter().map(|quad| own[quad.index()].0));
+        let payee = |player: usize| {
+            let (mut lists, mut is_paid) = (Vec::new(), false);
+            for list in trails[player].lists() {
+                let [skipped, end] =
+                    [quads.start, quads.end].map(|end| list.partition_point(|&it| it < end));
+                let next = lists.len() + HEADER + list.len();
+                lists.extend([(end - skipped) as u32, skipped as u32]);
+                lists.extend(list[skipped..end].iter().map(|quad| own[quad.index()].0));
+                lists.resize(next, 0);
+                is_paid |= skipped < end;
             }
             lists.extend([0; SPARE]);
-            lists
+            is_paid.then_some(Payee { player, lists })
         };
         control.check()?;
         Ok(Self {
-            players,
+            covers: quads.start.index()..quads.end.index(),
             groups,
-            lists: own_trails.iter().map(renumbered).collect(),
+            payees: (0..trails.len()).filter_map(payee).collect(),
             sites,
             blockers,
             choices: choices_at,

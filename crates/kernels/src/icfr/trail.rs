@@ -18,9 +18,13 @@ pub(super) const QUAD_BITS: u32 = (1 << 24) - 1;
 const LEADS_ON: u32 = 1 << 31;
 const PAYS: u32 = LEADS_ON >> QUAD;
 
+/// The words before each list. The first is its length, and the second is 0 until a roster
+/// stores there how many of its payments are not its own.
+pub(super) const HEADER: usize = 2;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bill {
-    /// Where its list starts; 0 for the empty one.
+    /// Where its list starts, with its header; 0 for the empty one.
     pub list: u32,
     /// Where its quads of amounts start.
     pub amounts: u32,
@@ -31,7 +35,7 @@ pub(super) struct Trail {
     pub tree: ForkTree,
     /// By branch.
     pub bills: Vec<Bill>,
-    /// The lists of quads, each in increasing order and after its length.
+    /// The lists of quads, each in increasing order.
     lists: Vec<u32>,
     /// Quads of the [`Amount`] that it was made with.
     amounts: Vec<u64>,
@@ -50,7 +54,7 @@ impl Trail {
         let (mut patterns, mut pattern_of) = (Interner::default(), Vec::new());
         for list in view.slots.iter() {
             pace.step(list.len())?;
-            quads.push(0);
+            quads.extend([0; HEADER]);
             let (first, mut pattern) = (quads.len(), Vec::new());
             for &slot in list {
                 let slot: Slot = root.slot(slot as usize);
@@ -59,7 +63,7 @@ impl Trail {
                 }
                 pattern.push(((quads.len() - 1 - first) * QUAD + slot.place()) as u32);
             }
-            quads[first - 1] = (quads.len() - first) as u32;
+            quads[first - HEADER] = (quads.len() - first) as u32;
             starts.push(quads.len() as u32);
             pattern_of.push(patterns.intern(&pattern));
         }
@@ -121,14 +125,14 @@ impl Trail {
         let mut next = 0;
         std::iter::from_fn(move || {
             let list = (next < self.lists.len()).then(|| self.list(next as u32))?;
-            next += 1 + list.len();
+            next += HEADER + list.len();
             Some(list)
         })
     }
 
     pub fn list(&self, start: u32) -> &[Quad] {
-        let (len, quads) = self.lists[start as usize..].split_at(1);
-        bytemuck::cast_slice(&quads[..len[0] as usize])
+        let (header, quads) = self.lists[start as usize..].split_at(HEADER);
+        bytemuck::cast_slice(&quads[..header[0] as usize])
     }
 
     #[inline(always)]

@@ -59,7 +59,7 @@ impl<S: Simd> State<S> {
             mixes: &mut self.mixes[..sequences],
             values: &mut self.values[..sequences],
         };
-        for infosets in &terms.groups {
+        for (infosets, _) in &terms.groups {
             let infosets = &terms.infosets[infosets.clone()];
             with_actions!(infosets[0].choice.actions as usize, |n| {
                 for at in infosets {
@@ -70,10 +70,9 @@ impl<S: Simd> State<S> {
         for (at, &[left, right]) in (sequences..).zip(&terms.products) {
             round.masks[at] = round.masks[left.index()] & round.masks[right.index()];
         }
-        for infosets in terms.groups.iter().rev() {
+        for &(ref infosets, last) in terms.groups.iter().rev() {
             let infosets = &terms.infosets[infosets.clone()];
-            let first = &infosets[0].choice;
-            let (actions, last) = (first.actions as usize, first.height == 0);
+            let actions = infosets[0].choice.actions as usize;
             with_actions!(actions, zero.to_real(), scratch.reals, |n, reals| {
                 let words = match n {
                     2..=QUAD => &mut [zero; QUAD][..],

@@ -50,8 +50,8 @@ pub(super) struct Infoset {
 
 #[derive(Default)]
 pub(super) struct Terms {
-    /// Infosets with one height and number of actions, parents first.
-    pub groups: Vec<Range<usize>>,
+    /// Infosets with one number of actions, parents first, and whether no choice follows any of them.
+    pub groups: Vec<(Range<usize>, bool)>,
     pub infosets: Vec<Infoset>,
     pub blockers: Vec<MaskId>,
     /// The terms of each quad of [`Layout::choices`].
@@ -97,7 +97,7 @@ impl Terms {
                 terms.blockers.extend(blocking.iter().map(mask));
                 terms.cells += choice.cells().len();
             }
-            terms.groups.push(first..terms.infosets.len());
+            terms.groups.push((first..terms.infosets.len(), group.last));
         }
         terms.collect(layout, &masks, control)?;
         Ok(terms)

@@ -1,6 +1,6 @@
 //! ICFR for one seed, visiting only what a single player's deviation can reach.
 //!
-//! The players are dealt out to one [`Part`] for each thread at work. A round of a part is a
+//! The game's subtrees are split into one [`Part`] for each thread at work. A round of a part is a
 //! [`walk`], which finds its [`visits`]; it then [`settle`]s those, and updates the [`internal`]
 //! minimizers. A part has its own copy of every [`cdf`], and lists those that it changes for the others
 //! to read as the next round starts. So threads meet once a round, and write to nothing that another
@@ -36,6 +36,9 @@ use part::Part;
 use sharing::Sharing;
 use workers::{Job, Workers};
 
+/// Each part that holds some of a player's subtrees walks all of that player's forks, so more parts
+/// than this for each player gain little.
+const MOST_PARTS_A_PLAYER: usize = 4;
 /// A game with fewer cells has rounds that are too short to share, so they are not timed.
 const FEWEST_SHARED_CELLS: usize = 10_000;
 
@@ -112,7 +115,7 @@ pub(crate) fn start<'a>(
 impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
     fn new(setup: Setup<'a>, layout: Arc<Layout>, seed: u64, snapshot: Snapshot) -> Self {
         let Setup { game, control, .. } = &setup;
-        let threads = control.threads().min(game.players());
+        let threads = control.threads().min(MOST_PARTS_A_PLAYER * game.players());
         // The parts are not reserved: a seed can do without them, and the next seed may need the room.
         let fits = layout.split_bytes(threads) <= control.spare();
         let may_share = threads > 1 && fits && total_cells(game) >= FEWEST_SHARED_CELLS;

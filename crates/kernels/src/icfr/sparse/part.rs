@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use icfr_gap::Ledger;
+use icfr_gap::{Ledger, PlayerSums};
 use icfr_learn::minimizer::Minimizer;
 
 use super::cdf::{self, Cdf};
@@ -34,7 +34,7 @@ pub(super) struct Part<A, M> {
     words: Vec<u64>,
     /// û, which is 0 between rounds.
     values: Vec<[A; QUAD]>,
-    /// By player. Only those of the roster's players change.
+    /// By player. Where sums are exact, parts may share a player, and each holds only what is new.
     utilities: Vec<A>,
     walk: Walk,
     visits: Visits,
@@ -54,17 +54,15 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
         regrets: &mut [Vec<f64>],
     ) -> Self {
         let (updates, updates_of) = Updates::for_groups(&roster.groups);
+        let exact = layout.most_pending.is_some();
+        let utility = |sums: &PlayerSums| A::resume(if exact { 0.0 } else { sums.utility });
         let mut part = Self {
             vectors,
             cdfs: vec![[cdf::UNUSED; QUAD]; layout.choices.quads()],
             words: vec![0; roster.words],
             values: vec![[A::default(); QUAD]; roster.sites.len()],
-            utilities: ledger
-                .players
-                .iter()
-                .map(|it| A::resume(it.utility))
-                .collect(),
-            walk: Walk::new(&layout.trails[roster.players.clone()]),
+            utilities: ledger.players.iter().map(utility).collect(),
+            walk: Walk::new(&layout.trails),
             visits: Visits::new(&roster),
             updates,
             updates_of,
@@ -90,8 +88,14 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
     pub fn flush(&mut self, ledger: &mut Ledger) {
         self.for_each_sum(ledger, A::flush);
         self.visits.listed_lately.fill(0);
-        for player in self.roster.players.clone() {
-            self.utilities[player].flush(&mut ledger.players[player].utility);
+        for payee in &self.roster.payees {
+            let (own, mut utility) = (&mut self.utilities[payee.player], 0.0);
+            let saved = &mut ledger.players[payee.player].utility;
+            own.flush(&mut utility);
+            if self.layout.most_pending.is_some() {
+                (*own, utility) = (A::default(), *saved + utility);
+            }
+            *saved = utility;
         }
     }
 
@@ -132,8 +136,7 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
 
     /// The quads whose cdfs it keeps up to date.
     pub fn quads(&self) -> Range<usize> {
-        let (roots, players) = (&self.layout.choices.roots, &self.roster.players);
-        roots[players.start].index()..roots[players.end].index()
+        self.roster.covers.clone()
     }
 
     /// The quads whose cdfs the last round renewed.
@@ -143,11 +146,11 @@ impl<A: Amount, M: Minimizer> Part<A, M> {
 
     /// Plays one round of ICFR (Algorithm 1). Each action is sampled only when it is needed.
     pub fn play(&mut self, key: Key) {
-        let trails = &self.layout.trails[self.roster.players.clone()];
-        for (trail, lists) in trails.iter().zip(&self.roster.lists) {
+        for payee in &self.roster.payees {
+            let trail = &self.layout.trails[payee.player];
             self.walk.descend(self.vectors, trail, &self.cdfs, key);
             let (values, touched) = (&mut self.values, &mut self.visits.touched);
-            self.walk.pay(self.vectors, (trail, lists), values, touched);
+            self.walk.pay(self.vectors, (trail, payee), values, touched);
         }
         let (visits, roster) = (&mut self.visits, &self.roster);
         visits.list_touched(self.vectors, roster);

@@ -9,7 +9,8 @@ use crate::icfr::across::{Across, POSITIONS, SPARE, across, chunk, chunk_mut};
 use crate::icfr::amount::Amount;
 use crate::icfr::choices::QUAD;
 use crate::icfr::draw::Key;
-use crate::icfr::trail::{Bill, QUAD_BITS, Trail};
+use crate::icfr::roster::Payee;
+use crate::icfr::trail::{Bill, HEADER, QUAD_BITS, Trail};
 use crate::vectors::Vectors;
 
 /// How many payments are listed before they are made.
@@ -62,16 +63,16 @@ impl Walk {
     }
 
     /// Adds u[I, a] to the `values` of the quads that those pay, and flags them as `touched`.
-    /// `lists` are the trail's, as the roster numbers them.
     pub fn pay<A: Amount>(
         &mut self,
         vectors: Vectors,
-        (trail, lists): (&Trail, &[u32]),
+        (trail, payee): (&Trail, &Payee),
         values: &mut [[A; QUAD]],
         touched: &mut [u8],
     ) {
         across!(vectors, |zero| {
-            let (table, amounts) = (&trail.bills[..], trail.amounts::<A>());
+            let (table, amounts, lists) =
+                (&trail.bills[..], trail.amounts::<A>(), &payee.lists[..]);
             let (touched, bills) = (&mut touched[..values.len()], &mut self.bills[..self.paid]);
             // In a loop of their own, more of the reads that miss the cache overlap.
             for (bill, &branch) in bills.iter_mut().zip(&self.paying) {
@@ -86,8 +87,8 @@ impl Walk {
                 }
             };
             for bill in &*bills {
-                let mut left = lists[bill.list as usize];
-                let (mut at, mut first) = (bill.list + 1, bill.amounts);
+                let [mut left, skipped] = *chunk::<HEADER, _>(lists, bill.list as usize);
+                let (mut at, mut first) = (bill.list + HEADER as u32, bill.amounts + skipped);
                 loop {
                     if len > DUE - SPARE {
                         settle(&due_quads[..len], due_amounts);

@@ -6,8 +6,8 @@ use std::time::Instant;
 use icfr_control::Control;
 use icfr_results::Checkpoints;
 
-use crate::running::{Finished, Running};
-use crate::schedule::measurements;
+use crate::batch::{Finished, Running};
+use crate::measurements::measurements;
 use crate::task::Task;
 use crate::{Options, Settings, SweepError};
 
@@ -45,7 +45,7 @@ impl Runner<'_> {
     fn play(&self, run: &mut Running, finished: Finished) -> Result<(), SweepError> {
         let every = self.options.checkpoint_every;
         let mut due = Instant::now().checked_add(every);
-        // A seed saved at a round of measurement was saved before that measurement.
+        // A seed that was saved at a round of measurement may not have been measured there yet.
         let (mut schedule, mut from) = (Vec::new(), run.played);
         while !run.is_done() {
             // The first round shows whether the run chooses its play.

@@ -82,3 +82,25 @@ fn the_digest_that_a_run_gathers_is_that_of_its_saved_play() {
         assert!(!game.leaves().any(differs), "{algorithm}");
     }
 }
+
+#[test]
+fn a_run_that_outgrows_its_memory_resumes_to_the_rows_of_an_unbroken_one() {
+    let mut sweep = sweep("icfr-precise", 60, 1);
+    sweep.games[0] = NamedGame::load("K3.6", Limits::default()).unwrap();
+    // Every round is recorded, so any that is cut short follows a recorded one.
+    sweep.settings.points_per_decade = 100;
+    let rows = |results: Results| std::fs::read(results.dir().join("convergence.csv")).unwrap();
+    let [whole, broken] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let expected = rows(run(&sweep, &Options::new(whole.path()), &Control::new()).unwrap());
+    let (mut options, mut limit, mut outgrown) = (Options::new(broken.path()), 10_000, 0);
+    options.existing = Existing::Resume;
+    let results = loop {
+        match run(&sweep, &options, &Control::new().with_memory(limit)) {
+            Ok(results) => break results,
+            Err(refusal) => outgrown += usize::from(refusal.to_string().contains("kept so far")),
+        }
+        limit += limit / 50;
+        assert!(limit < 1_000_000_000, "no limit is enough");
+    };
+    assert!(outgrown > 0 && rows(results) == expected, "{outgrown}");
+}

@@ -13,12 +13,16 @@ use icfr_play::Digest;
 use icfr_results::{Checkpoints, Ending, PlayFile, Point, Record, Saved, latency_histogram};
 
 use crate::SweepError;
-use crate::schedule::{CHECKS, CLOSE_CHECKS};
+use crate::measurements::{CHECKS, CLOSE_CHECKS};
 use crate::task::Task;
 
 /// One round in this many is timed, so that reading the clock costs nothing that shows. It is prime,
 /// so as not to fall in step with anything periodic.
 const TIMED_EVERY: u64 = 31;
+
+/// What has outgrown the memory limit, if a round does.
+const GROWING: &str = "its tables and the profiles kept so far (they may grow further; the seed is \
+                       saved, and --resume goes on with it)";
 
 /// Takes the record of a seed that is done.
 pub(crate) type Finished<'a> = &'a dyn Fn(Record) -> Result<(), SweepError>;
@@ -164,8 +168,8 @@ impl<'a> Running<'a> {
                     self.watch_deadline();
                     break;
                 }
-                Err(error @ LearnError::Memory(_)) => {
-                    return self.save().and(Err(self.task.failed(error)));
+                Err(LearnError::Memory(over)) => {
+                    return self.save().and(Err(self.task.of.too_large(GROWING, over)));
                 }
                 Err(error) => return Err(self.task.failed(error)),
             }
@@ -265,7 +269,10 @@ impl<'a> Running<'a> {
             forecast.measured(member.record.seed, self.played, largest, ending.is_some());
             if recorded || ending.is_some() {
                 let point = Point::new(self.played, member.record.seconds.learn, &gaps);
-                member.record.points.push(point);
+                // A round that was cut short leaves the seed at one that may be recorded already.
+                let points = &mut member.record.points;
+                points.pop_if(|last| last.iteration == self.played);
+                points.push(point);
             }
             match ending {
                 Some(ending) => finished(self.finish(member, ending)?)?,

@@ -130,3 +130,14 @@ fn the_precise_play_of_the_harbour_game_has_few_profiles() {
         .run("solve harbour.efg --algorithm icfr-precise --target-gap 1e-9 --save-play --out out");
     assert!(scratch.read("out/play-0.jsonl").lines().count() <= 1 + 10);
 }
+
+#[test]
+fn an_export_that_outgrows_the_memory_limit_is_a_refusal() {
+    let scratch = Scratch::new();
+    let payoffs: Vec<_> = (0..20_000).map(|it| it.to_string()).collect();
+    let header = r#"NFG 1 R "" { "A" "B" } { 100 100 }"#;
+    scratch.write("table.nfg", format!("{header} {}", payoffs.join(" ")));
+    scratch.run("info table.nfg --max-memory 2500kB");
+    let line = "export table.nfg --out table.efg --max-memory 2500kB";
+    scratch.refuses(line, &["written so far", "--max-memory"]);
+}

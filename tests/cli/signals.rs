@@ -180,3 +180,13 @@ fn a_signal_saves_the_seed_in_progress() {
     assert!(saved_rounds(&scratch) > 0);
     assert!(scratch.results("out").is_empty());
 }
+
+#[test]
+fn an_interrupted_export_leaves_no_draft() {
+    let scratch = Scratch::new();
+    let mut running = scratch.spawn("export K3.100 --out game.efg");
+    assert!(running.reaches(|| scratch.has(".game.efg.partial")));
+    send("INT", &running);
+    assert_eq!(running.0.wait().unwrap().code(), Some(130));
+    assert!(!scratch.has(".game.efg.partial") && !scratch.has("game.efg"));
+}

@@ -102,7 +102,8 @@ fn keep(text: String, memory: &mut Reservation) -> io::Result<String> {
 }
 
 fn refuse(over: OverBudget) -> io::Error {
-    io::Error::other(Fault::memory("writing the file", over))
+    let what = "the part that is written so far (the whole may need several times as much)";
+    io::Error::other(Fault::memory(what, over))
 }
 
 fn header(game: &Game) -> String {

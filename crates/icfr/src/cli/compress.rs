@@ -24,7 +24,7 @@ pub fn compress(flags: &Compress, control: &Control) -> Result<(), Failure> {
     );
     (wanted.gap, wanted.pure) = (flags.gap, flags.pure);
     wanted.free_utilities = flags.free_utilities;
-    let extents = Meter::new(false).watch(control, "compressing", "profiles", || {
+    let compress = || {
         let compressed = icfr::compress_with(&game, &flags.play, &flags.out, wanted, control);
         compressed.map_err(|error| match error {
             CompressError::Write { .. } => Failure::system(error),
@@ -34,7 +34,9 @@ pub fn compress(flags: &Compress, control: &Control) -> Result<(), Failure> {
             }
             _ => Failure::input(error),
         })
-    })?;
+    };
+    let watched = || Meter::new(false).watch(control, "compressing", "profiles", compress);
+    let extents = crate::interrupt::deferred_for(&[&flags.play, &flags.out], watched)?;
     let row = |(name, extent): (&str, Extent)| {
         let (profiles, bytes) = (extent.profiles.to_string(), Bytes(extent.bytes).to_string());
         vec![name.to_owned(), profiles, bytes, number(extent.gap)]

@@ -34,7 +34,8 @@ pub fn width() -> Option<usize> {
 pub fn check_output(written: io::Result<()>) -> Result<(), Failure> {
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::system(format!("cannot write the output: {error}")))
+            let failed = || Failure::system(format!("cannot write the output: {error}"));
+            Err(Failure::behind(&error).unwrap_or_else(failed))
         }
         _ => Ok(()),
     }

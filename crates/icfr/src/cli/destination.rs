@@ -110,6 +110,6 @@ impl Destination {
 
     fn failure(&self, source: io::Error) -> Failure {
         let path = self.path.clone();
-        SweepError::Write { path, source }.into()
+        Failure::behind(&source).unwrap_or_else(|| SweepError::Write { path, source }.into())
     }
 }

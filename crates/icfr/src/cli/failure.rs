@@ -35,6 +35,12 @@ impl Failure {
         }
     }
 
+    /// The refusal behind a failed write, if the writer met a limit and the file is not at fault.
+    pub fn behind(error: &std::io::Error) -> Option<Self> {
+        let fault: &icfr::Fault = error.get_ref()?.downcast_ref()?;
+        Some(Self::input(fault))
+    }
+
     /// A signal cut the work short.
     pub fn interrupted(outcome: impl Display) -> Self {
         Self {

@@ -11,6 +11,7 @@ use serde_json::json;
 use crate::console::{self, check_output, show, tell, wrap};
 use crate::destination::Destination;
 use crate::failure::Failure;
+use crate::interrupt;
 use crate::progress::{Meter, load};
 use crate::summary;
 use crate::table::table;
@@ -74,10 +75,13 @@ pub fn export(game: &Path, out: Option<&Path>, control: &Control) -> Result<(), 
     let game = load(game, control, false)?.game;
     let write = |out: &mut dyn std::io::Write| icfr_gambit::write_efg_with(&game, out, control);
     // A bar would get in among the text on a terminal.
-    Meter::new(file.is_none()).watch(control, "exporting", "nodes", || match &file {
-        Some(file) => file.write(write),
-        None => check_output(write(&mut std::io::stdout().lock())),
-    })
+    let export = || {
+        Meter::new(file.is_none()).watch(control, "exporting", "nodes", || match &file {
+            Some(file) => file.write(write),
+            None => check_output(write(&mut std::io::stdout().lock())),
+        })
+    };
+    interrupt::deferred_for(out.as_slice(), export)
 }
 
 pub fn verify(

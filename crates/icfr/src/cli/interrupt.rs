@@ -1,5 +1,6 @@
 //! Ctrl-C, and the signal with which a batch system ends a job.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
@@ -41,4 +42,13 @@ pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
     // After a first signal, a repeat must not cut off the message that says how to go on.
     NOTHING_TO_SAVE.store(!(PRESSED.load(SeqCst) || TERMINATED.load(SeqCst)), SeqCst);
     outcome
+}
+
+/// The same for `work` that has a draft to remove. With no `files`, or with a pipe among them, on which
+/// it could be stuck, a signal ends the program at once.
+pub fn deferred_for<T>(files: &[&Path], work: impl FnOnce() -> T) -> T {
+    if files.is_empty() || files.iter().any(|it| icfr_text::output::is_special(it)) {
+        return work();
+    }
+    deferred(work)
 }

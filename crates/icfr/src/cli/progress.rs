@@ -76,7 +76,8 @@ impl Meter {
             Err(Halt::OutOfTime) => {
                 Failure::input(format!("time ran out while {doing}; raise --time-limit"))
             }
-            _ => error.into(),
+            Err(Halt::Stopped) => Failure::interrupted(format!("interrupted while {doing}")),
+            Ok(()) => error.into(),
         })
     }
 

@@ -47,7 +47,7 @@ class Outcome:
     output: str
     #: The seconds from the signal or the deadline to its end.
     late: float
-    #: The most resident bytes. The system counts at least those of the process that started it.
+    #: The most resident bytes, up to its last few milliseconds.
     peak: int
 
 
@@ -414,7 +414,9 @@ def run(case: Case, limit: str, folder: Path) -> Outcome:
 
 def idle(case: Case, folder: Path) -> int:
     """The most resident bytes of the program or the interpreter, when it has nothing to do."""
-    return _run(Cell(case.idle, {}), "memory", folder).peak
+    # It may end before it is first looked at.
+    tries = 20 if case.idle[0] == PROGRAM else 1
+    return max(_run(Cell(case.idle, {}), "memory", folder).peak for _ in range(tries))
 
 
 def _run(cell: Cell, limit: str, inputs: Path) -> Outcome:
@@ -434,9 +436,13 @@ def _run(cell: Cell, limit: str, inputs: Path) -> Outcome:
         os.set_blocking(process.stdout.fileno(), False)
         output, ends, give_up = bytearray(), [], time.monotonic() + PATIENCE
 
+        peaks = [0]
+
         def wait_until(condition: Callable[[], object]) -> None:
             while not (ends or condition()):
-                time.sleep(0.005)
+                time.sleep(0.002)
+                # What `wait4` reports is at least the size of this process, which would hide it.
+                peaks.append(1024 * int(_status(process.pid, "VmHWM") or 0))
                 if time.monotonic() > give_up:
                     os.killpg(process.pid, signal.SIGKILL)
                 if (end := os.wait4(process.pid, os.WNOHANG))[0]:
@@ -456,16 +462,20 @@ def _run(cell: Cell, limit: str, inputs: Path) -> Outcome:
             if not ends:
                 os.kill(process.pid, signal.SIGINT)
         wait_until(lambda: False)
-        late, [(_, status, usage)] = time.monotonic() - due, ends
+        late, [(_, status, _)] = time.monotonic() - due, ends
         process.returncode = os.waitstatus_to_exitcode(status)
         process.stdout.close()
-        return Outcome(process.returncode, output.decode(), late, 1024 * usage.ru_maxrss)
+        return Outcome(process.returncode, output.decode(), late, max(peaks))
 
 
 def _listens(pid: int) -> bool:
     """Whether the process has a handler for SIGINT yet."""
-    caught = re.search(r"SigCgt:\s*(\w+)", Path(f"/proc/{pid}/status").read_text())
-    return caught is not None and bool(int(caught[1], 16) >> (signal.SIGINT - 1) & 1)
+    return bool(int(_status(pid, "SigCgt") or "0", 16) >> (signal.SIGINT - 1) & 1)
+
+
+def _status(pid: int, key: str) -> str | None:
+    found = re.search(rf"{key}:\s*(\w+)", Path(f"/proc/{pid}/status").read_text())
+    return found[1] if found else None
 
 
 def _seconds_used(pid: int) -> float:

@@ -13,7 +13,7 @@ use crate::threads::STACK_BYTES;
 pub const TICK: Duration = Duration::from_millis(100);
 
 /// How long work that is not waited for may take to end, once it has to.
-const GRACE: Duration = Duration::from_secs(1);
+const GRACE: Duration = Duration::from_millis(700);
 
 impl Control {
     /// Runs `work` on another thread, and calls `observe` on this one: first, and then at each
@@ -27,7 +27,7 @@ impl Control {
         self.supervise_all([work], TICK, observe).swap_remove(0)
     }
 
-    /// The same, but work that has not ended a second after a halt is left behind, and gives nothing.
+    /// The same, but work that has not ended soon after a halt is left behind, and gives nothing.
     /// It may be stuck in a system call, as in reading a pipe.
     #[doc(hidden)]
     pub fn supervise_detached<T: Send + 'static>(

@@ -64,13 +64,15 @@ fn walk<R: Rules>(rules: &R, builder: &mut Builder, control: &Control) -> Result
         let nodes = builder.nodes();
         let report = |it: &Control| it.report(nodes, expected.map(|all| nodes as f64 / all));
         pace.step_and(1, report).map_err(Fault::from)?;
-        if open.len() >= LONG_PATH.max(counted_depth + counted_depth / 16) {
+        if open.len() >= LONG_PATH.max(counted_depth) {
+            // The states up to the next look are counted before they are made.
+            let depth = open.len() + open.len() / 16;
             let each = rules
                 .state_bytes(&state)
                 .saturating_add(size_of::<R::State>() + 16);
-            let bytes = each.saturating_mul(open.len() - counted_depth) as u64;
+            let bytes = each.saturating_mul(depth - counted_depth) as u64;
             deepen::<R::State>(builder, &mut states, bytes)?;
-            counted_depth = open.len();
+            counted_depth = depth;
         }
         open.push((state, 0..actions));
         state = loop {

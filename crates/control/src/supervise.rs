@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::channel;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -89,10 +89,8 @@ impl Control {
                 }
             }
             while outcomes.len() < works.len() {
-                match receiver.recv_timeout(tick) {
-                    Ok(outcome) => outcomes.push(outcome),
-                    Err(error) => debug_assert_eq!(error, RecvTimeoutError::Timeout),
-                }
+                // This thread holds the sender, so only the tick can end the wait without an outcome.
+                outcomes.extend(receiver.recv_timeout(tick));
                 if outcomes.len() < works.len() {
                     listen();
                 }

@@ -53,8 +53,10 @@ pub fn json(regions: &PerConcept<Region>) -> Value {
 pub struct Shape<'a> {
     /// The hull of the equilibria that were found.
     pub corners: &'a [[f64; 2]],
-    /// What the bounds allow, unless the region has converged.
-    pub outline: Option<&'a [[f64; 2]]>,
+    /// What the bounds allow.
+    pub outline: &'a [[f64; 2]],
+    /// Whether it has converged. The outline is then not drawn.
+    pub met: bool,
 }
 
 /// The figure of the regions of two `players` of a `game`, as SVG.
@@ -62,9 +64,9 @@ pub fn figure(game: &str, players: [&str; 2], shapes: &PerConcept<Shape>) -> Str
     let layers = shapes.iter().map(|(concept, shape)| Layer {
         name: concept.to_string(),
         corners: shape.corners,
-        outline: shape.outline.unwrap_or_default(),
+        outline: if shape.met { &[] } else { shape.outline },
     });
-    let is_unfinished = shapes.iter().any(|(_, shape)| shape.outline.is_some());
+    let is_unfinished = shapes.iter().any(|(_, shape)| !shape.met);
     let notes: &[_] = if is_unfinished { &[UNFINISHED] } else { &[] };
     let title = format!("Equilibrium payoffs of {}", printable(game));
     regions_svg(&title, players, &layers.collect::<Vec<_>>(), notes)

@@ -25,10 +25,7 @@ impl Figures {
     /// The figures of `game`. The payoffs of a large game are not looked at.
     pub fn of(game: &Game) -> Self {
         let scale = |player| {
-            let payoffs = game.tree().payoffs(player).items().iter();
-            let (least, most) = payoffs.fold((f64::MAX, f64::MIN), |(least, most), &payoff| {
-                (least.min(payoff), most.max(payoff))
-            });
+            let (least, most) = game.payoff_range(player);
             (most.max(-least), most - least)
         };
         let is_small = Digest::is_small(game);

@@ -92,8 +92,11 @@ impl Evaluator {
 
     fn certify(&self, py: Python<'_>) -> PyResult<Verdict> {
         py.detach(|| {
-            self.sums.try_gaps(&self.game).map_err(invalid)?;
-            Ok(verdict(Certificate::new(&self.game, self.sums.clone())))
+            let certificate = Certificate::new(&self.game, self.sums.clone());
+            match certificate.invalid() {
+                Some(fault) => Err(invalid(fault)),
+                None => Ok(verdict(certificate)),
+            }
         })
     }
 }

@@ -108,7 +108,8 @@ pub fn regions_svg(game: &str, players: [String; 2], all: &Bound<'_, PyAny>) -> 
     let all = PerConcept::try_new(|concept| all.getattr(concept.name())?.extract::<Region>())?;
     let shapes = PerConcept::new(|concept| Shape {
         corners: &all[concept].corners,
-        outline: (!all[concept].met).then_some(&all[concept].outline),
+        outline: &all[concept].outline,
+        met: all[concept].met,
     });
     Ok(regions::figure(game, [&players[0], &players[1]], &shapes))
 }

@@ -1,4 +1,4 @@
-//! What a sweep holds from its start to its end, and how many seeds fit beside that.
+//! What a sweep holds from its start to its end: its games, their tables and its lists of seeds.
 
 use std::sync::Arc;
 

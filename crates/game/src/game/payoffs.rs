@@ -14,6 +14,14 @@ impl Game {
         largest_magnitude(self.tree.payoffs(player).items())
     }
 
+    /// The least and the most that `player` is paid.
+    pub fn payoff_range(&self, player: usize) -> (f64, f64) {
+        let payoffs = self.tree.payoffs(player).items().iter();
+        payoffs.fold((f64::MAX, f64::MIN), |(low, high), &it| {
+            (low.min(it), high.max(it))
+        })
+    }
+
     /// How large the payoffs of `player` are, whatever the penalties.
     pub fn payoff_sizes(&self, player: usize) -> PayoffSizes {
         found(&self.cache.players[player].payoff_sizes, |control| {

@@ -134,7 +134,8 @@ impl Task<'_> {
             .map_err(|error| Failure::about(&self.named, error))?;
         let shapes = PerConcept::new(|concept| Shape {
             corners: &found[concept].corners,
-            outline: (!found[concept].met).then_some(&found[concept].outline),
+            outline: &found[concept].outline,
+            met: found[concept].met,
         });
         let names = players.map(|player| match game.player_label(player) {
             "" => format!("Player {}", player + 1),

@@ -9,14 +9,6 @@ const TOLERANCE: f64 = 1e-6;
 /// Payoffs that span more than so many times their median size are taken to include a penalty.
 const WIDEST_SPAN: f64 = 100.0;
 
-/// The least and the most that `player` is paid.
-pub(crate) fn payoff_range(game: &Game, player: usize) -> (f64, f64) {
-    let payoffs = game.tree().payoffs(player).items().iter();
-    payoffs.fold((f64::MAX, f64::MIN), |(low, high), &it| {
-        (low.min(it), high.max(it))
-    })
-}
-
 /// `figure`, which suits a `span` from 1 to `widest`, in proportion for any other.
 fn scaled(figure: f64, span: f64, widest: f64) -> f64 {
     figure * span.clamp(0.0, 1.0).max(span / widest)
@@ -41,7 +33,7 @@ impl Scale {
     fn over(game: &Game, size_of: impl Fn(usize) -> f64) -> Self {
         let (mut size, mut span) = (0.0, 0.0);
         for player in 0..game.players() {
-            let ((low, high), own) = (payoff_range(game, player), size_of(player));
+            let ((low, high), own) = (game.payoff_range(player), size_of(player));
             size = own.max(size);
             span = (high - low).min(WIDEST_SPAN * own).max(span);
         }

@@ -8,7 +8,7 @@ use icfr_game::compact::{CHANCE, EXIT, LEAF};
 use icfr_game::numbers::{Precision, at_least, binary, meant};
 use num_rational::BigRational;
 
-use super::scale::{Scale, payoff_range};
+use super::scale::Scale;
 use crate::give_up::{Attempt, PACE};
 use crate::goal::{Goal, Weighted};
 use crate::model::Model;
@@ -74,7 +74,7 @@ impl Unconstrained {
 /// chance moves. It settles games of constant sum.
 fn without_incentives(game: &Game, weights: &[Weighted<f64>], control: &Control) -> f64 {
     let best_payoff = |&(player, weight): &Weighted<f64>| {
-        let (low, high) = payoff_range(game, player);
+        let (low, high) = game.payoff_range(player);
         (weight * low).max(weight * high)
     };
     let most = best_leaves(game, weights, control)

@@ -10,7 +10,6 @@ use super::polygon::{Point, clip, corners, cross, dot, minus};
 use crate::answer::Bracket;
 use crate::error::OptimumError;
 use crate::goal::Goal;
-use crate::incumbent::scale::payoff_range;
 use crate::incumbent::unconstrained::Unconstrained;
 use crate::methods::method::TINY_LEAVES;
 use crate::settings::Search;
@@ -138,7 +137,7 @@ impl Tracer<'_> {
     /// `share` is the tolerance, as a share of the region's width and height.
     fn trace(&mut self, share: f64) -> Region {
         let spans = self.players.map(|player| {
-            let (low, high) = payoff_range(self.driver.model.game, player);
+            let (low, high) = self.driver.model.game.payoff_range(player);
             high - low
         });
         // The region's own size is not known yet, and is seldom less than a tenth of the payoffs'.

@@ -20,24 +20,26 @@ MOST_SHARE = 1.15
 def main() -> int:
     os.environ["ICFR_PROGRAM"] = program.path()
     sys.path.insert(0, str(program.ROOT / "tests" / "python"))
-    cases = importlib.import_module("limit_cases")
+    cases, inputs, runs = (
+        importlib.import_module(f"limit_{it}") for it in ("cases", "inputs", "runs")
+    )
     misses = 0
     print("| call | seconds after a stop | seconds past a deadline | share of the memory limit |")
     print("|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "inputs"
         folder.mkdir()
-        cases.prepare(folder)
+        inputs.prepare(folder)
         for case in cases.CASES:
             row = [f"`{case.name}`"]
             for limit in ("stop", "deadline", "memory"):
                 if isinstance(case.cells[limit], str):
                     row.append("")
                     continue
-                outcome = cases.run(case, limit, folder)
+                outcome = runs.run(case, limit, folder)
                 figure, most = max(outcome.late, 0.0), MOST_SECONDS
                 if limit == "memory":
-                    beyond_idle = max(outcome.peak - cases.idle(case, folder), 0)
+                    beyond_idle = max(outcome.peak - runs.idle(case, folder), 0)
                     figure, most = beyond_idle / cases.MEMORY, MOST_SHARE
                 holds = figure <= most and case.cells[limit].accepts(outcome)
                 misses += not holds

@@ -4,27 +4,14 @@ A cell of the table runs in a process of its own. `test_limits.py` asserts how i
 benchmark can read its seconds and its memory. This module needs only the standard library.
 """
 
-import json
-import os
-import re
 import shlex
-import shutil
-import signal
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
+from limit_runs import SECONDS, Case, Cell
 from support import ENDLESS, HARBOUR, PROGRAM
 
 LIMITS = ("stop", "deadline", "memory", "fork")
-SECONDS = 0.5
 MEMORY = 30_000_000
-# This only turns a hang into a failure.
-PATIENCE = 120
 
 # The usual inputs for each limit: minutes of work, more memory than is allowed, and little of each.
 _LONG = {"game": "K3.60", "play": "long.jsonl", "rounds": ENDLESS, "config": "long.toml"}
@@ -37,43 +24,6 @@ _INPUTS = {
 _REFUSED = "memory limit|max.memory"
 _TOO_LATE = "time ran out while .*; raise --time-limit"
 _NO_KEYWORD = "it takes no time_limit; a signal handler that raises is a stop"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a process ended."""
-
-    status: int
-    output: str
-    #: The seconds from the signal or the deadline to its end.
-    late: float
-    #: The most resident bytes, up to its last few milliseconds.
-    peak: int
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A process, and the ways in which it may end."""
-
-    arguments: list[str]
-    #: By exit status, a pattern for what it prints.
-    ends: dict[int, str]
-    #: The seconds of processor time before a stop, which a busy machine does not shorten.
-    delay: float = 0.3
-
-    def accepts(self, outcome: Outcome) -> bool:
-        pattern = self.ends.get(outcome.status)
-        return pattern is not None and bool(re.search(pattern, outcome.output))
-
-
-@dataclass(frozen=True)
-class Case:
-    """A command or a call. For each limit it has a cell, or the reason why that has no meaning."""
-
-    name: str
-    cells: dict[str, Cell | str]
-    #: The same program with nothing to do.
-    idle: list[str]
 
 
 Inputs = dict[str, dict[str, object]]
@@ -359,125 +309,3 @@ CASES = [
     ),
     call("Result.plot", "icfr.load(folder).plot()", inputs=_FOLDERS, no_memory=_DEFAULT_MEMORY),
 ]
-
-
-def prepare(folder: Path) -> None:
-    """Writes the inputs."""
-
-    def icfr(*words: str) -> None:
-        subprocess.run([PROGRAM, *words], cwd=folder, check=True, capture_output=True)
-
-    line = json.dumps({"weight": 1, "strategies": [dict.fromkeys(range(1, 241), (0.5, 0.5))] * 3})
-    files = {
-        "long.jsonl": '{"format":"icfr-play","version":1}\n' + f"{line}\n" * 2000,
-        "types.efg": _types(20_000),
-        "long.toml": f"games = ['L3.3']\niterations = {ENDLESS}",
-        "types.toml": "games = ['types.efg']\niterations = 10\nseeds = 16",
-        "few.toml": "games = ['L3.3']\nalgorithms = ['icfr-mixed']\niterations = 6",
-        "many.toml": "games = ['K2.3']\niterations = 100\nseeds = 2000",
-    }
-    for name, text in files.items():
-        (folder / name).write_text(text)
-    for name, game in {"types": "types.efg", "short": "L3.3", "harbour": str(HARBOUR)}.items():
-        icfr("solve", game, "--algorithm=icfr-mixed", "--iterations=10", "--save-play", "--out=run")
-        (folder / "run" / "play-0.jsonl").rename(folder / f"{name}.jsonl")
-        shutil.rmtree(folder / "run")
-    for name in ("few", "many"):
-        icfr("run", f"{name}.toml", "--shard=1/1", "--out", name)
-    for name in ("endless", "stuck"):
-        shutil.copytree(folder / "few", folder / name)
-    rows = folder / "endless" / "convergence.csv"
-    rows.write_text(rows.read_text().replace("icfr-mixed,0,6,", f"icfr-mixed,0,{ENDLESS},"))
-    (folder / "stuck" / "manifest.json").unlink()
-    os.mkfifo(folder / "stuck" / "manifest.json")
-
-
-def _types(count: int) -> str:
-    """A sender of many types, and a receiver who sees only one of two messages."""
-    outcomes = " ".join(f'"{kind}" 1/{count}' for kind in range(count))
-    lines = ['EFG 2 R "" { "A" "B" }', f'c "" 1 "" {{ {outcomes} }} 0']
-    for kind in range(count):
-        lines.append(f'p "" 1 {kind + 1} "" {{ "a" "b" }} 0')
-        for message in range(2):
-            lines.append(f'p "" 2 {message + 1} "" {{ "a" "b" }} 0')
-            for leaf in range(4 * kind + 2 * message + 1, 4 * kind + 2 * message + 3):
-                lines.append(f't "" {leaf} "" {{ {leaf * leaf % 11} {leaf % 7} }}')
-    return "\n".join(lines)
-
-
-def run(case: Case, limit: str, folder: Path) -> Outcome:
-    """Runs a cell on the inputs that `prepare` wrote to `folder`."""
-    cell = case.cells[limit]
-    assert isinstance(cell, Cell), cell
-    return _run(cell, limit, folder)
-
-
-def idle(case: Case, folder: Path) -> int:
-    """The most resident bytes of the program or the interpreter, when it has nothing to do."""
-    # It may end before it is first looked at.
-    tries = 20 if case.idle[0] == PROGRAM else 1
-    return max(_run(Cell(case.idle, {}), "memory", folder).peak for _ in range(tries))
-
-
-def _run(cell: Cell, limit: str, inputs: Path) -> Outcome:
-    with tempfile.TemporaryDirectory(dir=inputs.parent) as scratch:
-        home = Path(scratch) / "home"
-        shutil.copytree(inputs, home, copy_function=os.link)
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent), "TMPDIR": scratch}
-        process = subprocess.Popen(
-            cell.arguments,
-            cwd=home,
-            env=environment,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-        )
-        assert process.stdout is not None
-        os.set_blocking(process.stdout.fileno(), False)
-        output, ends, give_up = bytearray(), [], time.monotonic() + PATIENCE
-
-        peaks = [0]
-
-        def wait_until(condition: Callable[[], object]) -> None:
-            while not (ends or condition()):
-                time.sleep(0.002)
-                # What `wait4` reports is at least the size of this process, which would hide it.
-                peaks.append(1024 * int(_status(process.pid, "VmHWM") or 0))
-                if time.monotonic() > give_up:
-                    os.killpg(process.pid, signal.SIGKILL)
-                if (end := os.wait4(process.pid, os.WNOHANG))[0]:
-                    ends.append(end)
-                output.extend(process.stdout.read() or b"")
-
-        if limit in ("stop", "deadline"):
-            is_command = cell.arguments[0] == PROGRAM
-            wait_until(lambda: _listens(process.pid) if is_command else b"ready" in output)
-        due = time.monotonic() + (SECONDS if limit == "deadline" else 0)
-        if limit == "stop" and not ends:
-            enough = _seconds_used(process.pid) + cell.delay
-            wait_until(
-                lambda: time.monotonic() > due + 0.1 and _seconds_used(process.pid) >= enough
-            )
-            due = time.monotonic()
-            if not ends:
-                os.kill(process.pid, signal.SIGINT)
-        wait_until(lambda: False)
-        late, [(_, status, _)] = time.monotonic() - due, ends
-        process.returncode = os.waitstatus_to_exitcode(status)
-        process.stdout.close()
-        return Outcome(process.returncode, output.decode(), late, max(peaks))
-
-
-def _listens(pid: int) -> bool:
-    """Whether the process has a handler for SIGINT yet."""
-    return bool(int(_status(pid, "SigCgt") or "0", 16) >> (signal.SIGINT - 1) & 1)
-
-
-def _status(pid: int, key: str) -> str | None:
-    found = re.search(rf"{key}:\s*(\w+)", Path(f"/proc/{pid}/status").read_text())
-    return found[1] if found else None
-
-
-def _seconds_used(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

@@ -1,13 +1,14 @@
 """Every long command and call answers a stop, a deadline, a small memory limit and a fork."""
 
-import multiprocessing
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import pytest
 
-from limit_cases import CASES, LIMITS, MEMORY, Case, Cell, idle, prepare, run
+from limit_cases import CASES, LIMITS, MEMORY
+from limit_inputs import prepare
+from limit_runs import Case, Cell, idle, run
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it watches processes in /proc")
 CELLS = [
@@ -25,8 +26,7 @@ def started(
     """Each chosen cell, and each idle program. Cells mostly wait, so a few run at once."""
     prepare(folder := tmp_path_factory.mktemp("inputs"))
     chosen = [it.callspec.params for it in request.session.items if it.path == request.path]
-    # A child's peak counts its parent's memory, so the parents are small new processes.
-    with ProcessPoolExecutor(3, multiprocessing.get_context("spawn")) as pool:
+    with ThreadPoolExecutor(3) as pool:
         futures = {}
         for case, limit in ((it["case"], it["limit"]) for it in chosen):
             futures[case.name, limit] = pool.submit(run, case, limit, folder)

@@ -64,12 +64,12 @@ def run(case: Case, limit: str, folder: Path) -> Outcome:
 
 def idle(case: Case, folder: Path) -> int:
     """The most resident bytes of the program or the interpreter, when it has nothing to do."""
-    # It may end before it is first looked at.
+    # The program ends within milliseconds, so it is watched without a pause, and often.
     tries = 20 if case.idle[0] == PROGRAM else 1
-    return max(_run(Cell(case.idle, {}), "memory", folder).peak for _ in range(tries))
+    return max(_run(Cell(case.idle, {}), "memory", folder, 0).peak for _ in range(tries))
 
 
-def _run(cell: Cell, limit: str, inputs: Path) -> Outcome:
+def _run(cell: Cell, limit: str, inputs: Path, pause: float = 0.002) -> Outcome:
     with tempfile.TemporaryDirectory(dir=inputs.parent) as scratch:
         home = Path(scratch) / "home"
         shutil.copytree(inputs, home, copy_function=os.link)
@@ -89,7 +89,7 @@ def _run(cell: Cell, limit: str, inputs: Path) -> Outcome:
 
         def wait_until(condition: Callable[[], object]) -> None:
             while not (ends or condition()):
-                time.sleep(0.002)
+                time.sleep(pause)
                 # What `wait4` reports is at least the size of this process, which would hide it.
                 peaks.append(1024 * int(_status(process.pid, "VmHWM") or 0))
                 if time.monotonic() > give_up:

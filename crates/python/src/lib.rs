@@ -1,5 +1,7 @@
 //! `icfr._native`: the Rust library as the Python package calls it. Users see only the package.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod allocator;
 mod arrays;
 mod certify;
 mod equilibrium;

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::hash::BuildHasher;
 
 use icfr::{Control, Game, Rules, Turn};
+use icfr_control::Reservation;
 use icfr_game::numbers::{Given, Source, Sources};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -33,7 +34,7 @@ struct Foreign<'py> {
     control: Control,
     /// The builder sees only how many actions an infoset has, so this has a hash of which they are,
     /// by a hash of the infoset. Python's own objects would take more than the game's tables.
-    actions: RefCell<HashMap<u64, isize>>,
+    actions: RefCell<(HashMap<u64, isize>, Reservation)>,
     raised: OnceCell<PyErr>,
 }
 
@@ -52,7 +53,7 @@ pub fn compile<'py>(
         observe,
         states: Cell::default(),
         control: control.clone(),
-        actions: RefCell::default(),
+        actions: RefCell::new((HashMap::new(), control.reserve_nothing())),
         raised: OnceCell::new(),
     };
     let compiled = icfr::compile_with(&foreign, control);
@@ -179,7 +180,10 @@ impl<'py> Rules for Foreign<'py> {
             let player: usize = node.getattr(intern!(py, "player"))?.extract()?;
             let actions = node.getattr(intern!(py, "actions"))?;
             let actions = actions.cast_into::<PyList>()?.to_tuple().hash()?;
-            let mut known = self.actions.borrow_mut();
+            let (known, room) = &mut *self.actions.borrow_mut();
+            // If this does not fit, the builder's next step does not either, and says where.
+            let wanted = (20 * known.capacity() as u64).saturating_sub(room.bytes());
+            room.absorb(self.control.scratch(wanted));
             let key = known.hasher().hash_one((player, &label));
             if *known.entry(key).or_insert(actions) != actions {
                 return Err(PyErr::from_value(node.call_method0("other_actions")?));

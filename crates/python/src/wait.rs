@@ -28,6 +28,8 @@ impl Limits {
     pub fn control_or(&self, bytes: u64) -> PyResult<Control> {
         let chosen = self.max_memory.as_deref().map(icfr_sweep::parse_memory);
         let bytes = chosen.transpose().map_err(error::sweep)?.unwrap_or(bytes);
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        crate::allocator::keep_within(bytes);
         let control = Control::new().with_threads(self.threads);
         Ok(control.with_memory(bytes).with_time_limit(self.time_limit))
     }

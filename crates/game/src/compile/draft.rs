@@ -90,6 +90,10 @@ impl GameDraft {
             stored,
         };
         if game.bytes_of_views(|_| game.largest_view()) + seed > control.spare() {
+            // Estimating the views holds a node of each piece at once.
+            self.memory
+                .grow(56 * u64::from(game.tree.pieces()))
+                .map_err(refuse)?;
             game.prepare(control)?;
             self.memory
                 .resize(game.table_bytes() + seed)

@@ -82,7 +82,7 @@ fn without_iterations_only_an_algorithm_that_runs_to_its_target_has_no_last_roun
         for (job, algorithm) in icfr_results::jobs(&manifest).iter().zip(Algorithm::all()) {
             assert_eq!(
                 job.iterations != 10_000,
-                is_open && algorithm.runs_to_target()
+                is_open && algorithm.chooses_play()
             );
         }
     }

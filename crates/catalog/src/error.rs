@@ -57,10 +57,7 @@ pub enum CatalogError {
 
 /// The user's `text`, fit for one line of a message.
 pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_EXCERPT) {
-        Some((end, _)) => format!("{}...", icfr_text::printable(&text[..end])),
-        None => icfr_text::printable(text).into_owned(),
-    }
+    icfr_text::excerpt(text, LONGEST_EXCERPT)
 }
 
 /// Ends a sentence, with a suggestion if there is one.

@@ -4,14 +4,13 @@ use std::fmt::Display;
 
 use icfr_control::Halt;
 use icfr_game::{Fault, GameError, Place};
-use icfr_text::{TextFault, printable};
+use icfr_text::TextFault;
 
 /// A refused game file, shown as `file:line: cause`.
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "{}{}: {cause}{}",
-    printable(source_name),
-    line.map(|line| format!(":{line}")).unwrap_or_default(),
+    "{}: {cause}{}",
+    icfr_text::place(source_name, *line),
     guess.as_ref().map(|guess| format!(" ({guess})")).unwrap_or_default()
 )]
 #[non_exhaustive]

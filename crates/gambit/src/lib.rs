@@ -29,7 +29,6 @@
 mod chance;
 mod efg;
 mod error;
-mod foreign;
 mod gbt;
 mod infosets;
 mod lexer;
@@ -37,10 +36,11 @@ mod load;
 mod names;
 mod nfg;
 mod number;
+mod other_formats;
 mod outcomes;
 mod reader;
-mod spell;
 mod write;
+mod write_number;
 
 pub use error::{Cause, GambitError};
 pub use load::{Loaded, MAX_FILE_BYTES, parse, parse_with, read, read_with};

@@ -10,7 +10,7 @@ use icfr_text::{Quoting, TextFault, printable};
 use crate::error::Refusal;
 use crate::lexer::{Lexer, Token};
 use crate::reader::{GAMBIT_GAME, Note, READING, Reader};
-use crate::{Cause, GambitError, efg, foreign, gbt, nfg};
+use crate::{Cause, GambitError, efg, gbt, nfg, other_formats};
 
 /// The largest file that [`read`] takes.
 pub const MAX_FILE_BYTES: u64 = 2_000_000_000;
@@ -84,7 +84,7 @@ fn read_text(path: &Path, control: &Control) -> Result<String, Refusal> {
             check::memory(control, READING, needed).map_or_else(Cause::from, |()| fault.into())
         }
         Err(fault @ (TextFault::Binary | TextFault::Utf32 | TextFault::Malformed { .. })) => {
-            foreign::recognise(&path.to_string_lossy(), None).unwrap_or(fault.into())
+            other_formats::recognise(&path.to_string_lossy(), None).unwrap_or(fault.into())
         }
         Err(fault) => fault.into(),
     };
@@ -110,7 +110,7 @@ fn read_game(file: &str, name: &str, control: &Control) -> Result<ReadTree, Gamb
             Cause::Expected { expected, .. } => expected == GAMBIT_GAME,
             ref cause => matches!(cause, Cause::NoGameInXml),
         };
-        let known = is_foreign.then(|| foreign::recognise(name, Some(file)));
+        let known = is_foreign.then(|| other_formats::recognise(name, Some(file)));
         (known.flatten().map_or(refusal, Refusal::whole)).of(name, guess)
     };
     let (text, line) = gbt::game_text(file, control).map_err(|it| refuse(it, None))?;

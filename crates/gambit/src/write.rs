@@ -10,7 +10,7 @@ use icfr_game::numbers::{Fractions, Given};
 use icfr_game::{Fault, Game, InfosetId};
 
 use crate::names::{Names, quote_title};
-use crate::spell::{spell, spell_payoff};
+use crate::write_number::{spell, spell_payoff};
 
 /// Writes `game` as `.efg`, for Gambit or `OpenSpiel`. Output is buffered here.
 ///

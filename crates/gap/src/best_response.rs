@@ -104,24 +104,16 @@ impl Pass {
 
 impl<'a> Responses<'a> {
     /// From the player's [`cells`](crate::PlayerSums::cells), whose unit the gains keep.
-    pub fn new(table: &'a PlayerTable, cells: &[f64]) -> Self {
-        Self::new_with(table, cells, None).expect("nothing halts it")
-    }
-
-    /// The same, under a `control` if there is one.
-    pub fn new_with(
-        table: &'a PlayerTable,
-        cells: &[f64],
-        control: Option<&Control>,
-    ) -> Result<Self, Halt> {
-        let mut pace = control.map(|it| it.pace(1 << 18));
-        let mut step = |at| (pace.as_mut()).map_or(Ok(()), |it| it.step(table.cells_at(at).len()));
+    pub fn new(table: &'a PlayerTable, cells: &[f64], control: &Control) -> Result<Self, Halt> {
+        let mut pace = control.pace(1 << 18);
+        let mut step = |at| pace.step(table.cells_at(at).len());
         let mut responses = Self {
             table,
             on_recommendation: vec![0.0; table.sequences().len()],
             on_arrival: vec![0.0; table.infosets().len()],
         };
-        // Whether an infoset or one after it has anything to regret. Those that have not gain nothing.
+        // Whether an infoset or one after it has anything to regret. Those that have not gain nothing,
+        // and in a deep game their credits would take as much memory as the cells.
         let mut live = vec![false; table.infosets().len()];
         let mut live_after = live.clone();
         for infoset in table.infosets().rev() {

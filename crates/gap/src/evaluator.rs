@@ -32,14 +32,12 @@ impl Evaluator {
     /// An evaluator that goes on from the `ledger` of some `rounds`.
     #[doc(hidden)]
     pub fn resume(game: &Game, rounds: u64, ledger: Ledger) -> Self {
-        let zeros = |player| vec![0.0; game.player(player).sequences().len()];
-        let by_sequence: Vec<_> = (0..game.players()).map(zeros).collect();
         Self {
             ledger,
             rounds,
             fault: None,
-            reach: by_sequence.clone(),
-            utilities: by_sequence,
+            reach: game.zeros_by_sequence(),
+            utilities: game.zeros_by_sequence(),
             products: Vec::new(),
             values: Vec::new(),
             walk: SparseWalk::default(),
@@ -49,7 +47,7 @@ impl Evaluator {
     /// About the most bytes that an evaluator of `game` takes, while it adds a profile or finds gaps.
     #[doc(hidden)]
     pub fn bytes(game: &Game) -> u64 {
-        let tables = || (0..game.players()).map(|player| game.player(player));
+        let tables = || game.tables().iter();
         let sums = tables().map(|it| 8 * it.cells() + 48 * it.sequences().len());
         let responses = tables().map(|it| 16 * it.cells() + 64 * it.infosets().len());
         (sums.sum::<usize>() + responses.max().unwrap_or(0)) as u64
@@ -222,7 +220,7 @@ impl Evaluator {
         game: &Game,
         control: &Control,
     ) -> Result<Result<Vec<Gaps>, InvalidPlay>, Halt> {
-        Ok(self.check_gaps(self.ledger.gaps_with(game, Some(control))?))
+        Ok(self.check_gaps(self.ledger.gaps_with(game, control)?))
     }
 
     fn check_gaps(&self, gaps: Vec<Gaps>) -> Result<Vec<Gaps>, InvalidPlay> {

@@ -21,6 +21,10 @@ pub struct PlayerSums {
 }
 
 impl PlayerSums {
+    fn responses<'a>(&self, table: &'a PlayerTable) -> Responses<'a> {
+        Responses::new(table, &self.cells, &Control::new()).expect("nothing halts it")
+    }
+
     /// Adds the rows of `infoset`, whose children have been added. The strategy, its reach x and the
     /// `values` û are indexed by sequence; the value of following the strategy here joins the parent's.
     #[inline]
@@ -88,19 +92,16 @@ impl Ledger {
 
     /// The gaps and utility of each player; all 0 before the first profile.
     pub fn gaps(&self, game: &Game) -> Vec<Gaps> {
-        self.gaps_with(game, None).expect("nothing halts it")
+        self.gaps_with(game, &Control::new())
+            .expect("nothing halts it")
     }
 
-    pub(crate) fn gaps_with(
-        &self,
-        game: &Game,
-        control: Option<&Control>,
-    ) -> Result<Vec<Gaps>, Halt> {
+    pub(crate) fn gaps_with(&self, game: &Game, control: &Control) -> Result<Vec<Gaps>, Halt> {
         let of_player = |(player, sums): (usize, &PlayerSums)| {
             if !(self.weight.is_finite() && sums.is_finite()) {
                 return Ok(Gaps::unknown());
             }
-            let responses = Responses::new_with(game.player(player), &sums.cells, control)?;
+            let responses = Responses::new(game.player(player), &sums.cells, control)?;
             let gap = |concept| self.mean(sums, responses.best(concept).map_or(0.0, |it| it.1));
             let utility = self.mean(sums, sums.utility);
             Ok(Gaps::from_table(PerConcept::new(gap), utility))
@@ -116,7 +117,7 @@ impl Ledger {
         concept: Concept,
     ) -> Option<Deviation> {
         let (table, sums) = (game.player(player), &self.players[player]);
-        let (trigger, gain) = Responses::new(table, &sums.cells).best(concept)?;
+        let (trigger, gain) = sums.responses(table).best(concept)?;
         let gain = self.mean(sums, gain);
         Some(Deviation::new(table, &sums.cells, trigger, gain))
     }
@@ -124,7 +125,7 @@ impl Ledger {
     /// Each trigger of `concept` for `player`, with the most that it gains.
     pub fn gains(&self, game: &Game, player: usize, concept: Concept) -> Vec<(Trigger, f64)> {
         let (table, sums) = (game.player(player), &self.players[player]);
-        let responses = Responses::new(table, &sums.cells);
+        let responses = sums.responses(table);
         let gain = |trigger| (trigger, self.mean(sums, responses.gain(trigger)));
         concept.triggers(table).map(gain).collect()
     }

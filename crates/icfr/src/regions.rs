@@ -34,9 +34,14 @@ pub fn find(
 }
 
 /// What the user should know if a region has not converged.
-pub fn warning(regions: &PerConcept<Region>) -> Option<String> {
+pub fn warning(regions: &PerConcept<Region>, control: &Control) -> Option<String> {
+    let advice = if control.is_stopped() {
+        "The search was stopped."
+    } else {
+        GO_FURTHER
+    };
     let is_unfinished = regions.iter().any(|(_, region)| !region.met);
-    is_unfinished.then(|| format!("The regions are unfinished. {UNFINISHED} {GO_FURTHER}"))
+    is_unfinished.then(|| format!("The regions are unfinished. {UNFINISHED} {advice}"))
 }
 
 /// Each region by the name of its concept.

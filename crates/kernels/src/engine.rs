@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use icfr_control::{Control, Halt};
 use icfr_game::Game;
+use icfr_learn::precise;
 use icfr_learn::{Algorithm, Batch, Entrant, Evaluated, Kernel, LearnError, Snapshot, Units};
-use icfr_learn::{precise, total_cells};
 
 use crate::behavioural;
 use crate::icfr::lanes::Lanes;
@@ -106,7 +106,7 @@ impl<'a> Engine<'a> {
         if self.kernel != Some(Kernel::Icfr) || self.algorithm() != Algorithm::default() {
             return 1;
         }
-        let bytes = 8 * total_cells(game) * lanes + 32 * game.nodes().len() * game.players();
+        let bytes = 8 * game.cells() * lanes + 32 * game.nodes().len() * game.players();
         let is_whole = |player| Units::new(game, player).whole_up_to.is_some();
         let suits = bytes <= MOST_LANE_BYTES && (0..game.players()).all(is_whole);
         if suits { lanes } else { 1 }

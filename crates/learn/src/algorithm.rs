@@ -177,13 +177,8 @@ impl Algorithm {
         self.dynamics.spec().kind == Kind::Sampled
     }
 
-    /// Whether only a target gap or a time limit should end a run that is given no number of rounds.
-    #[doc(hidden)]
-    pub fn runs_to_target(self) -> bool {
-        self.dynamics.spec().kind == Kind::Solver
-    }
-
-    /// Whether its equilibrium is a play that it chooses, and not the average of its rounds.
+    /// Whether its equilibrium is a play that it chooses, and not the average of its rounds. Unless it
+    /// is given a number of rounds, only a target gap or a time limit ends such a run.
     #[doc(hidden)]
     pub fn chooses_play(self) -> bool {
         self.dynamics.spec().kind == Kind::Solver

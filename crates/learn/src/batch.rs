@@ -61,11 +61,6 @@ impl Snapshot {
     }
 }
 
-/// The cells of all players' ledgers.
-pub fn total_cells(game: &Game) -> usize {
-    (0..game.players()).map(|it| game.player(it).cells()).sum()
-}
-
 /// A [`Learner`] with an evaluator beside it, as a batch of one.
 pub struct Evaluated<'a> {
     game: &'a Game,

@@ -32,7 +32,7 @@ mod spec;
 pub mod stationary;
 
 pub use algorithm::{Algorithm, AlgorithmError, Dynamics};
-pub use batch::{Batch, Evaluated, Snapshot, total_cells};
+pub use batch::{Batch, Evaluated, Snapshot};
 pub use entrant::Entrant;
 pub use icfr_game::compact::Units;
 pub use learner::{LearnError, Learner, evaluate};

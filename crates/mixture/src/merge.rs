@@ -22,7 +22,7 @@ pub fn merged(game: &Game, reach: &Reach, grid: Option<f64>) -> Profile {
     let mut profile = Profile::uniform(game);
     for (player, reach) in reach.iter().enumerate() {
         let table = game.player(player);
-        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
+        for infoset in table.choices() {
             let shares = &reach[table.sequences_at(infoset).indices()];
             let (total, mix) = (shares.iter().sum(), profile.at_mut(game, player, infoset));
             match (total, grid) {

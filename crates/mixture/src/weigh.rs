@@ -103,8 +103,7 @@ impl<T> Mixture<T> {
 
     /// About the most that a call takes beyond [`Self::bytes`] and 12 bytes for each pair of plays.
     pub fn scratch_bytes(game: &Game) -> u64 {
-        let cells: usize = (0..game.players()).map(|it| game.player(it).cells()).sum();
-        Evaluator::bytes(game) + 8 * cells as u64
+        Evaluator::bytes(game) + 8 * game.cells() as u64
     }
 
     /// About how many bytes the ledgers and the cuts take.
@@ -272,8 +271,7 @@ impl<T> Mixture<T> {
         let (mut gaining, mut gap) = (Vec::new(), 0.0_f64);
         for (player, scale) in self.scales.iter().enumerate() {
             let table = game.player(player);
-            let responses =
-                Responses::new_with(table, &means[self.cells_of(player)], Some(control))?;
+            let responses = Responses::new(table, &means[self.cells_of(player)], control)?;
             let gains = (Concept::Efce.triggers(table)).map(|it| (it, responses.gain(it)));
             gains.filter(|it| it.1 > 0.0).for_each(|(trigger, gain)| {
                 gaining.push((gain * scale, player, trigger));

@@ -1,6 +1,6 @@
 //! What a distribution over profiles comes to: its outcomes and its recommendations.
 
-use icfr_game::{Game, InfosetId, LeafId, Node, NodeId, Profile};
+use icfr_game::{Game, InfosetId, LeafId, Node, NodeId, PlayerTable, Profile};
 
 use crate::names;
 
@@ -53,26 +53,24 @@ pub struct Advice {
 impl Digest {
     /// The digest of no profiles.
     pub fn new(game: &Game) -> Self {
-        let zeros = |player| vec![0.0; game.player(player).sequences().len()];
         Self {
             weight: 0.0,
             leaves: vec![0.0; game.leaves().len()],
-            reach: (0..game.players()).map(zeros).collect(),
+            reach: game.zeros_by_sequence(),
         }
     }
 
     /// About the most that a digest takes, with what the game expands for it to be described.
     #[doc(hidden)]
     pub fn bytes(game: &Game) -> u64 {
-        let sequences = (0..game.players()).map(|it| game.player(it).sequences().len());
         let leaves = (40 + 12 * game.players()) * game.leaves().len();
-        (leaves + 12 * game.nodes().len() + 80 * sequences.sum::<usize>()) as u64
+        (leaves + 12 * game.nodes().len() + 80 * game.total_sequences()) as u64
     }
 
     /// Whether `game` is small enough to show: up to 8 players, 48 infosets with a choice in all,
     /// and two million leaves.
     pub fn is_small(game: &Game) -> bool {
-        let mut all = (0..game.players()).flat_map(|player| choices(game, player));
+        let mut all = game.tables().iter().flat_map(PlayerTable::choices);
         game.players() <= SMALL_PLAYERS
             && game.leaves().len() <= SMALL_LEAVES
             && all.nth(SMALL_INFOSETS).is_none()
@@ -155,15 +153,10 @@ impl Digest {
                 actions: normalised(played).or_else(|| normalised(planned)),
             }
         };
-        let mut all: Vec<_> = choices(game, player).map(advice).collect();
+        let mut all: Vec<_> = game.player(player).choices().map(advice).collect();
         all.sort_by_key(|advice| table.number(advice.infoset));
         all
     }
-}
-
-fn choices(game: &Game, player: usize) -> impl Iterator<Item = InfosetId> {
-    let table = game.player(player);
-    table.infosets().filter(|&it| table.actions(it) > 1)
 }
 
 fn normalised(sums: &[f64]) -> Option<Vec<f64>> {

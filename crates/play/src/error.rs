@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use icfr_control::{Halt, OverBudget};
 use icfr_game::{Bytes, Fault};
 use icfr_gap::{InvalidPlay, SMALLEST_TOTAL};
-use icfr_text::{TextError, TextFault, printable};
+use icfr_text::{TextError, TextFault, place};
 
 use crate::format::{HEADER, LARGEST_WEIGHT, VERSION};
 
 /// A refusal, shown as `path:line: cause` with as much of the place as is known.
 #[derive(Debug, thiserror::Error)]
-#[error("{}{fault}", self.place())]
+#[error("{}{fault}", path.as_ref().map_or_else(String::new, |it| place(it, *line) + ": "))]
 #[non_exhaustive]
 pub struct PlayError {
     /// The file, unless the profile came from memory.
@@ -21,14 +21,6 @@ pub struct PlayError {
     pub line: Option<u64>,
     /// What is wrong.
     pub fault: Box<PlayFault>,
-}
-
-impl PlayError {
-    fn place(&self) -> String {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        let place = |path: &Path| format!("{}{line}: ", printable(&path.to_string_lossy()));
-        self.path.as_deref().map(place).unwrap_or_default()
-    }
 }
 
 impl From<TextError> for PlayError {
@@ -182,9 +174,9 @@ pub enum CompressError {
         reached * 1.006
     )]
     Unreachable { asked: f64, reached: f64 },
-    #[error("{} is not an ordinary file", printable(&.0.to_string_lossy()))]
+    #[error("{} is not an ordinary file", place(.0, None))]
     NotAFile(PathBuf),
-    #[error("cannot write {}: {source}", printable(&path.to_string_lossy()))]
+    #[error("cannot write {}: {source}", place(path, None))]
     Write { path: PathBuf, source: io::Error },
 }
 

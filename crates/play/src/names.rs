@@ -5,17 +5,13 @@
 use std::collections::HashSet;
 
 use icfr_game::{Game, InfosetId};
-use icfr_text::printable;
 
 /// How many characters of a label are shown.
 const LONGEST: usize = 80;
 
 /// The start of `text`, on one line.
 pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("{}...", printable(&text[..end])),
-        None => printable(text).into_owned(),
-    }
+    icfr_text::excerpt(text, LONGEST)
 }
 
 /// The start of `text`, in quotes that nothing inside it can close.

@@ -67,7 +67,7 @@ impl<'a> Parser<'a> {
 
     /// About the most that a parser takes.
     pub fn bytes(game: &Game) -> u64 {
-        let tables = (0..game.players()).map(|player| game.player(player));
+        let tables = game.tables().iter();
         let bytes = tables.map(|it| 16 * (it.sequences().len() + it.infosets().len()));
         bytes.sum::<usize>() as u64
     }

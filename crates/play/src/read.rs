@@ -159,7 +159,7 @@ pub(crate) fn total_fault(total: f64) -> Option<PlayFault> {
 }
 
 fn line_limit(game: &Game) -> usize {
-    let tables = (0..game.players()).map(|player| game.player(player));
+    let tables = game.tables().iter();
     let entries = tables.map(|table| table.infosets().len() + table.sequences().len());
     LINE_BYTES + ENTRY_BYTES * entries.sum::<usize>()
 }

@@ -84,8 +84,8 @@ pub fn finals(py: Python<'_>, dir: PathBuf) -> PyResult<String> {
 
 #[pyfunction]
 pub fn convergence_svg(py: Python<'_>, dir: PathBuf) -> PyResult<String> {
-    wait_for(py, move |_| {
-        icfr_report::convergence_svg(&dir).map_err(error::report)
+    wait_for(py, move |control| {
+        icfr_report::convergence_svg_with(&dir, control).map_err(error::report)
     })
 }
 

@@ -90,7 +90,10 @@ pub fn payoff_regions(
     request.search(game, observe, |search, control, show| {
         let observe = |concept, _| show(format!("the {concept} region"));
         let found = regions::find(game, pair, &search, control, observe)?;
-        Ok((regions::json(&found).to_string(), regions::warning(&found)))
+        Ok((
+            regions::json(&found).to_string(),
+            regions::warning(&found, control),
+        ))
     })
 }
 

@@ -103,7 +103,7 @@ impl Keywords {
         let mut settings = Settings::default();
         settings.algorithms = vec![algorithm];
         settings.iterations = self.iterations.unwrap_or(settings.iterations);
-        settings.open_ended = self.iterations.is_none() && algorithm.runs_to_target();
+        settings.open_ended = self.iterations.is_none() && algorithm.chooses_play();
         settings.time_limit = self.time_limit;
         settings.seeds = self.seeds;
         settings.first_seed = self.first_seed;

@@ -6,7 +6,7 @@ use icfr_results::{BestWelfare, End, Folder, JobResult};
 use icfr_text::three_digits;
 
 use crate::chart::{Curve, Panel, Point, Scatter, log_log, scatter};
-use crate::stems::Stems;
+use crate::file_names::Stems;
 use crate::topic::Topic;
 
 const ROUNDS: &str = "Rounds";

@@ -5,10 +5,10 @@
 
 mod chart;
 mod figures;
+mod file_names;
 mod html;
 mod markup;
 mod picture;
-mod stems;
 mod tables;
 mod topic;
 mod trend;
@@ -57,5 +57,10 @@ pub fn plot_with(dir: &Path, control: &Control) -> Result<Vec<PathBuf>, ReportEr
 /// The figure of δ against rounds for the result folder `dir`, as SVG: with several algorithms, that of
 /// their race. Nothing is written.
 pub fn convergence_svg(dir: &Path) -> Result<String, ReportError> {
-    Ok(figures::overview(&Folder::read(dir, &Control::new())?).svg)
+    convergence_svg_with(dir, &Control::new())
+}
+
+/// [`convergence_svg`], under the limits of `control`.
+pub fn convergence_svg_with(dir: &Path, control: &Control) -> Result<String, ReportError> {
+    Ok(figures::overview(&Folder::read(dir, control)?).svg)
 }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use icfr_control::{Halt, OverBudget};
 use icfr_game::Bytes;
-use icfr_text::{TextError, TextFault, printable};
+use icfr_text::{TextError, TextFault, place};
 
 /// A failure to read or write a result folder or its report, shown as `file:line: cause`.
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {fault}", self.place())]
+#[error("{}: {fault}", place(path, *line))]
 #[non_exhaustive]
 pub struct FolderError {
     /// The file at fault.
@@ -23,11 +23,6 @@ pub struct FolderError {
 impl FolderError {
     pub(crate) fn damaged(path: &Path, cause: impl Into<String>) -> Self {
         Fault::Damaged(cause.into()).at(path, None)
-    }
-
-    fn place(&self) -> String {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        format!("{}{line}", printable(&self.path.to_string_lossy()))
     }
 }
 

@@ -41,4 +41,4 @@ pub use statistics::{Moments, Spread, log_slope};
 pub use write::folder::{Existing, FolderWriter, is_done};
 pub use write::merge::merge;
 pub use write::numbered::{Claim, numbered};
-pub use write::owned::{owner, owns};
+pub use write::own_files::{owner, owns};

@@ -69,11 +69,13 @@ fn compare(
             ControlFlow::Continue(true)
         };
         let replayed = run.replay(point.iteration, wanted, |profile, weight| {
-            evaluator.observe(game, profile, weight);
+            // After a halt the replay ends too, and says so.
+            let _ = evaluator.observe_with(game, None, profile, weight, control);
             profiles += 1;
         });
         replayed.map(drop).map_err(failed)?;
-        let found = evaluator.try_gaps(game).map_err(|it| failed(it.into()))?;
+        let found = (control.check()).and_then(|()| evaluator.try_gaps_with(game, control));
+        let found = (found.map_err(|_| SweepError::halted())?).map_err(|it| failed(it.into()))?;
         let play = (profiles, evaluator.ledger().weight);
         if let Some(it) = disagreement(game, &point.gaps(), &found, play) {
             return Err(SweepError::Audit {
@@ -117,9 +119,9 @@ fn evaluate_play_file(
     let (game, path) = (&*of.named.game, folder.dir().join(play));
     let (mut evaluator, mut profiles) = (Evaluator::new(game), 0);
     let read = icfr_play::read_with(game, &path, control, |profile, weight| {
-        evaluator.observe(game, profile, weight);
         profiles += 1;
-        ControlFlow::Continue(())
+        let added = evaluator.observe_with(game, None, profile, weight, control);
+        added.map_or(ControlFlow::Break(()), ControlFlow::Continue)
     });
     control.check().map_err(|_| SweepError::halted())?;
     if let Err(error) = &read

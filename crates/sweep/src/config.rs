@@ -125,7 +125,7 @@ impl Config {
             }
         }
         settings.open_ended = table.get("iterations").is_none()
-            && settings.algorithms.iter().any(|it| it.runs_to_target());
+            && settings.algorithms.iter().any(|it| it.chooses_play());
         let at_key = |error: SweepError| {
             let span = span_of_setting(table, &error);
             (span.unwrap_or(0..0), error.to_string())

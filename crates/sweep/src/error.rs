@@ -108,9 +108,8 @@ impl SweepError {
     }
 
     pub(crate) fn file(path: &Path, line: Option<u64>, cause: impl std::fmt::Display) -> Self {
-        let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         Self::File {
-            place: format!("{}{line}", path.display()),
+            place: icfr_text::place(path, line),
             cause: cause.to_string(),
         }
     }

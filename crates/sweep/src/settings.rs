@@ -68,7 +68,7 @@ impl Settings {
     pub(crate) fn leaves_open(&self, entrant: &Entrant) -> bool {
         self.open_ended
             && (self.target_gap.is_some() || self.time_limit.is_some())
-            && entrant.built_in().is_some_and(Algorithm::runs_to_target)
+            && entrant.built_in().is_some_and(Algorithm::chooses_play)
     }
 
     pub(crate) fn check_numbers(&self) -> Result<(), SweepError> {

@@ -3,11 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::printable;
+use crate::place;
 
 /// A failure to read text, shown as `path:line: cause` with as much of the place as is known.
 #[derive(Debug, thiserror::Error)]
-#[error("{}{fault}", self.place())]
+#[error("{}{fault}", path.as_ref().map_or_else(String::new, |it| place(it, *line) + ": "))]
 #[non_exhaustive]
 pub struct TextError {
     /// The file, unless the bytes came from memory.
@@ -16,16 +16,6 @@ pub struct TextError {
     pub line: Option<u64>,
     /// What is wrong.
     pub fault: TextFault,
-}
-
-impl TextError {
-    fn place(&self) -> String {
-        let Some(path) = &self.path else {
-            return String::new();
-        };
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        format!("{}{line}: ", printable(&path.to_string_lossy()))
-    }
 }
 
 /// What keeps a file from being read as text.

@@ -1,6 +1,7 @@
 //! Keeps users' text from acting on the program that shows it.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 /// `text` as a CSV cell that a spreadsheet will not run as a formula.
 ///
@@ -47,4 +48,18 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         }
     }
     escaped.into()
+}
+
+/// The first so `many` characters of `text`, [`printable`], with `...` if it has more.
+pub fn excerpt(text: &str, many: usize) -> String {
+    match text.char_indices().nth(many) {
+        Some((end, _)) => format!("{}...", printable(&text[..end])),
+        None => printable(text).into_owned(),
+    }
+}
+
+/// A place in a file as messages begin: `path:line`, or the path alone.
+pub fn place(path: impl AsRef<Path>, line: Option<u64>) -> String {
+    let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+    format!("{}{line}", printable(&path.as_ref().to_string_lossy()))
 }

@@ -19,7 +19,7 @@ mod suggest;
 
 pub use encoding::decode;
 pub use error::{TextError, TextFault};
-pub use escape::{guard_cell, printable, unguard_cell};
+pub use escape::{excerpt, guard_cell, place, printable, unguard_cell};
 pub use file::{read, read_start, read_with};
 pub use lines::lines;
 pub use numbers::{rounding_explains, whole};

@@ -7,7 +7,7 @@ use icfr_control::{Control, Halt, OverBudget, Reservation};
 use super::{Game, cached, found};
 use crate::size::adapters::Compiled;
 use crate::size::cost::{self, ViewSize};
-use crate::size::groups;
+use crate::size::sample;
 
 impl Game {
     /// About how many bytes the tables take, with those that a learner derives from them.
@@ -58,7 +58,7 @@ impl Game {
         let (game, visits) = (Compiled(&self.tree, &self.tables), self.nodes().len() / 16);
         // The answer is kept, so it must not depend on the budget. Its states take 8 bytes each.
         let (size, is_complete) =
-            groups::view_size(&game, player, exact, visits, u64::MAX, control)?;
+            sample::view_size(&game, player, exact, visits, u64::MAX, control)?;
         Ok(if is_complete {
             size
         } else {

@@ -165,6 +165,15 @@ impl Game {
         &self.names[player]
     }
 
+    /// The label of `player`, or "Player 2" for a second one without any.
+    #[doc(hidden)]
+    pub fn name_player(&self, player: usize) -> String {
+        match self.player_label(player).trim() {
+            "" => format!("Player {}", player + 1),
+            label => label.to_owned(),
+        }
+    }
+
     /// The name of one of `player`'s infosets.
     pub fn infoset_label(&self, player: usize, infoset: InfosetId) -> &str {
         self.labels.get(self.tables[player].labels[infoset.index()])
@@ -211,6 +220,27 @@ impl Game {
 /// What reads the game without expanding it.
 #[doc(hidden)]
 impl Game {
+    /// Each player's table.
+    pub fn tables(&self) -> &[PlayerTable] {
+        &self.tables
+    }
+
+    /// The [cells](PlayerTable::cells) of all players.
+    pub fn cells(&self) -> usize {
+        self.tables.iter().map(PlayerTable::cells).sum()
+    }
+
+    /// The sequences of all players.
+    pub fn total_sequences(&self) -> usize {
+        self.tables.iter().map(|it| it.sequences().len()).sum()
+    }
+
+    /// A 0 for each sequence of each player.
+    pub fn zeros_by_sequence(&self) -> Vec<Vec<f64>> {
+        let zeros = |table: &PlayerTable| vec![0.0; table.sequences().len()];
+        self.tables.iter().map(zeros).collect()
+    }
+
     /// The tree as it is stored.
     #[inline]
     pub fn tree(&self) -> &Tree {

@@ -2,13 +2,13 @@
 //!
 //! A bounded sample of each level of the tree estimates the width of the next, as in Knuth's
 //! estimator with many probes at once. Levels narrower than the sample are counted exactly. That
-//! gives the nodes, and [`groups`] does the same for the tables that merge many nodes into one.
+//! gives the nodes, and [`sample`] does the same for the tables that merge many nodes into one.
 
 use icfr_control::Control;
 
 use super::cost::{self, ViewSize};
-use super::dice::Dice;
-use super::groups;
+use super::random::Dice;
+use super::sample;
 use crate::numbers::Denominator;
 use crate::rules::fast::{FastRules, FastTurn, Numbers};
 use crate::{Fault, check};
@@ -53,7 +53,7 @@ pub(crate) fn refuse_if_too_large(
     // The pieces take their rows however much the tree repeats.
     let (mut needed, mut views) = (count.outcomes * cost::piece(players), Vec::new());
     for player in 0..players {
-        let (size, labels) = groups::table_size(game, player, control)?;
+        let (size, labels) = sample::table_size(game, player, control)?;
         check::cells(size.cells / MARGIN)?;
         needed += size.table_bytes() as f64 + size.seed_bytes() as f64 + labels;
         estimate.label_bytes += labels;
@@ -61,7 +61,7 @@ pub(crate) fn refuse_if_too_large(
     for (player, leaves) in count.leaves.iter().enumerate() {
         let (exact, bytes) = (seem_whole(leaves), control.spare());
         let (size, is_complete) =
-            groups::view_size(game, player, exact, usize::MAX, bytes, control)?;
+            sample::view_size(game, player, exact, usize::MAX, bytes, control)?;
         needed += size.bytes(0.0) as f64;
         views.push(is_complete.then_some(size));
     }

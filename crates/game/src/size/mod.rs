@@ -2,7 +2,7 @@
 
 pub mod adapters;
 pub mod cost;
-mod dice;
 pub mod estimate;
-pub mod groups;
 pub mod matrix;
+mod random;
+pub mod sample;

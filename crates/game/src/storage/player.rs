@@ -103,6 +103,12 @@ impl PlayerTable {
         IdRange::new(0, self.parents.len() as u32)
     }
 
+    /// The infosets with more than one action, parents first.
+    #[doc(hidden)]
+    pub fn choices(&self) -> impl Iterator<Item = InfosetId> {
+        self.infosets().filter(|&it| self.actions(it) > 1)
+    }
+
     /// Every sequence, the empty one first.
     #[inline]
     pub fn sequences(&self) -> IdRange<SequenceId> {

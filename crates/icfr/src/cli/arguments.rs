@@ -306,7 +306,7 @@ fn algorithms() -> String {
 }
 
 fn iterations() -> String {
-    let open = Algorithm::all().filter(|algorithm| algorithm.runs_to_target());
+    let open = Algorithm::all().filter(|algorithm| algorithm.chooses_play());
     let open = open.map(|it| format!("; no limit for {it} with a target gap or a time limit"));
     let (usual, open) = (Settings::default().iterations, open.collect::<Vec<_>>());
     format!(

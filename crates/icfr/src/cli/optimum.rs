@@ -137,10 +137,7 @@ impl Task<'_> {
             outline: &found[concept].outline,
             met: found[concept].met,
         });
-        let names = players.map(|player| match game.player_label(player) {
-            "" => format!("Player {}", player + 1),
-            label => label.to_owned(),
-        });
+        let names = players.map(|player| game.name_player(player));
         let svg = regions::figure(&self.named.name, [&names[0], &names[1]], &shapes);
         figure.write(|out| out.write_all(svg.as_bytes()))?;
 
@@ -160,6 +157,6 @@ impl Task<'_> {
         };
         let states = table(&["concept", "region", "corners"], 2, found.iter().map(row));
         show(&format!("{states}\n\nThe figure is in {figure}"))?;
-        regions::warning(&found).map_or(Ok(()), |warning| show(&warning))
+        regions::warning(&found, &self.control).map_or(Ok(()), |warning| show(&warning))
     }
 }

@@ -25,7 +25,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use icfr_game::{InfosetId, PlayerTable, SequenceId};
 use icfr_learn::chain::WIDE;
 
-use crate::view::{choices, heights, slots_by_sequence};
+use crate::view::{heights, slots_by_sequence};
 
 /// Most infosets in a group. The groups of a level may go to different threads.
 const MOST_IN_GROUP: usize = 4096;
@@ -144,7 +144,7 @@ impl Blocks {
         let heights = heights(table);
         let level = |infoset: &InfosetId| Reverse(heights[infoset.index()]);
         let kind = |infoset: &InfosetId| (level(infoset), table.actions(*infoset));
-        let mut choices: Vec<_> = choices(table).collect();
+        let mut choices: Vec<_> = table.choices().collect();
         choices.sort_by_key(|infoset| (kind(infoset), table.blocking_sequences(*infoset).len()));
 
         let (mut groups, mut levels, mut slots) = (Vec::new(), Vec::new(), LINE);

@@ -11,7 +11,7 @@ use icfr_game::PlayerTable;
 use icfr_learn::rounded::Rounded;
 
 use super::blocks::{Blocks, Slot, Table};
-use crate::view::{View, choices};
+use crate::view::View;
 
 /// How many sequences a bundle holds.
 pub(super) const WIDTH: usize = 4;
@@ -54,7 +54,7 @@ impl Bundles {
     ) -> Result<Self, Halt> {
         const UNPLACED: Place = Place(u32::MAX);
         let (mut actions, mut all) = (vec![0; blocks.slots], Vec::new());
-        for infoset in choices(table) {
+        for infoset in table.choices() {
             for (action, sequence) in table.sequences_at(infoset).enumerate() {
                 actions[blocks.slot(sequence).index()] = action;
                 all.push(blocks.slot(sequence));

@@ -12,7 +12,6 @@ use super::blocks::{Blocks, Slot, Table};
 use super::steps::{dot, gather, scatter, zero_values};
 use crate::number::Doubles;
 use crate::vectors::vectorize;
-use crate::view::choices;
 
 /// A round's weight in the evaluator's sums, and in the regrets.
 #[derive(Clone, Copy, Default)]
@@ -108,7 +107,11 @@ impl<'a, S: Simd> Side<'a, S> {
 
     /// Writes the strategy by sequence.
     pub fn write_strategy(&self, strategy: &mut [f64]) {
-        for sequence in choices(self.table).flat_map(|it| self.table.sequences_at(it)) {
+        for sequence in self
+            .table
+            .choices()
+            .flat_map(|it| self.table.sequences_at(it))
+        {
             strategy[sequence.index()] = self.mixes[self.blocks.slot(sequence).index()];
         }
     }

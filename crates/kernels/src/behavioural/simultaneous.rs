@@ -2,7 +2,7 @@
 
 use icfr_game::Profile;
 use icfr_gap::{Gaps, Ledger};
-use icfr_learn::{Batch, LearnError, Snapshot, total_cells};
+use icfr_learn::{Batch, LearnError, Snapshot};
 use pulp::Simd;
 
 use super::players::{Player, Players};
@@ -51,7 +51,7 @@ impl<S: Simd> Batch for Simultaneous<'_, S> {
         };
         self.ledger.weight += weights.sums;
         let (all, reach) = (&mut self.players.all, &mut self.players.reach);
-        let is_large = total_cells(self.setup.game) >= SHARED_CELLS;
+        let is_large = self.setup.game.cells() >= SHARED_CELLS;
         let play = |player: &mut Player<S>| player.play(reach, weights);
         share(&self.setup.control, is_large, all.iter_mut(), play);
         all.iter().for_each(|player| player.publish(reach));

@@ -25,7 +25,6 @@ use super::steps::{
 };
 use crate::number::{Doubles, with_actions};
 use crate::vectors::vectorize;
-use crate::view::choices;
 
 /// One group's rows.
 #[derive(Default)]
@@ -103,9 +102,9 @@ impl<S: Simd> Trigger<S> {
             }
             rows.push(Rows { start, ..own });
         }
-        let triggers = choices(table).flat_map(|it| table.sequences_at(it));
+        let triggers = table.choices().flat_map(|it| table.sequences_at(it));
         let triggers: Vec<_> = triggers.map(|it| blocks.slot(it)).collect();
-        let instances = choices(table).flat_map(|infoset| {
+        let instances = table.choices().flat_map(|infoset| {
             let (place, n) = (places[infoset.index()], table.actions(infoset));
             (0..place.1 + n).map(move |row| Strided::new(cell(place, n, row), lanes, n))
         });

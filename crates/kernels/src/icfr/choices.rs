@@ -18,7 +18,7 @@ use bytemuck::{Pod, Zeroable};
 use icfr_game::{Game, InfosetId, SequenceId};
 use icfr_learn::draw::salt;
 
-use crate::view::{choices, heights, slots_by_sequence};
+use crate::view::{heights, slots_by_sequence};
 
 /// The slots in a quad.
 pub(super) const QUAD: usize = 4;
@@ -110,7 +110,7 @@ impl Choices {
                 let own = (table.actions(infoset) > 1).then_some(infoset);
                 tops[infoset.index()] = above.and_then(|(it, _)| tops[it.index()]).or(own);
             }
-            let mut infosets: Vec<_> = choices(table).collect();
+            let mut infosets: Vec<_> = table.choices().collect();
             infosets.sort_by_key(|infoset| tops[infoset.index()]);
 
             let (mut quads, mut next) = (vec![Quad(0); tops.len()], 1);

@@ -1,7 +1,7 @@
 //! The fast twins of `icfr`.
 //!
 //! [`sparse`] visits only what a single player's deviation can reach, and [`lanes`] plays a seed in
-//! each vector lane. Both do the work at an infoset with the functions of [`local`], and read the
+//! each vector lane. Both do the work at an infoset with the functions of [`one_infoset`], and read the
 //! tables of a [`Layout`]. This is how those carry payoffs to an infoset:
 //!
 //! ```text
@@ -26,13 +26,13 @@
 //! | cdf | the cumulative distribution from which an infoset's action is drawn | [`sparse`] |
 //! | block | an infoset's rows of regrets and of the ledger's sums | [`rows`] |
 
-mod across;
 mod amount;
 mod choices;
 mod draw;
 pub(crate) mod lanes;
 mod layout;
-mod local;
+mod many_infosets;
+mod one_infoset;
 mod roster;
 mod rows;
 pub(crate) mod sparse;

@@ -14,8 +14,8 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use icfr_control::{Control, Halt};
 
-use super::across::{FLAGS, SPARE};
 use super::choices::{Choice, Choices, QUAD, Quad, Slot};
+use super::many_infosets::{FLAGS, SPARE};
 use super::rows::Rows;
 use super::trail::{HEADER, Trail};
 

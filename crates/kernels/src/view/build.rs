@@ -7,7 +7,7 @@ use icfr_control::{Control, Halt};
 use icfr_game::compact::{CHANCE, EXIT, Step, Tree, Units};
 use icfr_game::{Game, InfosetId};
 
-use super::settled::Settled;
+use super::constant_subtrees::Settled;
 use super::tables::{Fork, ForkTree, Lists, View};
 
 /// A node of the game.
@@ -60,9 +60,7 @@ struct Builder<'a> {
     leaves: Vec<(u32, f64)>,
     waiting: Vec<Node<'a>>,
     lists: (Vec<u32>, Vec<f64>),
-    /// By slot: the last list that began with it. That is mostly the next one too, and is found
-    /// without the cache misses of hashing.
-    last_lists: Vec<u32>,
+
     levels: Vec<Level>,
     view: View,
 }
@@ -103,7 +101,7 @@ impl View {
             leaves: Vec::new(),
             waiting: Vec::new(),
             lists: Default::default(),
-            last_lists: vec![0; slots.iter().max().map_or(0, |&last| last as usize + 1)],
+
             levels: Vec::new(),
             view,
         };
@@ -268,14 +266,10 @@ impl<'a> Builder<'a> {
             slots.retain(|_| paid.next() == Some(true));
             amounts.retain(|&units| units != 0.0);
         }
-        let Some(&first) = slots.first() else {
-            return Lists::default();
-        };
-        let list = &mut self.last_lists[first as usize];
-        if !self.view.slots.get(*list).iter().eq(&*slots) {
-            *list = self.view.slots.intern(slots);
-        }
-        let (slots, amounts) = (*list, self.view.amounts.intern(amounts));
+        let (slots, amounts) = (
+            self.view.slots.intern(slots),
+            self.view.amounts.intern(amounts),
+        );
         Lists { slots, amounts }
     }
 

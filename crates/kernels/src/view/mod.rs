@@ -14,18 +14,13 @@
 //! matching plays on the smallest difference.
 
 mod build;
-mod settled;
+mod constant_subtrees;
 mod tables;
 
 use icfr_game::{InfosetId, PlayerTable};
 
 pub(crate) use build::Against;
 pub(crate) use tables::{Fork, ForkTree, Lists, View};
-
-/// The infosets with more than one action, parents first.
-pub(crate) fn choices(table: &PlayerTable) -> impl Iterator<Item = InfosetId> {
-    table.infosets().filter(|&it| table.actions(it) > 1)
-}
 
 /// Gives each sequence that ends at an infoset with one action the slot of the sequence before it.
 /// `slot` places the others, and the empty sequence has slot 0.

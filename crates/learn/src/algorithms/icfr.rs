@@ -78,7 +78,7 @@ impl Agent for Icfr {
 
     /// `SampleInternal`.
     fn recommend(&mut self, table: &PlayerTable, regrets: &Regrets<f32>, strategy: &mut [f64]) {
-        for infoset in table.infosets().filter(|&it| table.actions(it) > 1) {
+        for infoset in table.choices() {
             let mut draw = self.draws.at(infoset);
             let mut weights = vec![0.0; table.actions(infoset)];
             match self.external(table, infoset) {

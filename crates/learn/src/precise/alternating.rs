@@ -58,7 +58,7 @@ pub(super) struct Plain {
 impl Plain {
     /// Players with no regrets yet.
     pub fn new(game: &Game) -> Self {
-        let tables = || (0..game.players()).map(|player| game.player(player));
+        let tables = || game.tables().iter();
         let kind = MinimizerKind::PredictiveRmPlus;
         Self {
             regrets: tables().map(|it| Regrets::new(kind, it.cells())).collect(),

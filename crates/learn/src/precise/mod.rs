@@ -23,7 +23,7 @@ pub use icfr_mixture::Reach;
 use icfr_mixture::reach_of;
 use icfr_play::{Equilibrium, draw_from};
 
-use crate::batch::{Batch, Snapshot, total_cells};
+use crate::batch::{Batch, Snapshot};
 use crate::learner::{LearnError, Learner};
 use crate::minimizer::MinimizerKind;
 use crate::real::normalise;
@@ -51,7 +51,7 @@ const LARGEST_GAIN: f64 = 0.15;
 
 /// About how many bytes the pool comes to in a long run, with its candidates and cuts.
 pub fn pool_bytes(game: &Game) -> u64 {
-    let profiles = room(game).min(total_cells(game) as u64 + 1) + SHORT_CHUNKS.min(room(game));
+    let profiles = room(game).min(game.cells() as u64 + 1) + SHORT_CHUNKS.min(room(game));
     // A play seldom has more than twice the usual profiles, and each has a few cuts.
     profiles * profile_bytes(game) + 64 * profiles.min(2 * FEW).pow(2)
 }

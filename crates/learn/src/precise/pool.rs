@@ -12,7 +12,6 @@ use icfr_gap::{Concept, Evaluator, Gaps, Ledger};
 use icfr_mixture::{Mixture, Reach, merged};
 use icfr_play::Equilibrium;
 
-use crate::batch::total_cells;
 use crate::feedback::sum_leaves;
 use crate::learner::LearnError;
 
@@ -39,18 +38,13 @@ pub(super) struct ProfilePool {
     pub reserved: u64,
 }
 
-fn total_sequences(game: &Game) -> u64 {
-    let tables = (0..game.players()).map(|player| game.player(player));
-    tables.map(|it| it.sequences().len() as u64).sum()
-}
-
 pub(super) fn is_large(game: &Game) -> bool {
-    total_sequences(game) > 2000
+    game.total_sequences() as u64 > 2000
 }
 
 /// About how many bytes a profile takes in a pool, if a third of its ledger is not 0.
 pub(super) fn profile_bytes(game: &Game) -> u64 {
-    4 * total_cells(game) as u64 + 8 * total_sequences(game)
+    4 * game.cells() as u64 + 8 * game.total_sequences() as u64
 }
 
 /// The most profiles that a pool keeps.
@@ -126,12 +120,14 @@ impl ProfilePool {
     /// About how many bytes it takes, with the copy of each profile that a snapshot or a play makes.
     pub fn bytes(&self, game: &Game) -> u64 {
         let (len, best) = (self.mixture.len() as u64, self.best.len() as u64);
-        self.mixture.bytes() as u64 + 12 * len * len + 16 * (len + best) * total_sequences(game)
+        self.mixture.bytes() as u64
+            + 12 * len * len
+            + 16 * (len + best) * game.total_sequences() as u64
     }
 
     /// The work on reweighing since the last call, in rounds.
     pub fn take_work(&mut self, game: &Game) -> u64 {
-        let round = 2000 + 2 * total_cells(game) + game.players() * game.leaves().len();
+        let round = 2000 + 2 * game.cells() + game.players() * game.leaves().len();
         std::mem::take(&mut self.mixture.work) / round as u64
     }
 
@@ -165,7 +161,7 @@ impl ProfilePool {
     ) -> Result<T, LearnError> {
         let allowed = self.reserved.saturating_add(self.control.spare());
         // With room for one more cut than is allowed, a mixture that leaves any out is over the limit.
-        let most = allowed.saturating_add((4 * total_cells(game) + 8 * self.mixture.len()) as u64);
+        let most = allowed.saturating_add((4 * game.cells() + 8 * self.mixture.len()) as u64);
         self.mixture.most_bytes = most.try_into().unwrap_or(usize::MAX);
         let outcome = work(&mut self.mixture, &self.control)?;
         if let excess @ 1.. = self.bytes(game).saturating_sub(allowed) {

@@ -69,9 +69,8 @@ struct Reached {
 
 impl Reached {
     fn new(game: &Game) -> Self {
-        let zeros = |player| vec![0.0; game.player(player).sequences().len()];
         Self {
-            sequences: (0..game.players()).map(zeros).collect(),
+            sequences: game.zeros_by_sequence(),
             spreads: vec![0.0; game.players()],
             widest: vec![0.0; game.players()],
         }

@@ -37,8 +37,8 @@ impl Method for WarmStart {
 /// traveller's dilemma, learning nears the only equilibrium far too slowly.
 fn respond(incumbent: &Incumbent<'_>, control: &Control) -> Attempt {
     let (game, mut profile) = (incumbent.model.game, first_profile(incumbent.model.game));
-    let cells: usize = (0..game.players()).map(|it| game.player(it).cells()).sum();
-    let work = cells + game.players() * game.leaves().len();
+
+    let work = game.cells() + game.players() * game.leaves().len();
     for step in 0..MOST_RESPONSES.min(RESPONSE_WORK / work) {
         control.check()?;
         let room = control.reserve(Evaluator::bytes(game))?;

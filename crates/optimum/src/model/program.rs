@@ -72,8 +72,7 @@ pub(crate) struct Program {
 impl Program {
     /// The memory that any program of `game` takes, with its payoffs and the work of building it.
     pub fn least_bytes(game: &Game) -> usize {
-        let sequences = (0..game.players()).map(|player| game.player(player).sequences().len());
-        game.leaves().len() * (48 + 40 * game.players()) + 48 * sequences.sum::<usize>()
+        game.leaves().len() * (48 + 40 * game.players()) + 48 * game.total_sequences()
     }
 
     /// `room` already holds [`Self::least_bytes`].

@@ -2,7 +2,7 @@
 
 mod bound;
 mod file;
-mod held;
+mod in_memory;
 mod pure;
 mod reweigh;
 mod search;
@@ -10,4 +10,4 @@ mod stream;
 
 pub use bound::Compression;
 pub use file::{Extent, compress, compress_with};
-pub use held::Compressed;
+pub use in_memory::Compressed;

@@ -24,8 +24,7 @@ pub(super) fn new_weights(
     utilities: &[f64],
     control: &Control,
 ) -> Result<Option<Vec<f64>>, Halt> {
-    let cells = (0..game.players()).map(|player| game.player(player).cells());
-    let cells = cells.sum::<usize>().max(1);
+    let cells = game.cells().max(1);
     let scratch = control.reserve(Mixture::<()>::scratch_bytes(game));
     // Ledgers of many sizes come and go, and the allocator does not get all of their pages back.
     let room = control.scratch(MOST_BYTES.min(control.spare() / 2));

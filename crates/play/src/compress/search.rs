@@ -29,8 +29,7 @@ const MOST_GROUPS: u64 = 256;
 const WORKING_PROFILES: u64 = 8;
 
 fn profile_bytes(game: &Game) -> u64 {
-    let tables = (0..game.players()).map(|player| game.player(player));
-    tables.map(|it| 8 * it.sequences().len() as u64 + 48).sum()
+    (8 * game.total_sequences() + 48 * game.players()) as u64
 }
 
 /// The least that a search takes, besides the game and the text of a file.

@@ -49,10 +49,7 @@ pub fn label(text: &str, number: usize) -> String {
 }
 
 pub fn player_name(game: &Game, player: usize) -> String {
-    match game.player_label(player).trim() {
-        "" => format!("Player {}", player + 1),
-        name => label(name, 0),
-    }
+    label(&game.name_player(player), 0)
 }
 
 /// All the players, in the order of the payoffs.

@@ -3,6 +3,6 @@
 pub(crate) mod folder;
 pub(crate) mod merge;
 pub(crate) mod numbered;
-pub(crate) mod owned;
+pub(crate) mod own_files;
 mod plots;
 mod tables;

@@ -16,7 +16,7 @@ use pulp::Simd;
 
 use crate::icfr::draw::Key;
 use crate::icfr::layout::Layout;
-use crate::icfr::local::{pick, recommend_internal};
+use crate::icfr::one_infoset::{pick, recommend_internal};
 use crate::number::{Singles, Words};
 use crate::setup::{Setup, Started};
 use crate::vectors::vectorize;

@@ -11,7 +11,7 @@ use pulp::Simd;
 use super::terms::{Infoset, Term, Terms};
 use crate::icfr::choices::QUAD;
 use crate::icfr::draw::Key;
-use crate::icfr::local::{observe_internal, recommend_internal};
+use crate::icfr::one_infoset::{observe_internal, recommend_internal};
 use crate::number::{Mask, Singles, Word, Words, with_actions};
 
 /// The state of every lane.

@@ -7,9 +7,9 @@ use bytemuck::cast_slice_mut;
 use icfr_learn::minimizer::Minimizer;
 
 use super::cdf::{self, Cdf};
-use crate::icfr::across::{Across, SPARE, across, load, store};
 use crate::icfr::choices::{QUAD, Quad};
-use crate::icfr::local::{observe_internal, recommend_internal};
+use crate::icfr::many_infosets::{Across, SPARE, across, load, store};
+use crate::icfr::one_infoset::{observe_internal, recommend_internal};
 use crate::icfr::roster::{Group, Site};
 use crate::icfr::rows::Rows;
 use crate::number::{Scalar, Word};

@@ -24,7 +24,7 @@ use icfr_gap::{Gaps, Ledger, PlayerSums};
 use icfr_learn::draw::Stream;
 use icfr_learn::minimizer::Minimizer;
 use icfr_learn::minimizer::matching::Rm;
-use icfr_learn::{Batch, LearnError, Snapshot, total_cells, with_minimizer};
+use icfr_learn::{Batch, LearnError, Snapshot, with_minimizer};
 
 use super::amount::Amount;
 use super::draw::Key;
@@ -118,7 +118,7 @@ impl<'a, A: Amount, M: Minimizer> Sparse<'a, A, M> {
         let threads = control.threads().min(MOST_PARTS_A_PLAYER * game.players());
         // The parts are not reserved: a seed can do without them, and the next seed may need the room.
         let fits = layout.split_bytes(threads) <= control.spare();
-        let may_share = threads > 1 && fits && total_cells(game) >= FEWEST_SHARED_CELLS;
+        let may_share = threads > 1 && fits && game.cells() >= FEWEST_SHARED_CELLS;
         let mut sparse = Self {
             stream: Stream::new(seed),
             rounds: snapshot.rounds,

@@ -7,11 +7,11 @@ use icfr_learn::minimizer::matching::Rm;
 use icfr_learn::real::Real;
 
 use super::visits::{OffPath, Span};
-use crate::icfr::across::{Across, across, load, store};
 use crate::icfr::amount::Amount;
 use crate::icfr::choices::{QUAD, Quad, Slot};
 use crate::icfr::draw::Key;
-use crate::icfr::local::pick;
+use crate::icfr::many_infosets::{Across, across, load, store};
+use crate::icfr::one_infoset::pick;
 use crate::icfr::rows::padded;
 use crate::vectors::Vectors;
 

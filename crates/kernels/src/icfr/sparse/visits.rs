@@ -8,9 +8,9 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::cdf::{self, Cdf};
-use crate::icfr::across::{Across, FLAGS, POSITIONS, SPARE, across, chunk_mut};
 use crate::icfr::choices::{QUAD, Quad};
 use crate::icfr::draw::Key;
+use crate::icfr::many_infosets::{Across, FLAGS, POSITIONS, SPARE, across, chunk_mut};
 use crate::icfr::roster::{Group, Roster, Site};
 use crate::vectors::Vectors;
 

@@ -5,10 +5,10 @@
 //! that lead on and the ones that pay.
 
 use super::cdf::{self, Cdf};
-use crate::icfr::across::{Across, POSITIONS, SPARE, across, chunk, chunk_mut};
 use crate::icfr::amount::Amount;
 use crate::icfr::choices::QUAD;
 use crate::icfr::draw::Key;
+use crate::icfr::many_infosets::{Across, POSITIONS, SPARE, across, chunk, chunk_mut};
 use crate::icfr::roster::Payee;
 use crate::icfr::trail::{Bill, HEADER, QUAD_BITS, Trail};
 use crate::vectors::Vectors;

@@ -6,20 +6,6 @@ pub(super) const NEGLIGIBLE: f64 = 1e-100;
 /// Learns from each action's value, and returns what `strategy` earned.
 #[inline]
 pub(super) fn learn(values: &[f64], regrets: &mut [f64], strategy: &mut [f64]) -> f64 {
-    match values.len() {
-        2 => update(&values[..2], &mut regrets[..2], &mut strategy[..2]),
-        3 => update(&values[..3], &mut regrets[..3], &mut strategy[..3]),
-        4 => update(&values[..4], &mut regrets[..4], &mut strategy[..4]),
-        _ => update(values, regrets, strategy),
-    }
-}
-
-#[inline(always)]
-#[expect(
-    clippy::inline_always,
-    reason = "the loops unroll where the length is known"
-)]
-fn update(values: &[f64], regrets: &mut [f64], strategy: &mut [f64]) -> f64 {
     let positive = |value: f64| if value > 0.0 { value } else { 0.0 };
     let earned: f64 = values.iter().zip(&*strategy).map(|it| it.0 * it.1).sum();
     let mut total = 0.0;

@@ -8,7 +8,7 @@
 use icfr_control::{Control, Halt};
 
 use super::cost::{TableSize, ViewSize};
-use super::dice::Dice;
+use super::random::Dice;
 use crate::rules::fast::{FastRules, FastTurn, Numbers, written};
 use crate::storage::player::cells;
 

@@ -14,19 +14,15 @@ const PAGE: usize = 1 << 16;
 
 static IS_TIGHT: AtomicBool = AtomicBool::new(false);
 
-/// Takes note of the memory `limit` of a call. A small one counts from then on.
+/// Takes note of the memory `limit` of a call. It counts until the next call.
 pub fn keep_within(limit: u64) {
-    IS_TIGHT.fetch_or(limit < 1_000_000_000, Relaxed);
+    IS_TIGHT.store(limit < 1_000_000_000, Relaxed);
 }
 
 #[global_allocator]
 static ALLOCATOR: Returning = Returning;
 
 struct Returning;
-
-fn is_returned(layout: Layout) -> bool {
-    layout.size() >= 2 * PAGE && IS_TIGHT.load(Relaxed)
-}
 
 // SAFETY: every block comes from `System` and goes back to it, with the caller's layout. Pages are
 // discarded only inside a block that is being freed, and before `System` can use it again.
@@ -40,21 +36,11 @@ unsafe impl GlobalAlloc for Returning {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        if !is_returned(layout) {
-            return unsafe { System.realloc(block, layout, size) };
-        }
-        unsafe {
-            let moved = System.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-            if !moved.is_null() {
-                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
-                self.dealloc(block, layout);
-            }
-            moved
-        }
+        unsafe { System.realloc(block, layout, size) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        if is_returned(layout) {
+        if layout.size() >= 2 * PAGE && IS_TIGHT.load(Relaxed) {
             let skipped = block.addr().next_multiple_of(PAGE) - block.addr();
             let length = (layout.size() - skipped) / PAGE * PAGE;
             let _ = unsafe { madvise(block.add(skipped).cast(), length, Advice::LinuxDontNeed) };

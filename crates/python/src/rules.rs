@@ -181,8 +181,9 @@ impl<'py> Rules for Foreign<'py> {
             let actions = node.getattr(intern!(py, "actions"))?;
             let actions = actions.cast_into::<PyList>()?.to_tuple().hash()?;
             let (known, room) = &mut *self.actions.borrow_mut();
-            // If this does not fit, the builder's next step does not either, and says where.
-            let wanted = (20 * known.capacity() as u64).saturating_sub(room.bytes());
+            // A table that grows is held with its double. If that does not fit, the builder's next step
+            // does not either, and says where.
+            let wanted = (60 * known.len() as u64).saturating_sub(room.bytes());
             room.absorb(self.control.scratch(wanted));
             let key = known.hasher().hash_one((player, &label));
             if *known.entry(key).or_insert(actions) != actions {

@@ -55,7 +55,6 @@ pub(crate) fn rounding(game: &Game) -> f64 {
 fn tolerance(game: &Game, profiles: f64, weight: f64) -> f64 {
     const SMALLEST: f64 = f64::MIN_POSITIVE * f64::EPSILON;
     let leaves = game.leaves().len();
-
     let products = (4 * (leaves + game.cells())) as f64 * (profiles / weight).max(1.0);
     rounding(game) * (256.0 + 4.0 * profiles + (leaves / 16) as f64) + products * SMALLEST
 }

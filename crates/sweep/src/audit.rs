@@ -129,8 +129,9 @@ fn evaluate_play_file(
     {
         return Err(SweepError::file(&path, None, &error.fault));
     }
-    let (found, play) = (evaluator.gaps(game), (profiles, evaluator.ledger().weight));
-    if read.is_ok()
+    let found = (evaluator.try_gaps_with(game, control)).map_err(|_| SweepError::halted())?;
+    let play = (profiles, evaluator.ledger().weight);
+    if let (Ok(()), Ok(found)) = (read, found)
         && let Some(last) = folder.record(of.job, seed)?.points.last()
         && disagreement(game, &last.gaps(), &found, play).is_none()
     {

@@ -36,19 +36,25 @@ pub enum SweepError {
         .0.display()
     )]
     Occupied(PathBuf),
-    #[error("{} holds other files and is not a result folder; choose a new or empty one", .0.display())]
+    #[error("{} holds other files and is not a result folder; choose a new or empty one", icfr_text::place(.0, None))]
     Foreign(PathBuf),
-    #[error("another process is writing {}; wait for it to end, or choose another --out", .0.display())]
+    #[error("another process is writing {}; wait for it to end, or choose another --out", icfr_text::place(.0, None))]
     Locked(PathBuf),
-    #[error("cannot resume {}: it was made {difference}", dir.display())]
+    #[error(
+        "cannot resume {}: it was made {difference}",
+        icfr_text::place(dir, None)
+    )]
     Mismatch { dir: PathBuf, difference: String },
-    #[error("{}: damaged checkpoint: {cause}. Delete this file, and --resume will redo what it held", path.display())]
+    #[error(
+        "{}: damaged checkpoint: {cause}. Delete this file, and --resume will redo what it held",
+        icfr_text::place(path, None)
+    )]
     Damaged { path: PathBuf, cause: String },
-    #[error("{} is not finished; finish it with --resume", .0.display())]
+    #[error("{} is not finished; finish it with --resume", icfr_text::place(.0, None))]
     Unfinished(PathBuf),
     #[error("cannot merge: {0}")]
     Merge(String),
-    #[error("cannot write {}: {source}", path.display())]
+    #[error("cannot write {}: {source}", icfr_text::place(path, None))]
     Write { path: PathBuf, source: io::Error },
     /// A learner played what is no profile, or gave it no valid weight.
     #[error("{}: {source}", whose(algorithm, game, *seed))]
@@ -90,7 +96,7 @@ pub enum SweepError {
     },
     #[error("cannot start the threads: {0}")]
     Threads(String),
-    #[error("interrupted; what was done is kept in {}, and --resume goes on from there", .0.display())]
+    #[error("interrupted; what was done is kept in {}, and --resume goes on from there", icfr_text::place(.0, None))]
     Interrupted(PathBuf),
 }
 

@@ -36,6 +36,7 @@ pub fn compile_with<R: Rules>(rules: &R, control: &Control) -> Result<Game, Game
 fn walk<R: Rules>(rules: &R, builder: &mut Builder, control: &Control) -> Result<(), GameError> {
     let expected = estimate::refuse_if_too_large(&Untrusted(rules), control)?.nodes;
     let mut numbers = vec![HashMap::<_, u32>::default(); rules.players()];
+    let mut numbers_room = control.reserve_nothing();
     let (mut open, mut state, mut pace) = (Vec::new(), rules.root(), control.pace(256));
     let (mut states, mut counted_depth) = (control.reserve_nothing(), 0);
     loop {
@@ -57,6 +58,11 @@ fn walk<R: Rules>(rules: &R, builder: &mut Builder, control: &Control) -> Result
                 let fresh = numbers[player].len() as u32 + 1;
                 let id = builder.draft.labels.intern(&key);
                 let number = *numbers[player].entry(id).or_insert(fresh);
+                if number == fresh {
+                    // A table that grows is held with its double.
+                    let room = numbers_room.grow(32);
+                    room.map_err(|over| Fault::memory("its infosets", over))?;
+                }
                 builder.decision(player, number.into(), &key, actions, label)?;
                 actions
             }

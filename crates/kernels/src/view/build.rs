@@ -60,7 +60,6 @@ struct Builder<'a> {
     leaves: Vec<(u32, f64)>,
     waiting: Vec<Node<'a>>,
     lists: (Vec<u32>, Vec<f64>),
-
     levels: Vec<Level>,
     view: View,
 }
@@ -101,7 +100,6 @@ impl View {
             leaves: Vec::new(),
             waiting: Vec::new(),
             lists: Default::default(),
-
             levels: Vec::new(),
             view,
         };

@@ -37,7 +37,6 @@ impl Method for WarmStart {
 /// traveller's dilemma, learning nears the only equilibrium far too slowly.
 fn respond(incumbent: &Incumbent<'_>, control: &Control) -> Attempt {
     let (game, mut profile) = (incumbent.model.game, first_profile(incumbent.model.game));
-
     let work = game.cells() + game.players() * game.leaves().len();
     for step in 0..MOST_RESPONSES.min(RESPONSE_WORK / work) {
         control.check()?;

@@ -113,6 +113,8 @@ struct Visit {
 pub(crate) struct SparseWalk {
     /// The profile's choice in each slot.
     choices: Vec<u32>,
+    /// Whether some profile has mixed, or has led to many of the infosets.
+    plans_are_wide: bool,
     level: Vec<Visit>,
     leaves: Vec<Visit>,
     forks: Vec<Visit>,
@@ -137,7 +139,7 @@ impl SparseWalk {
     ) -> Result<(), Halt> {
         let levels =
             (routes.room.as_ref()).map(|_| routes.levels.get_or_init(|| Levels::new(game)));
-        levels.inspect(|levels| self.fill_slots(levels, profile));
+        levels.inspect(|levels| self.fill_slots(game, levels, profile));
         let mut pace = control.pace(1 << 18);
         for (player, sums) in ledger.players.iter_mut().enumerate() {
             let (table, strategy) = (game.player(player), profile.strategy(player));
@@ -166,7 +168,49 @@ impl SparseWalk {
         Ok(())
     }
 
-    fn fill_slots(&mut self, levels: &Levels, profile: &Profile) {
+    fn fill_slots(&mut self, game: &Game, levels: &Levels, profile: &Profile) {
+        if !self.plans_are_wide {
+            self.plans_are_wide = self.fill_reached_slots(game, levels, profile).is_none();
+        }
+        if self.plans_are_wide {
+            self.fill_all_slots(levels, profile);
+        }
+    }
+
+    /// Fills the slots that a player's own choices lead to, which are all that a walk reads. It gives up if those are
+    /// many, since they are then quicker filled in order.
+    fn fill_reached_slots(
+        &mut self,
+        game: &Game,
+        levels: &Levels,
+        profile: &Profile,
+    ) -> Option<()> {
+        self.choices
+            .resize(levels.slots[levels.actions.len()] as usize, 0);
+        let mut left = game.total_sequences() / 16;
+        for (player, table) in game.tables().iter().enumerate() {
+            let mut pending = vec![SequenceId::EMPTY];
+            while let Some(sequence) = pending.pop() {
+                for infoset in table.children(sequence) {
+                    left = left.checked_sub(table.actions(infoset))?;
+                    let mut possible = profile
+                        .at(game, player, infoset)
+                        .iter()
+                        .enumerate()
+                        .filter(|it| *it.1 > 0.0);
+                    let (Some((action, 1.0)), None) = (possible.next(), possible.next()) else {
+                        return None;
+                    };
+                    self.choices[levels.slots[player] as usize + infoset.index()] =
+                        CERTAIN + action as u32;
+                    pending.push(table.sequence(infoset, action));
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn fill_all_slots(&mut self, levels: &Levels, profile: &Profile) {
         self.choices.clear();
         (self.choices).resize(levels.slots[levels.actions.len()] as usize, 0);
         for (player, actions) in levels.actions.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use icfr_control::Control;
+use icfr_control::{Control, Halt};
 use icfr_game::Game;
 use icfr_gap::{Concept, PerConcept};
 use icfr_optimum::{Bracket, OptimumError, Region, Search};
@@ -24,21 +24,47 @@ pub fn find(
     control: &Control,
     mut observe: impl FnMut(Concept, Bracket) -> ControlFlow<()>,
 ) -> Result<PerConcept<Region>, OptimumError> {
-    let (mut search, mut concepts_left) = (search.clone(), Concept::ALL.len() as u32);
-    PerConcept::try_new(|concept| {
+    let mut search = search.clone();
+    let mut found = PerConcept::new(|_| None::<Region>);
+    // The coarser a concept, the fewer its constraints, and the sooner it leaves its time to the others.
+    for (before, &concept) in (0..).zip(Concept::ALL.iter().rev()) {
         search.concept = concept;
-        search.time_limit = control.time_left().map(|left| left / concepts_left);
-        concepts_left -= 1;
-        search.region_with(game, players, control, |bracket| observe(concept, bracket))
-    })
+        search.time_limit =
+            (control.time_left()).map(|left| left / (Concept::ALL.len() as u32 - before));
+        found[concept] =
+            Some(search.region_with(game, players, control, |bracket| observe(concept, bracket))?);
+    }
+    // A region that ran out of time before the others finished early has one more try.
+    let unfinished = Concept::ALL
+        .iter()
+        .filter(|&&it| found[it].as_ref().is_some_and(|it| !it.met));
+    let unfinished: Vec<_> = unfinished.copied().collect();
+    for (&concept, waiting) in unfinished.iter().zip((1..=unfinished.len() as u32).rev()) {
+        let Some(left) = control.time_left().filter(|_| !control.is_halted()) else {
+            break;
+        };
+        (search.concept, search.time_limit) = (concept, Some(left / waiting));
+        let again =
+            search.region_with(game, players, control, |bracket| observe(concept, bracket))?;
+        if again.met
+            || found[concept]
+                .as_ref()
+                .is_some_and(|it| again.corners.len() > it.corners.len())
+        {
+            found[concept] = Some(again);
+        }
+    }
+    Ok(PerConcept::new(|concept| {
+        found[concept].take().expect("each has been found")
+    }))
 }
 
 /// What the user should know if a region has not converged.
 pub fn warning(regions: &PerConcept<Region>, control: &Control) -> Option<String> {
-    let advice = if control.is_stopped() {
-        "The search was stopped."
-    } else {
-        GO_FURTHER
+    let advice = match control.check() {
+        Err(Halt::Stopped) => "The search was stopped.",
+        Err(Halt::OutOfTime) => GO_FURTHER,
+        Ok(()) => "No method that fits the game and --max-memory can go further.",
     };
     let is_unfinished = regions.iter().any(|(_, region)| !region.met);
     is_unfinished.then(|| format!("The regions are unfinished. {UNFINISHED} {advice}"))

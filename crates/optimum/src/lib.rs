@@ -38,6 +38,7 @@ mod methods;
 mod model;
 mod search;
 mod settings;
+mod simplex;
 
 pub use answer::{Approximation, BestEquilibrium, Bracket};
 pub use error::OptimumError;

@@ -5,6 +5,7 @@ use icfr_game::Game;
 use icfr_game::numbers::nearest;
 use icfr_gap::{Evaluator, Gaps, Routes};
 use icfr_play::Equilibrium;
+use num_traits::Zero;
 
 use super::rounding_error::{explains_gap, may_explain};
 use super::targets::Standing;
@@ -38,6 +39,14 @@ impl Measured {
         let mut utilities: Vec<_> = gaps.iter().map(|it| it.utility).collect();
         let may_be_rounding = may_explain(game, concept, &gaps);
         let is_rounding = || -> Attempt<bool> {
+            // Payoffs that count from 0 need no copy to show that their gains are small.
+            let meant = if_it_fits(model.meant(closer_look))?;
+            if meant.is_some_and(|it| it.origins.iter().all(Zero::is_zero))
+                && game.sources().bytes() == 0
+                && explains_gap(game, concept, &play, evaluator.ledger(), &gaps, closer_look)?
+            {
+                return Ok(true);
+            }
             let centred = if_it_fits(model.centred(closer_look))?;
             if let Some(centred) = centred {
                 drop(evaluator);

@@ -1,9 +1,8 @@
 //! What the driver asks of a method, and what it gives one.
 
-use std::time::Duration;
+use std::sync::atomic::AtomicBool;
 
 use icfr_control::Control;
-use icfr_game::Game;
 
 use crate::give_up::Attempt;
 use crate::incumbent::Incumbent;
@@ -22,9 +21,9 @@ pub(crate) trait Method: Send {
         true
     }
 
-    /// How long it may go on once the search has converged, to confirm the optimum exactly.
-    fn time_to_confirm(&self, _: &Game) -> Duration {
-        Duration::ZERO
+    /// Where methods outnumber the threads, those whose turns have cost least so far go on.
+    fn turn_cost(&self) -> u32 {
+        3
     }
 }
 
@@ -34,6 +33,11 @@ pub(crate) struct Task<'a> {
     pub control: &'a Control,
     /// Whether to confirm the optimum in rational arithmetic.
     pub exact: bool,
+    /// The method sets it once it is unlikely to help much. Where methods outnumber the threads, it then gets
+    /// fewer turns.
+    pub is_minor: &'a AtomicBool,
+    /// The method sets it once an exact result is in reach.
+    pub is_confirming: &'a AtomicBool,
     /// Whether the other methods have ended, and left it all the threads.
     pub is_alone: &'a (dyn Fn() -> bool + Sync),
 }

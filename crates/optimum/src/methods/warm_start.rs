@@ -1,5 +1,7 @@
 //! The warm start: a first equilibrium. It takes no notice of the goal, but suits a game of any size.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use icfr_control::Control;
 use icfr_gap::{Concept, Evaluator};
 use icfr_kernels::Run;
@@ -25,7 +27,7 @@ pub(super) struct WarmStart;
 impl Method for WarmStart {
     fn run(&mut self, task: &Task<'_>) -> Attempt {
         if_it_fits(respond(task.incumbent, task.control))?;
-        learn(task.incumbent, task.control)
+        learn(task)
     }
 
     fn uses_program(&self) -> bool {
@@ -61,7 +63,8 @@ fn respond(incumbent: &Incumbent<'_>, control: &Control) -> Attempt {
 }
 
 /// Offers ever more exact equilibria, for as long as that may help.
-fn learn(incumbent: &Incumbent<'_>, control: &Control) -> Attempt {
+fn learn(task: &Task<'_>) -> Attempt {
+    let (incumbent, control) = (task.incumbent, task.control);
     let run = Run::new_with(incumbent.model.game, Algorithm::precise(), 0, control);
     let (mut run, targets) = (run.map_err(|_| GiveUp::TooLarge)?, incumbent.targets);
     let (mut offered, mut offered_at) = (f64::INFINITY, 0);
@@ -71,6 +74,10 @@ fn learn(incumbent: &Incumbent<'_>, control: &Control) -> Attempt {
         }
         let gaps = run.gaps().map_err(|_| GiveUp::Unstable)?;
         let mut own = Standing::of(&gaps, incumbent.model.concept, incumbent.goal);
+        task.is_minor.store(
+            !targets.constant && own.gap <= 10.0 * targets.admissible,
+            Relaxed,
+        );
         let crossed = |level: f64| own.gap <= level && offered > level;
         if (crossed(targets.accepted) || crossed(targets.admissible) || own.gap < offered / 2.0)
             && let Some(play) = run.chosen_play()

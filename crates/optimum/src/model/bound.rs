@@ -28,9 +28,10 @@ pub(crate) struct Lagrangian<N> {
 }
 
 impl Problem<'_, f64> {
-    /// The bound that `lagrangian` proves, if it has at most `repeats` deviations for a constraint. It
+    /// The bound that `lagrangian` proves, if its reduced costs have had at most so many `more` roundings
+    /// than the program counts. It
     /// leaves the values of [`Graph::maximum`] among the reduced costs.
-    pub fn bound(&self, graph: &Graph, lagrangian: &mut Lagrangian<f64>, repeats: usize) -> f64 {
+    pub fn bound(&self, graph: &Graph, lagrangian: &mut Lagrangian<f64>, more: usize) -> f64 {
         let most = graph.maximum(&mut lagrangian.reduced_costs) + self.constant(&lagrangian.shares);
         let total: f64 = lagrangian.shares.iter().sum();
         // Against one profile, a player's terms come to at most 2 in size, whether they obey or not.
@@ -41,7 +42,8 @@ impl Problem<'_, f64> {
         });
         let size = sizes.sum::<f64>() + 4.0 * lagrangian.total;
         let roundings = self.payoffs.roundings
-            + self.program.roundings * repeats.max(1)
+            + self.program.roundings
+            + more
             + graph.roundings
             + 3 * lagrangian.shares.len()
             + 16;

@@ -137,7 +137,7 @@ impl Choices {
     pub fn respond<N: Number>(&self, start: u32, values: &mut [N]) {
         for infoset in self.infosets_below(start).iter().rev() {
             let best = values[best_action(infoset, values)].clone();
-            values[infoset.parent as usize] += best;
+            values[infoset.parent as usize] += &best;
         }
     }
 

@@ -15,11 +15,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 use icfr_control::{Control, OverBudget, Reservation};
 use icfr_game::Game;
 use icfr_gap::{Concept, Evaluator};
+use num_bigint::BigInt;
 
 use crate::give_up::{Allowance, Attempt, GiveUp, if_it_fits, refuse_if};
 use crate::goal::Goal;
 use crate::settings::Search;
-use graph::Graph;
+use graph::{Graph, Kind};
 use objective::Problem;
 use payoffs::{Meant, Payoffs};
 use program::Program;
@@ -43,6 +44,8 @@ struct Parts {
     meant: Part<Meant>,
     centred: Part<Game>,
     program: Part<(Program, Payoffs<f64>)>,
+    whole: Part<Payoffs<BigInt>>,
+    small_graph: Part<Graph>,
     graph: Part<Graph>,
 }
 
@@ -100,19 +103,43 @@ impl<'a> Model<'a> {
         })
     }
 
+    /// The program's coefficients in whole numbers.
+    pub fn whole_payoffs(&self, control: &Control) -> Attempt<&Payoffs<BigInt>> {
+        once(&self.parts.whole, self.allowance(10, control), |room| {
+            Payoffs::whole(
+                self.game,
+                self.meant(control)?,
+                &self.program(control)?.0,
+                room,
+            )
+        })
+    }
+
     /// The linear program that maximizes `goal`, in floats.
     pub fn problem(&self, goal: &Goal, control: &Control) -> Attempt<Problem<'_, f64>> {
         let (program, payoffs) = self.program(control)?;
         Problem::floats(program, payoffs, goal)
     }
 
+    /// The graph, if it is not much larger than the program.
+    pub fn small_graph(&self, control: &Control) -> Attempt<&Graph> {
+        once(
+            &self.parts.small_graph,
+            self.allowance(45, control),
+            |room| Graph::new(&self.program(control)?.0, Kind::Small, room),
+        )
+    }
+
     /// The graph, which is relaxed if no other fits.
     pub fn graph(&self, control: &Control) -> Attempt<&Graph> {
+        if let Some(small) = if_it_fits(self.small_graph(control))? {
+            return Ok(small);
+        }
         once(&self.parts.graph, self.allowance(45, control), |room| {
             let (program, _) = self.program(control)?;
             let has_deals = program.deals.iter().any(|&it| it != program.deals[0]);
-            match Graph::new(program, false, room) {
-                Err(GiveUp::TooLarge) if has_deals => Graph::new(program, true, room),
+            match Graph::new(program, Kind::Large, room) {
+                Err(GiveUp::TooLarge) if has_deals => Graph::new(program, Kind::Relaxed, room),
                 made => made,
             }
         })
@@ -120,7 +147,7 @@ impl<'a> Model<'a> {
 
     /// Whether a method that asks for the program or the graph now may have to wait for another.
     pub fn is_being_built(&self) -> bool {
-        self.parts.program.0.try_lock().is_err() || self.parts.graph.0.try_lock().is_err()
+        self.parts.program.0.try_lock().is_err() || self.parts.small_graph.0.try_lock().is_err()
     }
 }
 

@@ -21,7 +21,7 @@ pub(crate) struct Form<N> {
 impl<N: Number> Form<N> {
     /// The value under a distribution whose weights sum to `total`, where each player's terms earn `earned`.
     pub fn value(&self, earned: impl Fn(usize) -> N, total: &N) -> N {
-        let add = |sum, (player, weight): &Weighted<N>| sum + earned(*player) * weight;
+        let add = |sum: N, (player, weight): &Weighted<N>| sum + earned(*player).times(weight);
         self.weights.iter().fold(self.constant.times(total), add)
     }
 }

@@ -1,6 +1,7 @@
 //! A program's coefficients, in either arithmetic.
 
-use std::collections::HashMap;
+use foldhash::{HashMap, HashMapExt};
+
 use std::rc::Rc;
 
 use icfr_control::Control;
@@ -11,9 +12,10 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::number::{MOST_BITS, bytes_of};
+use super::number::bytes_of;
 use super::program::Program;
 use crate::give_up::{Allowance, Attempt, PACE, refuse_if};
+use crate::simplex::lifting::MOST_BITS;
 
 /// A loop whose steps may each work out a fraction checks its control once in so many.
 pub(super) const FRACTION_PACE: usize = 256;
@@ -176,15 +178,35 @@ impl Payoffs<BigInt> {
         let chances = along_paths(game, Rc::new(BigRational::one()), draw, control)?;
         let mut payoffs = Self::without_terms(meant, program);
         for player in 0..game.players() {
-            let payoff = |leaf| meant.centred(player, game.given_payoff(player, leaf));
-            let terms = paying_leaves(program, player).map(|it| admit(payoff(it) * &*chances[it]));
-            let terms: Vec<_> = terms.collect::<Attempt<_>>()?;
-            let unit = common_unit(&terms, control)?;
-            for term in terms {
-                payoffs.terms.push(admit(term / &unit)?.to_integer());
+            // Few pairs of a chance and a payoff differ.
+            let (mut known, mut distinct, mut kinds) = (HashMap::new(), Vec::new(), Vec::new());
+            for leaf in paying_leaves(program, player) {
+                let (chance, given) = (&chances[leaf], game.given_payoff(player, leaf));
+                let kind = *known
+                    .entry((Rc::as_ptr(chance), given))
+                    .or_insert(distinct.len());
+                if kind == distinct.len() {
+                    distinct.push(admit(meant.centred(player, given) * &**chance)?);
+                }
+                kinds.push(kind);
             }
+            let unit = common_unit(&distinct, control)?;
+            let whole = distinct
+                .into_iter()
+                .map(|term| Ok(admit(term / &unit)?.to_integer()));
+            let whole: Vec<_> = whole.collect::<Attempt<_>>()?;
+            let _copies = control.reserve(
+                kinds
+                    .iter()
+                    .map(|&it| bytes_of(whole[it].bits()) as u64)
+                    .sum(),
+            )?;
+            payoffs
+                .terms
+                .extend(kinds.into_iter().map(|it| whole[it].clone()));
             payoffs.units.push(unit);
         }
+        room.grow(payoffs.terms.iter().map(|it| bytes_of(it.bits())).sum())?;
         Ok(payoffs)
     }
 }

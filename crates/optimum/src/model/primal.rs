@@ -23,7 +23,7 @@ impl<'a, N: Number> Primal<'a, N> {
         }
         for infoset in program.choices.infosets.iter().rev() {
             let later = sum(&obedience[infoset.actions.range()]);
-            obedience[infoset.parent as usize] += later;
+            obedience[infoset.parent as usize] += &later;
         }
         Self {
             problem,
@@ -68,25 +68,17 @@ impl<'a, N: Number> Primal<'a, N> {
         values[constraint.start as usize].clone() - self.obeying(constraint)
     }
 
-    /// Calls `visit` with each constraint that is violated and its gain, and returns each
-    /// player's largest gain.
-    pub fn violations(
-        &self,
-        control: &Control,
-        mut visit: impl FnMut(&'a Constraint, N),
-    ) -> Attempt<Vec<N>> {
+    /// Each player's largest gain.
+    pub fn violations(&self, control: &Control) -> Attempt<Vec<N>> {
         let program = self.problem.program;
         let mut values = vec![N::zero(); program.choices.sequences()];
         let (mut largest, mut pace) = (vec![N::zero(); program.players()], control.pace(PACE));
         for constraint in &program.constraints {
             pace.step(1 + program.terms_from(constraint.start).len())?;
             let gain = self.gain(constraint, &mut values);
-            if gain > N::zero() {
-                let largest = &mut largest[program.choices.player_of(constraint.heard)];
-                if gain > *largest {
-                    largest.clone_from(&gain);
-                }
-                visit(constraint, gain);
+            let largest = &mut largest[program.choices.player_of(constraint.heard)];
+            if gain > *largest {
+                *largest = gain;
             }
         }
         Ok(largest)

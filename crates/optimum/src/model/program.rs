@@ -295,6 +295,17 @@ impl Program {
         &self.products[product * self.players()..][..self.players()]
     }
 
+    /// The products that `plans` take.
+    pub fn products_of(&self, plans: &[u32]) -> impl Iterator<Item = u32> {
+        let taken = self.choices.taken(plans);
+        let takes = move |&product: &u32| {
+            self.product(product as usize)
+                .iter()
+                .all(|&it| taken[it as usize])
+        };
+        (0..self.len() as u32).filter(takes)
+    }
+
     /// The terms at and below `sequence`.
     #[inline]
     pub fn terms_from(&self, sequence: u32) -> Span {

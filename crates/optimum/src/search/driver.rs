@@ -1,7 +1,7 @@
 //! Runs the methods side by side, until the search converges or is halted.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use icfr_control::Control;
@@ -11,12 +11,13 @@ use crate::answer::{BestEquilibrium, Bracket};
 use crate::error::OptimumError;
 use crate::incumbent::{Incumbent, LEAST_TIME};
 use crate::methods;
-use crate::methods::method::{Method, SMALL_LEAVES, Task};
+use crate::methods::method::{Method, SMALL_LEAVES, TINY_LEAVES, Task};
 use crate::model::Model;
 use crate::settings::Search;
 
 /// How often convergence is looked for, and the methods' turns change.
 const TURN: Duration = Duration::from_millis(10);
+const MINOR_TURN: u32 = 10;
 /// The observer hears of every so many turns.
 const TURNS_A_REPORT: usize = 10;
 /// How long the first method has the search to itself.
@@ -25,6 +26,9 @@ const HEAD_START: Duration = Duration::from_millis(50);
 /// least for this time. Its gap may never fall to rounding.
 const OVERTIME_FACTOR: u32 = 10;
 const LEAST_OVERTIME: Duration = Duration::from_secs(30);
+/// Once the search has converged, how long the first method may take to reach a basis, and then to confirm it.
+const LEAST_GRACE: Duration = Duration::from_millis(100);
+const CONFIRMING_TIME: Duration = Duration::from_secs(3);
 /// However low its own limit, a search has this many bytes for a first equilibrium.
 const LEAST_MEMORY: u64 = 4 << 20;
 
@@ -72,7 +76,11 @@ pub(super) struct Driver<'a> {
 /// The state of a method's thread.
 struct Worker {
     control: Control,
-    time_to_confirm: Duration,
+    /// What its turns have cost so far, and what one costs. That of a minor method costs [`MINOR_TURN`] times more.
+    turns: AtomicU32,
+    turn_cost: u32,
+    is_minor: AtomicBool,
+    is_confirming: AtomicBool,
     has_begun: AtomicBool,
     has_ended: AtomicBool,
 }
@@ -126,7 +134,10 @@ impl<'a> Driver<'a> {
         let most = |uses_program| if uses_program { limit - third } else { limit };
         let worker = |method: &&mut Box<dyn Method>| Worker {
             control: control.child().with_memory(most(method.uses_program())),
-            time_to_confirm: method.time_to_confirm(model.game) * u32::from(search.exact),
+            turns: AtomicU32::new(0),
+            turn_cost: method.turn_cost(),
+            is_minor: AtomicBool::new(false),
+            is_confirming: AtomicBool::new(false),
             has_begun: AtomicBool::new(false),
             has_ended: AtomicBool::new(false),
         };
@@ -139,6 +150,8 @@ impl<'a> Driver<'a> {
                 control: &worker.control,
                 exact: search.exact,
                 is_alone: &|| live().count() == 1,
+                is_minor: &worker.is_minor,
+                is_confirming: &worker.is_confirming,
             };
             // A method that could only wait takes no turns.
             let is_ready = || !(uses_program && model.is_being_built());
@@ -154,10 +167,18 @@ impl<'a> Driver<'a> {
         let is_endless = control.time_left().is_none();
         let take_turn = || {
             let turn = turns.next().unwrap_or(0);
-            let busy: Vec<_> = live().filter(|it| it.has_begun.load(Relaxed)).collect();
-            for place in 0..busy.len() {
-                let worker = busy[(place + turn) % busy.len()];
-                worker.control.set_paused(place >= control.threads());
+            let mut busy: Vec<_> = live().filter(|it| it.has_begun.load(Relaxed)).collect();
+            busy.sort_by_key(|it| it.turns.load(Relaxed));
+            for (place, worker) in busy.iter().enumerate() {
+                let has_turn = place < control.threads();
+                worker.control.set_paused(!has_turn);
+                let cost = worker.turn_cost
+                    * if worker.is_minor.load(Relaxed) {
+                        MINOR_TURN
+                    } else {
+                        1
+                    };
+                worker.turns.fetch_add(u32::from(has_turn) * cost, Relaxed);
             }
             if turn % TURNS_A_REPORT == 0 {
                 report(Some(&incumbent));
@@ -166,10 +187,17 @@ impl<'a> Driver<'a> {
             if is_endless && overtime.is_none() && incumbent.has_nearly_converged() {
                 overtime = Some(LEAST_OVERTIME.max(OVERTIME_FACTOR * began.elapsed()));
             }
-            let grace = live().map(|it| it.time_to_confirm).max();
+            let grace = match live().next().filter(|&it| {
+                search.exact && std::ptr::eq(it, &raw const workers[0]) && !any_will_do
+            }) {
+                None => Duration::ZERO,
+                Some(_) if model.game.leaves().len() <= TINY_LEAVES => Duration::MAX,
+                Some(first) if first.is_confirming.load(Relaxed) => CONFIRMING_TIME,
+                Some(_) => LEAST_GRACE,
+            };
             go_on_unless(
                 incumbent.is_exact()
-                    || converged.is_some_and(|it| Some(it.elapsed()) >= grace)
+                    || converged.is_some_and(|it| it.elapsed() >= grace)
                     || overtime.is_some_and(|limit| began.elapsed() >= limit),
             )
         };

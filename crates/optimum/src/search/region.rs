@@ -1,6 +1,7 @@
 //! The payoffs that two players can get in equilibrium, from the best equilibria in many directions.
 
 use std::ops::ControlFlow;
+use std::time::Instant;
 
 use icfr_control::Control;
 use icfr_game::Game;
@@ -18,7 +19,7 @@ use crate::settings::Search;
 const TOLERANCE: f64 = 1e-4;
 /// How far a point must stand out to be a corner when all points are exact, as such a share.
 const EXACT_TOLERANCE: f64 = 1e-10;
-/// One direction gets at most one part in so many of the time limit.
+/// One direction gets at first one part in so many of the time limit.
 const DIRECTIONS_IN_TIME: u32 = 10;
 const AXES: [Point; 4] = [[-1.0, 0.0], [0.0, -1.0], [1.0, 0.0], [0.0, 1.0]];
 
@@ -40,12 +41,15 @@ pub struct Region {
 
 /// The result of one direction, in the game's units.
 #[derive(Clone, Copy, Default)]
+#[allow(clippy::struct_excessive_bools, reason = "they are independent claims")]
 struct Support {
     weights: Point,
     utilities: Point,
     bound: f64,
     /// Whether its play counts as an equilibrium.
     accepted: bool,
+    met: bool,
+    exact: bool,
     /// Whether there is no more to find between it and the next.
     closed: bool,
 }
@@ -56,8 +60,12 @@ struct Tracer<'a> {
     search: Search,
     players: [usize; 2],
     observe: Observer<'a>,
+    /// Every result so far. Each adds to what is reached and proven.
+    known: Vec<Support>,
     exact: bool,
     met: bool,
+    /// Whether some direction has run out of its own time.
+    was_hurried: bool,
 }
 
 impl Search {
@@ -100,10 +108,23 @@ impl Search {
             search,
             players,
             observe: &mut observe,
+            known: Vec::new(),
             exact: true,
             met: true,
+            was_hurried: false,
         };
-        Ok(tracer.trace(self.tolerance.unwrap_or(TOLERANCE)))
+        let share = self.tolerance.unwrap_or(TOLERANCE);
+        let mut region = tracer.trace(share);
+        // What time is left goes to the directions that needed more. The others' results are known.
+        while !region.met
+            && std::mem::take(&mut tracer.was_hurried)
+            && !tracer.driver.control.is_halted()
+        {
+            tracer.search.time_limit = tracer.search.time_limit.map(|it| 2 * it);
+            (tracer.exact, tracer.met) = (true, true);
+            region = tracer.trace(share);
+        }
+        Ok(region)
     }
 }
 
@@ -114,6 +135,11 @@ impl Tracer<'_> {
         (all[self.players[0]], all[self.players[1]]) = (weights[0], weights[1]);
         (self.search.goal, self.search.tolerance) = (Goal::Weights(all), tolerance);
         let Driver { model, control, .. } = &self.driver;
+        let known = self.known.iter().rfind(|it| it.weights == weights).copied();
+        if let Some(known) = known.filter(|it| it.met || control.is_halted()) {
+            (self.exact, self.met) = (self.exact && known.exact, self.met && known.met);
+            return known;
+        }
         if control.is_halted() {
             (self.exact, self.met) = (false, false);
             let bound = Unconstrained::new(model, &self.search.goal, control).bound;
@@ -123,15 +149,25 @@ impl Tracer<'_> {
                 ..Support::default()
             };
         }
+        let start = Instant::now();
         let best = self.driver.solve(&self.search, self.observe);
+        self.was_hurried |= !best.met
+            && self
+                .search
+                .time_limit
+                .is_some_and(|it| start.elapsed() >= it);
         (self.exact, self.met) = (self.exact && best.exact, self.met && best.met);
-        Support {
+        let found = Support {
             weights,
             utilities: self.players.map(|player| best.utilities[player]),
             bound: best.bound,
             accepted: self.search.accepts(&best),
+            met: best.met,
+            exact: best.exact,
             closed: false,
-        }
+        };
+        self.known.push(found);
+        found
     }
 
     /// `share` is the tolerance, as a share of the region's width and height.
@@ -173,6 +209,7 @@ impl Tracer<'_> {
             let corners = corners(&shrunk, tolerance(self.exact) / 2.0);
             corners.into_iter().map(|at| points[at]).collect::<Vec<_>>()
         };
+        supports.extend(&self.known);
         let accepted = supports.iter().filter(|it| it.accepted);
         let reached = hull(accepted.map(|it| it.utilities).collect());
         let frame = vec![low, [high[0], low[1]], high, [low[0], high[1]]];

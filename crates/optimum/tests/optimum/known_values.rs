@@ -90,3 +90,33 @@ fn games_with_chance_or_three_players_have_their_known_optima() {
         assert_close(best.bound, expected, 1e-5, name);
     }
 }
+
+/// Farina, Ling, Fang and Sandholm (2019) give each player's utility to two places. The split need not be unique.
+#[test]
+fn sheriff_has_its_published_best_welfare() {
+    let published = [
+        [(3.00, 2.00), (8.00, 2.00), (2.28, 1.26), (1.76, 0.93)],
+        [(3.00, 2.00), (8.00, 2.00), (8.00, 2.00), (7.26, 1.82)],
+    ];
+    for (rounds, row) in (1..).zip(published) {
+        for (items, (smuggler, sheriff)) in [1, 2, 5, 10].into_iter().zip(row) {
+            let name = format!("sheriff(items={items},bribe=2,rounds={rounds})");
+            let best = search(&load(&name), Concept::Efce, &Goal::Welfare);
+            assert!(best.met, "{name}");
+            assert_close(best.welfare, smuggler + sheriff, 0.01, &name);
+        }
+    }
+}
+
+#[test]
+fn the_papers_battleship_converges_through_its_symmetries() {
+    let game = load("BS");
+    let best = search(&game, Concept::Efce, &Goal::Welfare);
+    assert!(
+        best.met && best.within_rounding && best.gap < 1e-12,
+        "{best:?}"
+    );
+    assert_close(best.bound, -0.557_009, 1e-6, "the bound");
+    let released = optimum(&game, Concept::Efce, [1.0, 1.0]).unwrap();
+    assert_close(released.welfare, -0.557_009, 1e-6, "optimum");
+}

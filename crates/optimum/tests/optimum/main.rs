@@ -4,9 +4,11 @@ mod brute_force;
 mod claims;
 mod definitions;
 mod games;
+mod hard_games;
 mod ill_conditioned;
 mod known_values;
 mod limits;
+mod ordinary;
 mod regions;
 mod units;
 

@@ -100,7 +100,7 @@ impl<'a> Dynamics<'a> {
         for deviations in [&self.deviator.now, &self.mean_deviations] {
             self.split.control.check()?;
             deviations.charge(self.problem, &mut self.lagrangian, None, self.split);
-            bound = bound.min(self.problem.bound(self.graph, &mut self.lagrangian, 1));
+            bound = bound.min(self.problem.bound(self.graph, &mut self.lagrangian, 0));
         }
         Ok(bound)
     }
@@ -119,7 +119,7 @@ impl<'a> Dynamics<'a> {
         split.control.check()?;
         let xi = (self.flow).follow(self.graph, weights, &mut flows, 1.0, split);
         let point = Primal::new(problem, xi);
-        let gains = point.violations(split.control, |_, _| ())?;
+        let gains = point.violations(split.control)?;
         let estimate = Standing::estimate(&point, &gains);
         Ok(Candidate { flows, estimate })
     }

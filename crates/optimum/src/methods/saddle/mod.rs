@@ -12,6 +12,8 @@ mod mediator;
 mod rounding;
 mod split;
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::method::{Method, Task};
 use crate::give_up::{Attempt, if_it_fits};
 use dynamics::Dynamics;
@@ -25,6 +27,9 @@ pub(super) struct Saddle;
 impl Method for Saddle {
     fn run(&mut self, task: &Task<'_>) -> Attempt {
         let (incumbent, control) = (task.incumbent, task.control);
+        let is_small = if_it_fits(incumbent.model.small_graph(control))?.is_some();
+        // On a large or a relaxed graph, the sparse method has better ways.
+        task.is_minor.store(!is_small, Relaxed);
         let graph = incumbent.model.graph(control)?;
         let problem = incumbent.model.problem(incumbent.goal, control)?;
         let mut dynamics = Dynamics::new(&problem, graph, control)?;

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::Graph;
+use super::{Graph, Kind};
 use crate::give_up::{Allowance, Attempt, GiveUp, PACE, refuse_if};
 use crate::model::program::Program;
 
@@ -29,6 +29,10 @@ const GROUP_WORDS: usize = 64;
 /// Building may take so many looks at an item for each product, and so many more.
 const WORK_A_PRODUCT: usize = 100;
 const LEAST_WORK: usize = 200_000_000;
+
+/// A small graph has at most so many edges for each product, and so many more.
+const SMALL_EDGES_A_PRODUCT: usize = 4;
+const LEAST_SMALL_EDGES: usize = 5_000;
 
 /// A sequence on a path, with its infoset.
 #[derive(Clone, Copy)]
@@ -68,11 +72,12 @@ struct Compiler<'a> {
     unaccounted: usize,
     /// How many more looks at an item it may take.
     work: usize,
+    most_edges: usize,
 }
 
 impl Graph {
-    pub fn new(program: &Program, relaxed: bool, room: &mut Allowance) -> Attempt<Self> {
-        let (steps, starts) = paths(program, room)?;
+    pub fn new(program: &Program, kind: Kind, room: &mut Allowance) -> Attempt<Self> {
+        let ((steps, starts), relaxed) = (paths(program, room)?, kind == Kind::Relaxed);
         let mut compiler = Compiler {
             program,
             room,
@@ -87,6 +92,10 @@ impl Graph {
             held: program.len() + starts.len(),
             unaccounted: 0,
             work: WORK_A_PRODUCT * program.len() + LEAST_WORK,
+            most_edges: match kind {
+                Kind::Small => SMALL_EDGES_A_PRODUCT * program.len() + LEAST_SMALL_EDGES,
+                _ => usize::MAX,
+            },
         };
         let deal = |&product: &u32| relaxed.then(|| program.deals[product as usize]);
         let mut products: Vec<_> = (0..program.len() as u32).collect();
@@ -107,7 +116,7 @@ impl Graph {
         compiler.graph.roots = roots;
         drop((compiler.known, compiler.steps));
         let graph = (compiler.graph).sorted_by_level(&compiler.heights, &room.control)?;
-        room.resize(8 * graph.edges() + 4 * graph.links.len() + 16 * graph.nodes())?;
+        room.resize(graph.bytes())?;
         Ok(graph)
     }
 }
@@ -209,7 +218,7 @@ impl Compiler<'_> {
         let actions = self.program.choices.infosets[infoset as usize].actions;
         let work = items.len() / self.width * actions.len();
         self.work = self.work.checked_sub(work).ok_or(GiveUp::TooLarge)?;
-        refuse_if(depth > MOST_DEPTH)?;
+        refuse_if(depth > MOST_DEPTH || self.graph.edges() > self.most_edges)?;
         let position = 1 + self.program.choices.player_of(actions.start);
         let (mut links, mut ends, mut roundings, mut height) = (Vec::new(), Vec::new(), 0, 0);
         for sequence in actions.start..actions.end {
@@ -236,7 +245,7 @@ impl Compiler<'_> {
         graph.link_starts.extend(ends.iter().map(|end| first + end));
         graph.links.extend(links);
         graph.edge_starts.push(graph.edges() as u32);
-        graph.first_sequences.push(actions.start);
+        graph.sequences.extend(actions.start..actions.end);
         self.roundings.push(roundings);
         self.known.extend(key.map(|key| (key, place as u32)));
         Ok(place as u32)

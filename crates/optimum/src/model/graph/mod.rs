@@ -18,11 +18,21 @@ use crate::give_up::{Attempt, PACE};
 use crate::model::choices::Plans;
 use crate::model::number::{Number, sum_at};
 
-#[derive(Default)]
+/// Which graph to build.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// The true one, if it has few edges for each product. That of a game without private chance mostly has.
+    Small,
+    /// The true one, if a few seconds build it.
+    Large,
+    Relaxed,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Graph {
     pub products: usize,
-    /// For each node, the sequence of its first action.
-    first_sequences: Vec<u32>,
+    /// For each edge, the sequence that it takes.
+    pub sequences: Vec<u32>,
     edge_starts: Vec<u32>,
     link_starts: Vec<u32>,
     /// The place that each link leads to. An edge has its products first.
@@ -39,7 +49,7 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    fn empty(products: usize, relaxed: bool) -> Self {
+    pub fn empty(products: usize, relaxed: bool) -> Self {
         Self {
             products,
             relaxed,
@@ -49,8 +59,30 @@ impl Graph {
         }
     }
 
+    /// Adds an edge to the node that is not yet [ended](Self::end_node). Its `links` have their products first.
+    pub fn push_edge(&mut self, sequence: u32, links: impl IntoIterator<Item = u32>) {
+        self.links.extend(links);
+        self.link_starts.push(self.links.len() as u32);
+        self.sequences.push(sequence);
+    }
+
+    /// Returns its place.
+    pub fn end_node(&mut self) -> u32 {
+        self.edge_starts.push(self.edges() as u32);
+        self.places() as u32 - 1
+    }
+
+    /// Lets the last node take more edges.
+    pub fn reopen_node(&mut self) {
+        self.edge_starts.pop();
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * self.edges() + 4 * self.links.len() + 16 * self.nodes()
+    }
+
     pub fn nodes(&self) -> usize {
-        self.first_sequences.len()
+        self.edge_starts.len() - 1
     }
 
     pub fn edges(&self) -> usize {
@@ -83,7 +115,7 @@ impl Graph {
     }
 
     #[inline]
-    fn best_edge<N: Number>(&self, node: usize, values: &[N]) -> (usize, N) {
+    pub fn best_edge<N: Number>(&self, node: usize, values: &[N]) -> (usize, N) {
         let valued = |edge| (edge, sum_at(self.links_of(edge), values));
         let better = |best: (_, N), next: (_, N)| if next.1 > best.1 { next } else { best };
         (self.edges_of(node).map(valued).reduce(better)).expect("an action")
@@ -111,14 +143,14 @@ impl Graph {
         let mut plans = Plans::new();
         while let Some(node) = pending.pop() {
             let edge = choose(node);
-            plans.push(self.first_sequences[node] + edge as u32 - self.edge_starts[node]);
+            plans.push(self.sequences[edge]);
             pending.extend(self.nodes_among(self.links_of(edge)));
         }
         plans
     }
 
     /// `places` has its products first.
-    fn nodes_among(&self, places: &[u32]) -> impl Iterator<Item = usize> {
+    pub fn nodes_among(&self, places: &[u32]) -> impl Iterator<Item = usize> {
         let node = |&place: &u32| (place as usize).checked_sub(self.products);
         places.iter().rev().map_while(node)
     }
@@ -142,11 +174,9 @@ impl Graph {
         for &node in &order {
             pace.step(1)?;
             for edge in self.edges_of(node) {
-                sorted.links.extend(self.links_of(edge).iter().map(moved));
-                sorted.link_starts.push(sorted.links.len() as u32);
+                sorted.push_edge(self.sequences[edge], self.links_of(edge).iter().map(moved));
             }
-            sorted.edge_starts.push(sorted.edges() as u32);
-            sorted.first_sequences.push(self.first_sequences[node]);
+            sorted.end_node();
         }
         for level in order.chunk_by(|&a, &b| heights[a] == heights[b]) {
             let start = sorted.levels.last().map_or(0, |below| below.end);

@@ -39,11 +39,11 @@ CASES = [
     Case("K3.4", 1e-4, "--weights=0,1,0"),
     Case("K3.4", 1e-4, "--weights=0,0,1"),
     Case("L3.3", 1e-5),
-    Case("BS", 1e-4, max_gap=1e-4),
+    Case("BS", 1e-6),
     Case("G2.4", 2e-3, max_gap=1e-4),
     Case(SHERIFF.format(2), 2e-3),
     Case(SHERIFF.format(3), 2e-3),
-    Case(BATTLESHIP.format(2), 2e-3, max_gap=1e-4),
+    Case(BATTLESHIP.format(2), 1e-6),
     Case(BATTLESHIP.format(3), 1e-2),
     Case(BATTLESHIP.format(4), 3e-2, seconds=120),
 ]

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Remakes results/: the summary tables and figures of the paper's experiments and of the race between
-# the algorithms, and the table of optima. Some tables hold times, so run it on an idle machine.
+# the algorithms, and the tables of optima, for which it needs scipy. Some tables hold times, so run
+# it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -22,3 +23,4 @@ done
 cp "$work"/paper/figures/*.svg results/paper
 cp "$work"/algorithms/figures/race-*.svg results/algorithms
 ICFR=$icfr scripts/optima.py >results/optima.md
+ICFR=$icfr scripts/highs.py >results/highs.md

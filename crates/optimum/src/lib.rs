@@ -5,6 +5,7 @@
 //!
 //! | folder | holds |
 //! |---|---|
+//! | `simplex` | the simplex method in floats of any width, and the exact solution of a basis |
 //! | `model` | the linear program, its numbers, the mediator's graph, and the proof of a bound |
 //! | `incumbent` | the best play and the least bound so far, and the rule for which plays count |
 //! | `methods` | the ways to improve them. A new one is a folder, and a line in `methods::all` |

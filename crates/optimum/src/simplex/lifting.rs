@@ -137,6 +137,16 @@ pub(crate) fn vertex(
         square.end_line();
     }
     let most_digits = most_work / 2 / (1 + 4 * lu.size() + 4 * square.values.len());
+    // By Hadamard's bound, which is seldom twice too high, a numerator and its denominator have twice these bits.
+    let row_bits = |row| {
+        square
+            .line(row)
+            .map(|it| it.1.bits())
+            .max()
+            .unwrap_or(0)
+            .saturating_sub(1) as usize
+    };
+    refuse_if((0..size).map(row_bits).sum::<usize>() / 40 > most_digits)?;
     let solve = |matrix: &Matrix<_>,
                  is_transposed,
                  (all, from): (&[BigInt], &[usize]),

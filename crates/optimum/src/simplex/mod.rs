@@ -5,7 +5,9 @@
 
 mod basis;
 
+mod cholesky;
 pub mod field;
+pub mod interior;
 pub mod lifting;
 mod lu;
 pub mod matrix;
@@ -13,6 +15,7 @@ mod pivoting;
 mod scaling;
 pub mod wide;
 
+use field::Real;
 use matrix::Matrix;
 pub(crate) use pivoting::solve;
 
@@ -30,6 +33,21 @@ pub(crate) struct LinearProgram<N> {
     pub constants: Vec<N>,
     pub costs: Vec<N>,
     pub ranges: Vec<Range>,
+}
+
+impl<R: Real> LinearProgram<R> {
+    pub fn in_f64(&self) -> LinearProgram<f64> {
+        let floats = |all: &[R]| all.iter().map(R::to_f64).collect();
+        LinearProgram {
+            rows: Matrix::of(
+                self.rows.lines(),
+                self.rows.entries().map(|it| (it.0, it.1, it.2.to_f64())),
+            ),
+            constants: floats(&self.constants),
+            costs: floats(&self.costs),
+            ranges: self.ranges.clone(),
+        }
+    }
 }
 
 /// An optimal vertex.

@@ -8,10 +8,10 @@ use icfr_control::Control;
 
 use super::restricted::{EXCESS, Restricted, Selection, Status, Whole};
 use super::rows::Table;
-use crate::give_up::{Attempt, GiveUp};
+use crate::give_up::{Attempt, GiveUp, if_it_fits};
 use crate::model::number::sum_at;
 use crate::simplex::field::Real;
-use crate::simplex::solve;
+use crate::simplex::{interior, solve};
 
 /// The exponent of the first penalty on the excess, in `f64`.
 const FIRST_PENALTY: i32 = 10;
@@ -24,6 +24,12 @@ const MOST_IDLE: u32 = 3;
 /// long as so many would, for a basis of at least this size.
 const PIVOTS_A_VARIABLE: usize = 2;
 const LEAST_BASIS: usize = 50;
+/// A program is dense if its normal equations have at most so many times its entries. Growing then ends once it
+/// has taken one part in so many of what those would.
+const MOST_SPARSITY: usize = 64;
+const GUESS_PARTS: usize = 40;
+/// Any program may grow for this long, which ends a small one.
+const LEAST_WORK: usize = 40_000_000;
 
 /// A solution of the restricted program.
 pub(super) struct Point<R> {
@@ -49,8 +55,12 @@ pub(super) struct Growth<'a, R> {
     pub penalty: Option<i32>,
     /// Whether it may stop growing and take the whole program. That must have a solution.
     pub may_take_all: bool,
+    /// Whether the next round starts from the guess of an interior-point method.
+    wants_guess: bool,
     /// About how many operations on numbers it has taken.
     pub work: usize,
+    /// The simplex method's part of them.
+    pivoting: usize,
     control: &'a Control,
 }
 
@@ -96,6 +106,18 @@ fn largest<T, R: Real>(mut candidates: Vec<(T, R)>, most: usize) -> impl Iterato
     candidates.into_iter().take(most).map(|it| it.0)
 }
 
+/// What an interior-point method would take on the whole program, if that is dense enough for it.
+fn work_of_guess(Whole { graph, rows }: Whole<'_>) -> Option<usize> {
+    // Half of the entries are those of obeying, and fall together with others.
+    let (height, width, entries) = (
+        rows.len() + graph.nodes(),
+        graph.edges() + rows.groups.len(),
+        rows.entries.values.len() / 2,
+    );
+    (height.min(width).pow(2) <= MOST_SPARSITY * entries)
+        .then(|| interior::work(height, width, entries) as usize)
+}
+
 impl<'a, R: Real> Growth<'a, R> {
     /// It starts from `selection`, which may be empty.
     pub fn new(
@@ -110,7 +132,9 @@ impl<'a, R: Real> Growth<'a, R> {
             may_take_all: !selection.is_whole,
             penalty: (!selection.is_whole).then_some(FIRST_PENALTY + (bits - 53) * 2 / 5),
             selection,
+            wants_guess: false,
             work: 0,
+            pivoting: 0,
             control,
         }
     }
@@ -153,8 +177,14 @@ impl<'a, R: Real> Growth<'a, R> {
 
         let _matrices = control.reserve((3 * program.rows.values.len() * each) as u64)?;
         let mut basic = restricted.basis(self.selection);
+        if std::mem::take(&mut self.wants_guess)
+            && let Some(odds) = if_it_fits(interior::guess_basis(program.in_f64(), control))?
+        {
+            basic = restricted.likely_basis(&odds);
+        }
         let solution = solve(program, &mut basic, self.bits, control)?;
         restricted.record(&basic, self.selection);
+        self.pivoting += solution.work;
         self.work += solution.work + rows.entries.values.len() + 3 * graph.size();
 
         let ((flows, xi), multipliers) = (
@@ -182,6 +212,7 @@ impl<'a, R: Real> Growth<'a, R> {
             .count();
         if goes_on && self.has_grown_enough(whole, basis, each) {
             self.take_all(whole);
+            self.wants_guess = work_of_guess(whole).is_some();
         } else if goes_on && self.penalty.is_some() {
             self.drop_idle(whole);
         }
@@ -346,18 +377,17 @@ impl<'a, R: Real> Growth<'a, R> {
     }
 
     /// Whether the whole program is likely to be quicker from here, and fits with so many `bytes` for a number.
-    fn has_grown_enough(
-        &self,
-        Whole { graph, rows }: Whole<'_>,
-        basis: usize,
-        bytes: usize,
-    ) -> bool {
+    fn has_grown_enough(&self, whole: Whole<'_>, basis: usize, bytes: usize) -> bool {
+        let Whole { graph, rows } = whole;
         let (pivot, basis) = (
             rows.entries.values.len() + graph.size(),
             basis.max(LEAST_BASIS) + graph.nodes() + rows.groups.len(),
         );
         self.may_take_all
-            && self.work > PIVOTS_A_VARIABLE * basis * pivot
+            && self.pivoting
+                > work_of_guess(whole).map_or(PIVOTS_A_VARIABLE * basis * pivot, |it| {
+                    it / GUESS_PARTS + LEAST_WORK
+                })
             && (16 * pivot * bytes) as u64 <= self.control.spare()
     }
 

@@ -8,6 +8,8 @@ use crate::model::program::Program;
 
 /// Most turns of each player.
 const SWEEPS: usize = 8;
+/// What a sequence that is not allowed earns.
+const FORBIDDEN: f64 = -1e200;
 
 pub(super) struct LocalSearch<'a> {
     program: &'a Program,
@@ -23,7 +25,14 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// A profile that no one player can improve, reached from `plans` with `first` to move, and its reduced cost.
-    pub fn climb(&self, plans: &[u32], first: usize, control: &Control) -> Attempt<(Plans, f64)> {
+    /// It keeps to the sequences that are `allowed`.
+    pub fn climb(
+        &self,
+        plans: &[u32],
+        first: usize,
+        allowed: Option<&[bool]>,
+        control: &Control,
+    ) -> Attempt<(Plans, f64)> {
         let (choices, players) = (&self.program.choices, self.program.players());
         let (mut taken, mut values) = (choices.taken(plans), vec![0.0; choices.sequences()]);
         let (mut value, mut idle) = (f64::NEG_INFINITY, 0);
@@ -32,7 +41,13 @@ impl<'a> LocalSearch<'a> {
             let root = choices.roots[player];
             let own = choices.sequences_below(root).range();
             taken[own.clone()].fill(true);
-            values[own].fill(0.0);
+            for sequence in own {
+                values[sequence] = if allowed.is_some_and(|it| !it[sequence]) {
+                    FORBIDDEN
+                } else {
+                    0.0
+                };
+            }
             values[root as usize] = 0.0;
             for &(product, cost) in &self.costs {
                 if product.iter().all(|&sequence| taken[sequence as usize]) {

@@ -5,12 +5,13 @@
 //! | `presolve`, `rows`, `fold` | remove what no equilibrium plays, write the rows, and merge what is symmetric |
 //! | `restricted`, `growth` | solve the program over a growing set of edges and rows |
 //! | `play`, `offer`, `exact` | make profiles and a bound of a solution, and confirm it in whole numbers |
-//! | `relaxation`, `bell`, `pool`, `local_search` | bounds and plays where private chance makes the graph too large |
+//! | `relaxation`, `bell`, `guide`, `pool`, `local_search` | bounds and plays where private chance makes the graph too large |
 
 mod bell;
 mod exact;
 mod fold;
 mod growth;
+mod guide;
 mod local_search;
 mod offer;
 mod play;
@@ -31,8 +32,9 @@ use crate::simplex::field::Real;
 use crate::simplex::wide::Wide;
 use fold::Fold;
 use growth::{Growth, Point};
+pub(super) use guide::Guide;
 use offer::{Prover, offer_flows};
-pub(super) use relaxation::{Guide, Relaxation};
+pub(super) use relaxation::Relaxation;
 use restricted::{Selection, Whole};
 use rows::{Rows, Table};
 

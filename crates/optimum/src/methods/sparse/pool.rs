@@ -9,9 +9,9 @@ use foldhash::HashSet;
 
 use super::exact::confirm;
 use super::growth::{Growth, Point};
+use super::guide::Guide;
 use super::local_search::LocalSearch;
 use super::offer::{Prover, offer_profiles};
-use super::relaxation::Guide;
 use super::restricted::{Selection, Whole};
 use super::rows::{Rows, Table};
 use super::{BITS, EXACT_WORK, unless_unstable};
@@ -97,6 +97,9 @@ pub(super) fn search(
         {
             continue;
         }
+        if pool.climb(&point, 2 * FEW_CLIMBS, guide, task)? {
+            continue;
+        }
         let Some(graph) = if_it_fits(model.graph(control))?.filter(|it| !it.relaxed) else {
             if !point.is_feasible && unless_unstable(growth.tighten(&point))?.is_some() {
                 continue;
@@ -179,7 +182,8 @@ impl Pool<'_> {
         task: &Task<'_>,
     ) -> Attempt<bool> {
         let (program, control) = (self.problem.program, task.control);
-        let search = LocalSearch::new(program, &point.reduced_costs);
+        let (hints, search) = (guide.get(), LocalSearch::new(program, &point.reduced_costs));
+        let played = hints.as_ref().map(|it| it.played());
         let used: Vec<_> = (0..point.flows.len())
             .filter(|&it| point.flows[it] > 0.0)
             .collect();
@@ -194,7 +198,11 @@ impl Pool<'_> {
                 break;
             }
             let suggestion = (climb % 3 == 1)
-                .then(|| guide.draw(&program.choices, &mut self.rng))
+                .then(|| {
+                    hints
+                        .as_ref()
+                        .map(|it| it.draw(&program.choices, &mut self.rng))
+                })
                 .flatten();
             let is_suggested = suggestion.is_some();
             let mut start = match (climb % 3, suggestion) {
@@ -221,8 +229,16 @@ impl Pool<'_> {
                 self.add(start.clone())?;
                 found.push(f64::NAN);
             }
-            let (plans, value) =
-                search.climb(&start, self.rng.usize(..program.players()), control)?;
+            // Where the relaxation is tight, some optimal play keeps to its sequences, so those are tried first.
+            let allowed = played
+                .as_deref()
+                .filter(|_| most < FEW_CLIMBS || climb < FEW_CLIMBS);
+            let (plans, value) = search.climb(
+                &start,
+                self.rng.usize(..program.players()),
+                allowed,
+                control,
+            )?;
             if value > point.to_beat + 1e-9 * (1.0 + point.to_beat.abs()) && !found.contains(&value)
             {
                 found.push(value);

@@ -6,12 +6,12 @@
 //! player's sums make a graph, and the first player's are roots. [Bell inequalities](super::bell) then tighten it.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use fastrand::Rng;
 use foldhash::HashMap;
 
 use super::growth::Growth;
+use super::guide::{Guide, Hints};
 use super::offer::Prover;
 use super::presolve::presolve;
 use super::restricted::{Selection, Whole};
@@ -20,50 +20,12 @@ use super::{BITS, MOST_SHIFT, bell};
 use crate::give_up::{Allowance, Attempt, if_it_fits, refuse_if};
 use crate::methods::method::{Method, Task};
 use crate::model::Model;
-use crate::model::choices::{Choices, Plans, Span};
+use crate::model::choices::{Choices, Span};
 use crate::model::graph::Graph;
 use crate::model::program::Program;
 
 /// What a pair takes in the maps, the graph and the roots.
 const PAIR_BYTES: usize = 120;
-
-/// For each sequence, those that it is played together with, and how often.
-type Partners = Vec<Vec<(u32, f64)>>;
-
-/// The relaxation's last solution.
-#[derive(Clone, Default)]
-pub(crate) struct Guide(Arc<Mutex<Partners>>);
-
-impl Guide {
-    /// Plans that go together in the solution, if there is one: one sequence, and what the other player does then.
-    pub(super) fn draw(&self, choices: &Choices, rng: &mut Rng) -> Option<Plans> {
-        let partners = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut plans = vec![
-            rng.choice(0..partners.len() as u32)
-                .filter(|_| !partners.is_empty())?,
-        ];
-        let first = choices.player_of(plans[0]);
-        if partners[plans[0] as usize].is_empty() {
-            plans[0] = choices.roots[first];
-        }
-        // Each player in turn takes the actions that go most with what the other has taken.
-        for player in [1 - first, first] {
-            let mut weights = vec![0.0; partners.len()];
-            for &(sequence, share) in plans.iter().flat_map(|&it| &partners[it as usize]) {
-                weights[sequence as usize] += share * rng.f64();
-            }
-            plans.retain(|&it| player == first && choices.player_of(it) != first);
-            for infoset in choices.infosets_below(choices.roots[player]) {
-                plans.extend(
-                    (infoset.actions.start..infoset.actions.end)
-                        .max_by(|&a, &b| weights[a as usize].total_cmp(&weights[b as usize])),
-                );
-            }
-        }
-
-        Some(plans)
-    }
-}
 
 pub(crate) struct Relaxation {
     pub guide: Guide,
@@ -200,7 +162,7 @@ impl<'a> Pairs<'a> {
         rows.equations = Span::new(start, rows.len());
     }
 
-    fn guide(&self, xi: &[f64]) -> Partners {
+    fn partners(&self, xi: &[f64]) -> Vec<Vec<(u32, f64)>> {
         let mut partners = vec![Vec::new(); self.choices.sequences()];
         for pair in self.blocks.iter().flat_map(|&block| self.pairs_of(block)) {
             let share = xi[self.products[&pair][0] as usize];
@@ -244,8 +206,9 @@ impl Method for Relaxation {
             let point = growth.round(whole)?;
             incumbent.offer_bound(prover.bound(whole, point.multipliers.clone()));
             if !point.goes_on && (point.is_feasible || !growth.tighten(&point)?) {
-                *self.guide.0.lock().unwrap_or_else(PoisonError::into_inner) =
-                    pairs.guide(&point.xi);
+                self.guide.set(Hints {
+                    partners: pairs.partners(&point.xi),
+                });
                 if bell::add_violated(&pairs, &point.xi, &mut rows, &mut rng, control)? == 0 {
                     return Ok(());
                 }

@@ -299,6 +299,29 @@ impl<'a> Restricted<'a> {
         basic
     }
 
+    /// The variables whose `odds` of being basic are above 1. Each node also has its likeliest edge, and each group
+    /// its likeliest row to bind, though nothing may flow there.
+    pub fn likely_basis(&self, odds: &[f64]) -> Vec<bool> {
+        let (mut basic, graph): (Vec<_>, _) =
+            (odds.iter().map(|&it| it > 1.0).collect(), self.whole.graph);
+        let order = |a: &usize, b: &usize| odds[*a].total_cmp(&odds[*b]);
+        let mut edges = (2..).zip(&self.edges).peekable();
+        for &node in &self.nodes {
+            let own =
+                std::iter::from_fn(|| edges.next_if(|it| graph.edges_of(node).contains(it.1)));
+            own.map(|it| it.0)
+                .max_by(order)
+                .inspect(|&it| basic[it] = true);
+        }
+        let mut first = odds.len() - self.rows.len();
+        for own in self.rows.chunk_by(|a, b| a.1 == b.1) {
+            (own[0].1.and((first..first + own.len()).min_by(order)))
+                .inspect(|&it| basic[it] = false);
+            first += own.len();
+        }
+        basic
+    }
+
     /// Keeps a basis in `selection`.
     pub fn record(&self, basic: &[bool], selection: &mut Selection) {
         let mark = |status: &mut Status, is_used| {

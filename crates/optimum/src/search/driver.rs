@@ -21,7 +21,7 @@ const MINOR_TURN: u32 = 10;
 /// The observer hears of every so many turns.
 const TURNS_A_REPORT: usize = 10;
 /// How long the first method has the search to itself.
-const HEAD_START: Duration = Duration::from_millis(50);
+const HEAD_START: Duration = Duration::from_millis(20);
 /// Without a time limit, a search that has nearly converged goes on for so many times as long, and at
 /// least for this time. Its gap may never fall to rounding.
 const OVERTIME_FACTOR: u32 = 10;

@@ -1,4 +1,4 @@
-//! Games of the kinds that economists write. Their values are from HiGHS, on the textbook program or that of
+//! Games of the kinds that economists write. Their values are from a general solver, on the textbook program or that of
 //! von Stengel and Forges, unless they are known by hand.
 
 use std::ops::ControlFlow;

@@ -28,9 +28,11 @@ impl Method for Saddle {
     fn run(&mut self, task: &Task<'_>) -> Attempt {
         let (incumbent, control) = (task.incumbent, task.control);
         let is_small = if_it_fits(incumbent.model.small_graph(control))?.is_some();
-        // On a large or a relaxed graph, the sparse method has better ways.
-        task.is_minor.store(!is_small, Relaxed);
+        // Two players have a relaxation that needs no large graph, and on one the sparse method is quicker.
+        task.is_minor
+            .store(!is_small && incumbent.model.game.players() == 2, Relaxed);
         let graph = incumbent.model.graph(control)?;
+        task.is_minor.store(!is_small, Relaxed);
         let problem = incumbent.model.problem(incumbent.goal, control)?;
         let mut dynamics = Dynamics::new(&problem, graph, control)?;
         let mut rounding = Rounding::new(task);

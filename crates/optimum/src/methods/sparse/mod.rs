@@ -99,6 +99,12 @@ impl Method for Sparse {
             self.reduced = Some(Reduced::new(&problem, graph, task)?);
         }
         let reduced = self.reduced.as_ref().expect("it was just made");
+        // Where a gap is allowed, the first-order method is mostly sooner on a large tree.
+        let is_large_tree = reduced.fold.is_none() && reduced.rows.groups.len() > SMALL_LEAVES;
+        task.is_minor.store(
+            is_large_tree && task.incumbent.targets.accepted > 0.0,
+            Relaxed,
+        );
         let solver = Solver {
             reduced,
             problem: &problem,

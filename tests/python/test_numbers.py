@@ -156,9 +156,9 @@ def test_one_number_computed_in_two_ways_is_a_tie(first: float, second: float) -
 def test_float32_with_a_large_constant_hides_no_gain() -> None:
     own, other = numpy.indices((50, 50))
     rows = ((numpy.minimum(own, other) + 2 + 2 * numpy.sign(other - own)) / 100 + 300).astype("f4")
-    with pytest.warns(UserWarning, match="has not converged"):
-        best = icfr.optimum(Game.from_arrays(rows, rows.T), tolerance=0, time_limit=2)
-    assert not best.within_rounding or best.welfare == pytest.approx(600.04, abs=1e-9)
+    best = icfr.optimum(Game.from_arrays(rows, rows.T), tolerance=0)
+    assert best.exact
+    assert best.welfare == pytest.approx(600.04, abs=1e-9)
 
 
 def test_what_rounding_leaves_of_zero_is_zero() -> None:

@@ -82,3 +82,11 @@ impl Allowance {
         self.resize(self.held.bytes() as usize + more)
     }
 }
+
+/// What `attempt` made, or nothing if its floats were not precise enough.
+pub(crate) fn unless_unstable<T>(attempt: Attempt<T>) -> Attempt<Option<T>> {
+    match attempt {
+        Err(GiveUp::Unstable) => Ok(None),
+        made => made.map(Some),
+    }
+}

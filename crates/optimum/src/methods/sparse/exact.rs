@@ -21,6 +21,8 @@ use crate::model::objective::Problem;
 use crate::model::primal::Primal;
 use crate::simplex::lifting::vertex;
 
+/// What solving a basis may take once the search has converged: a few tenths of a second.
+pub(super) const EXACT_WORK: usize = 200_000_000;
 /// A pass over the program is not interrupted, and may multiply so many pairs of words.
 const MOST_PASS_WORK: usize = 300_000_000;
 

@@ -6,10 +6,10 @@
 
 use icfr_control::Control;
 
+use super::pricing::{Pricing, choose};
 use super::restricted::{EXCESS, Restricted, Selection, Status, Whole};
-use super::rows::Table;
+use super::rows::{BITS, Table};
 use crate::give_up::{Attempt, GiveUp, if_it_fits};
-use crate::model::number::sum_at;
 use crate::simplex::field::Real;
 use crate::simplex::{interior, solve};
 
@@ -64,48 +64,6 @@ pub(super) struct Growth<'a, R> {
     control: &'a Control,
 }
 
-/// The best of `members` by their `values`, and of those within `noise` of it one that is chosen.
-fn best<R: Real>(
-    members: std::ops::Range<usize>,
-    values: &[R],
-    statuses: &[Status],
-    noise: &R,
-) -> usize {
-    let better = |best: usize, next: usize| {
-        if values[next] > values[best] {
-            next
-        } else {
-            best
-        }
-    };
-    let best = members.clone().reduce(better).expect("an action");
-    let chosen = members.filter(|&it| statuses[it].is_chosen).reduce(better);
-    chosen
-        .filter(|&it| values[it].clone() + noise >= values[best])
-        .unwrap_or(best)
-}
-
-/// Chooses one of `members`, and says whether it is new. The first that is chosen is used.
-fn choose(statuses: &mut [Status], members: std::ops::Range<usize>, member: usize) -> bool {
-    if statuses[member].is_chosen {
-        return false;
-    }
-    let is_used = members.into_iter().all(|it| !statuses[it].is_chosen);
-    statuses[member] = Status {
-        is_chosen: true,
-        is_used,
-        idle: 0,
-        ..statuses[member]
-    };
-    true
-}
-
-/// The `most` of `candidates` with the largest sizes.
-fn largest<T, R: Real>(mut candidates: Vec<(T, R)>, most: usize) -> impl Iterator<Item = T> {
-    candidates.sort_by(|a, b| b.1.partial_cmp(&a.1).unwrap_or(std::cmp::Ordering::Equal));
-    candidates.into_iter().take(most).map(|it| it.0)
-}
-
 /// What an interior-point method would take on the whole program, if that is dense enough for it.
 fn work_of_guess(Whole { graph, rows }: Whole<'_>) -> Option<usize> {
     // Half of the entries are those of obeying, and fall together with others.
@@ -130,7 +88,7 @@ impl<'a, R: Real> Growth<'a, R> {
             table,
             bits,
             may_take_all: !selection.is_whole,
-            penalty: (!selection.is_whole).then_some(FIRST_PENALTY + (bits - 53) * 2 / 5),
+            penalty: (!selection.is_whole).then_some(FIRST_PENALTY + (bits - BITS) * 2 / 5),
             selection,
             wants_guess: false,
             work: 0,
@@ -139,19 +97,19 @@ impl<'a, R: Real> Growth<'a, R> {
         }
     }
 
-    /// What rounding may do to a sum of the size of the largest of `values`.
-    fn noise(&self, values: &[R]) -> R {
-        R::power(
-            values.iter().map(R::exponent).max().unwrap_or(0).max(0) - self.bits * 5 / 6,
-            self.bits,
-        )
+    fn pricing(&mut self) -> Pricing<'_, R> {
+        Pricing {
+            selection: self.selection,
+            table: self.table,
+            bits: self.bits,
+        }
     }
 
     /// `whole` may have gained roots, and edges at its last node, since the last round.
     pub fn round(&mut self, whole: Whole<'_>) -> Attempt<Point<R>> {
         let (Whole { graph, rows }, control) = (whole, self.control);
         let numbers = 4 * graph.places() + 2 * graph.edges() + 3 * rows.len();
-        let each = 8 + size_of::<R>() + (self.bits as usize - 53) / 4;
+        let each = 8 + size_of::<R>() + (self.bits - BITS) as usize / 4;
         let _vectors = control.reserve((numbers * each) as u64)?;
         let is_first = self.selection.rows.is_empty();
         self.selection
@@ -165,7 +123,7 @@ impl<'a, R: Real> Growth<'a, R> {
                 .for_each(|form| _ = choose(&mut self.selection.rows, forms.clone(), form));
             let shares = vec![R::power(0, self.bits); forms.len()];
             let mut costs = rows.reduced_costs(&self.table.values, &shares, graph.products);
-            self.price(whole, &[], &mut costs, 0);
+            self.pricing().price(whole, &[], &mut costs, 0);
         }
 
         let restricted = Restricted::new(whole, self.selection, control)?;
@@ -193,18 +151,20 @@ impl<'a, R: Real> Growth<'a, R> {
         );
         let (excess, [edges, own_rows]) = (&solution.primal[EXCESS], restricted.size());
         control.check()?;
-        let violated = self.separate(whole, &xi, excess, LEAST_ADDED + own_rows / GROWTH);
+        let violated = self
+            .pricing()
+            .separate(whole, &xi, excess, LEAST_ADDED + own_rows / GROWTH);
         control.check()?;
         let mut reduced_costs =
             rows.reduced_costs(&self.table.values, &multipliers, graph.products);
-        let (improves, to_beat) = self.price(
+        let (improves, to_beat) = self.pricing().price(
             whole,
             &restricted.nodes,
             &mut reduced_costs,
             LEAST_ADDED + edges / GROWTH,
         );
 
-        let has_excess = *excess > self.noise(&[]);
+        let has_excess = *excess > self.pricing().noise(&[]);
         let goes_on = violated || improves;
         let basis = basic[..solution.primal.len()]
             .iter()
@@ -241,139 +201,6 @@ impl<'a, R: Real> Growth<'a, R> {
             self.penalty = None;
         }
         Ok(!point.is_feasible || std::mem::take(&mut self.selection.uses_excess))
-    }
-
-    /// Chooses the rows of up to `most` deviations that gain more than the `excess` at `xi`, and says
-    /// whether there were any.
-    fn separate(
-        &mut self,
-        Whole { rows, .. }: Whole<'_>,
-        xi: &[R],
-        excess: &R,
-        most: usize,
-    ) -> bool {
-        let (mut values, noise) = (rows.own_values(&self.table.values, xi), self.noise(&[]));
-        let (statuses, one) = (&mut self.selection.rows, R::power(0, self.bits));
-        // For each row, whether the best play from it on has a row that is not chosen.
-        let mut is_new: Vec<_> = statuses.iter().map(|it| !it.is_chosen).collect();
-        let mut bests = vec![0; rows.groups.len()];
-        for (group, own) in rows.groups.iter().zip(&mut bests).skip(1).rev() {
-            for row in group.rows.range().filter(|&it| rows.count(it) > 1) {
-                values[row] = values[row].times(&one.times(&rows.count(row).into()).inverse());
-            }
-            *own = best(
-                group.rows.range(),
-                &values,
-                statuses,
-                &noise.times(&R::power(-8, self.bits)),
-            );
-            let value = values[*own].clone();
-            values[group.parent as usize] += &value;
-            is_new[group.parent as usize] |= is_new[*own];
-        }
-        let allowed = noise + excess;
-        let roots = rows.roots.iter().map(|&it| it as usize);
-        let violated = roots.filter(|&it| is_new[it] && values[it] > allowed);
-        let violated: Vec<_> = violated.map(|it| (it, values[it].clone())).collect();
-        let (has_any, mut taken) = (!violated.is_empty(), vec![false; rows.len()]);
-        for root in largest(violated, most) {
-            if choose(statuses, root..root + 1, root) {
-                statuses[root].is_used = false;
-            }
-            taken[root] = true;
-        }
-        for (group, own) in rows.groups.iter().zip(bests).skip(1) {
-            if taken[group.parent as usize] {
-                choose(statuses, group.rows.range(), own);
-                taken[own] = true;
-            }
-        }
-        has_any
-    }
-
-    /// Chooses the edges of the profile with the most reduced `costs`, and up to `most` others that start at the
-    /// chosen `nodes`, as far as they would improve the solution. Says whether any would, and what they must beat.
-    fn price(
-        &mut self,
-        Whole { graph, .. }: Whole<'_>,
-        nodes: &[usize],
-        costs: &mut Vec<R>,
-        most: usize,
-    ) -> (bool, R) {
-        let statuses = &self.selection.edges;
-        // The most that a profile collects from each place with the chosen edges, and with all.
-        let mut held = costs.clone();
-        held.resize(graph.places(), R::zero());
-        for &node in nodes.iter().rev() {
-            let chosen = graph.edges_of(node).filter(|&it| statuses[it].is_chosen);
-            let values = chosen.map(|edge| sum_at(graph.links_of(edge), &held));
-            held[graph.products + node] = values
-                .reduce(|a, b| if b > a { b } else { a })
-                .expect("an edge");
-        }
-        let noise = self
-            .noise(&held[graph.products..])
-            .times(&R::power(4, self.bits));
-        let mut values = Vec::with_capacity(graph.edges());
-        for node in 0..graph.nodes() {
-            values.extend(
-                graph
-                    .edges_of(node)
-                    .map(|edge| sum_at(graph.links_of(edge), costs)),
-            );
-            let own = values[graph.edges_of(node)]
-                .iter()
-                .reduce(|a, b| if b > a { b } else { a });
-            costs.push(own.expect("an edge").clone());
-        }
-        let to_beat = sum_at(&graph.roots, &held) + &noise;
-        let lead = sum_at(&graph.roots, costs) - to_beat.clone();
-        if lead <= R::zero() && !nodes.is_empty() {
-            return (false, to_beat);
-        }
-
-        // By how much the best profile that reaches each node over chosen edges improves the solution.
-        let mut leads = vec![R::zero(); graph.nodes()];
-        graph
-            .nodes_among(&graph.roots)
-            .for_each(|it| leads[it] = lead.clone());
-        let mut candidates = Vec::new();
-        for &node in nodes {
-            let (floor, bar) = (
-                costs[graph.products + node].clone() - leads[node].clone(),
-                held[graph.products + node].clone() + &noise,
-            );
-            for edge in graph.edges_of(node).filter(|&it| values[it] > floor) {
-                let lead = values[edge].clone() - floor.clone();
-                if statuses[edge].is_chosen {
-                    for below in graph.nodes_among(graph.links_of(edge)) {
-                        if lead > leads[below] {
-                            leads[below] = lead.clone();
-                        }
-                    }
-                } else if values[edge] > bar {
-                    candidates.push(((node, edge), lead));
-                }
-            }
-        }
-        let (statuses, mut has_any) = (&mut self.selection.edges, false);
-        let mut pending: Vec<_> = graph.nodes_among(&graph.roots).collect();
-        for (node, edge) in largest(candidates, most) {
-            has_any |= choose(statuses, graph.edges_of(node), edge);
-            pending.extend(graph.nodes_among(graph.links_of(edge)));
-        }
-        let (mut seen, tie) = (
-            vec![false; graph.nodes()],
-            noise.times(&R::power(-8, self.bits)),
-        );
-        while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut seen[node], true) {
-                let edge = best(graph.edges_of(node), &values, statuses, &tie);
-                has_any |= choose(statuses, graph.edges_of(node), edge);
-                pending.extend(graph.nodes_among(graph.links_of(edge)));
-            }
-        }
-        (has_any, to_beat)
     }
 
     /// Whether the whole program is likely to be quicker from here, and fits with so many `bytes` for a number.

@@ -38,6 +38,9 @@ impl<'a> Prover<'a> {
 
     /// The bound that any `multipliers` of at least 0 prove. Within a group only their ratios count.
     pub fn bound(&mut self, Whole { graph, rows }: Whole<'_>, mut multipliers: Vec<f64>) -> f64 {
+        if !sum(&multipliers).is_finite() {
+            return f64::INFINITY;
+        }
         for group in &rows.groups[1..] {
             let above = multipliers[group.parent as usize];
             let own = &mut multipliers[group.rows.range()];

@@ -1,5 +1,5 @@
-//! Plays of a game whose graph is too large: the program over a pool of profiles, which local search adds to.
-//! It proves no bound.
+//! The program over a pool of profiles, for a game whose graph is large. Local search adds to the pool. Where that
+//! finds nothing, the graph does if it can be built, and then also proves a bound.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
@@ -7,16 +7,14 @@ use std::time::Instant;
 use fastrand::Rng;
 use foldhash::HashSet;
 
-use super::exact::confirm;
+use super::exact::{EXACT_WORK, confirm};
 use super::growth::{Growth, Point};
-use super::guide::Guide;
+use super::guide::{Guide, Hints};
 use super::local_search::LocalSearch;
 use super::offer::{Prover, offer_profiles};
 use super::restricted::{Selection, Whole};
-use super::rows::{Rows, Table};
-use super::{BITS, EXACT_WORK, unless_unstable};
-
-use crate::give_up::{Allowance, Attempt, GiveUp, if_it_fits};
+use super::rows::{BITS, Rows, Table};
+use crate::give_up::{Allowance, Attempt, GiveUp, if_it_fits, unless_unstable};
 use crate::incumbent::targets::Standing;
 use crate::methods::method::{SMALL_LEAVES, Task};
 use crate::model::choices::{Infoset, Plans};
@@ -33,8 +31,9 @@ const MOST_SUGGESTED: usize = 200;
 const MOST_FAILURES: usize = 3;
 /// So many climbs go with a round that has other things to add.
 const CLIMBS_WHILE_OPEN: usize = 3;
-/// The graph is asked after so many climbs in vain. Without it or a time limit, the search ends after the second.
+/// So many climbs keep to the relaxation's sequences, and the graph is asked after twice as many in vain.
 const FEW_CLIMBS: usize = 30;
+/// With no graph and no time limit, the search ends after so many in vain.
 const MOST_CLIMBS: usize = 2_000;
 
 struct Pool<'a> {
@@ -84,20 +83,12 @@ pub(super) fn search(
         if point.is_feasible {
             pool.offer(&point, task)?;
         }
-        if pool.climb(
-            &point,
-            if point.goes_on {
-                CLIMBS_WHILE_OPEN
-            } else {
-                FEW_CLIMBS
-            },
-            guide,
-            task,
-        )? || point.goes_on
-        {
-            continue;
-        }
-        if pool.climb(&point, 2 * FEW_CLIMBS, guide, task)? {
+        let climbs = if point.goes_on {
+            CLIMBS_WHILE_OPEN
+        } else {
+            2 * FEW_CLIMBS
+        };
+        if pool.climb(&point, climbs, guide, task)? || point.goes_on {
             continue;
         }
         let Some(graph) = if_it_fits(model.graph(control))?.filter(|it| !it.relaxed) else {
@@ -128,6 +119,7 @@ pub(super) fn search(
                 incumbent.goal,
                 control,
             )?;
+            let _room = control.reserve(Table::bytes(&exact) as u64)?;
             let (whole, numbers) = (
                 Whole {
                     graph: &pool.graph,
@@ -172,8 +164,7 @@ impl Pool<'_> {
         )
     }
 
-    /// Adds profiles that would improve `point`, and says whether it found any. It starts in turn from a profile
-    /// in use, from one that the relaxation suggests, and from anywhere.
+    /// Adds profiles that would improve `point`, in at `most` so many climbs, and says whether it added any.
     fn climb(
         &mut self,
         point: &Point<f64>,
@@ -181,71 +172,65 @@ impl Pool<'_> {
         guide: &Guide,
         task: &Task<'_>,
     ) -> Attempt<bool> {
-        let (program, control) = (self.problem.program, task.control);
+        let (program, known) = (self.problem.program, self.profiles.len());
         let (hints, search) = (guide.get(), LocalSearch::new(program, &point.reduced_costs));
         let played = hints.as_ref().map(|it| it.played());
         let used: Vec<_> = (0..point.flows.len())
             .filter(|&it| point.flows[it] > 0.0)
             .collect();
-        let mut found = Vec::new();
+        let (mut values, least) = (
+            Vec::new(),
+            point.to_beat + 1e-9 * (1.0 + point.to_beat.abs()),
+        );
         for climb in 0..most {
-            let is_enough =
-                found.len() >= ENOUGH_FOUND || !found.is_empty() && climb >= ENOUGH_CLIMBS;
             if climb == ENOUGH_CLIMBS && point.is_feasible {
                 self.offer(point, task)?;
             }
-            if is_enough {
+            let found = self.profiles.len() - known;
+            if found >= ENOUGH_FOUND || found > 0 && climb >= ENOUGH_CLIMBS {
                 break;
             }
-            let suggestion = (climb % 3 == 1)
-                .then(|| {
-                    hints
-                        .as_ref()
-                        .map(|it| it.draw(&program.choices, &mut self.rng))
-                })
-                .flatten();
-            let is_suggested = suggestion.is_some();
-            let mut start = match (climb % 3, suggestion) {
-                (0, _) => self.profiles[used[self.rng.usize(..used.len())]].clone(),
-                (_, Some(plans)) => plans,
-                _ => program
-                    .choices
-                    .infosets
-                    .iter()
-                    .map(|it| any_action(it, &mut self.rng))
-                    .collect(),
-            };
-            if climb % 6 == 3 {
-                // A local optimum is left by changing one choice.
-                let infoset =
-                    &program.choices.infosets[self.rng.usize(..program.choices.infosets.len())];
-                start.retain(|it| !infoset.actions.range().contains(&(*it as usize)));
-                start.push(any_action(infoset, &mut self.rng));
-            }
-            if is_suggested
-                && self.suggested.len() < MOST_SUGGESTED
-                && self.suggested.insert(start.clone())
-            {
-                self.add(start.clone())?;
-                found.push(f64::NAN);
-            }
-            // Where the relaxation is tight, some optimal play keeps to its sequences, so those are tried first.
-            let allowed = played
-                .as_deref()
-                .filter(|_| most < FEW_CLIMBS || climb < FEW_CLIMBS);
-            let (plans, value) = search.climb(
-                &start,
+            let (start, first) = (
+                self.start(climb, &used, hints.as_deref())?,
                 self.rng.usize(..program.players()),
-                allowed,
-                control,
-            )?;
-            if value > point.to_beat + 1e-9 * (1.0 + point.to_beat.abs()) && !found.contains(&value)
-            {
-                found.push(value);
+            );
+            // Where the relaxation is tight, some optimal play keeps to its sequences, so those are tried first.
+            let allowed = played.as_deref().filter(|_| climb < FEW_CLIMBS);
+            let (plans, value) = search.climb(&start, first, allowed, task.control)?;
+            if value > least && !values.contains(&value) {
+                values.push(value);
                 self.add(plans)?;
             }
         }
-        Ok(!found.is_empty())
+        Ok(self.profiles.len() > known)
+    }
+
+    /// Climbs start in turn from a profile that is `used`, from one that the relaxation suggests, and from anywhere.
+    fn start(&mut self, climb: usize, used: &[usize], hints: Option<&Hints>) -> Attempt<Plans> {
+        let (choices, rng) = (&self.problem.program.choices, &mut self.rng);
+        if climb.is_multiple_of(3)
+            && let Some(&profile) = rng.choice(used)
+        {
+            let mut plans = self.profiles[profile].clone();
+            // A local optimum is left by changing one choice.
+            if let Some(infoset) = rng.choice(&choices.infosets).filter(|_| climb % 2 == 1) {
+                plans.retain(|&it| !infoset.actions.range().contains(&(it as usize)));
+                plans.push(any_action(infoset, rng));
+            }
+            return Ok(plans);
+        }
+        let Some(hints) = hints.filter(|_| climb % 3 == 1) else {
+            return Ok(choices
+                .infosets
+                .iter()
+                .map(|it| any_action(it, rng))
+                .collect());
+        };
+        let plans = hints.draw(choices, rng);
+        if self.suggested.len() < MOST_SUGGESTED && self.suggested.insert(plans.clone()) {
+            self.add(plans.clone())?;
+        }
+        Ok(plans)
     }
 }
 

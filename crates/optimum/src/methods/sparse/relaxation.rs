@@ -10,13 +10,14 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use foldhash::HashMap;
 
+use super::bell;
 use super::growth::Growth;
 use super::guide::{Guide, Hints};
 use super::offer::Prover;
 use super::presolve::presolve;
 use super::restricted::{Selection, Whole};
-use super::rows::{MINUS_ONE, NONE, ONE, Rows, Table};
-use super::{BITS, MOST_SHIFT, bell};
+use super::rows::{BITS, MINUS_ONE, NONE, ONE, Rows, Table};
+
 use crate::give_up::{Allowance, Attempt, if_it_fits, refuse_if};
 use crate::methods::method::{Method, Task};
 use crate::model::Model;
@@ -192,7 +193,7 @@ impl Method for Relaxation {
         let mut rows = Rows::new(&problem, &alive, &mut for_rows)?;
         pairs.add_sums(&mut rows);
 
-        let table = Table::new(&problem).balanced(|&it| it, BITS, MOST_SHIFT);
+        let table = Table::floats(&problem);
         let (mut selection, mut prover) = (Selection::default(), Prover::new(&problem, &table));
         let (mut growth, mut rng) = (
             Growth::new(&mut selection, &table, BITS, control),

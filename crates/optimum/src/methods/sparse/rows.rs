@@ -11,9 +11,11 @@
 
 use std::ops::Range;
 
+use num_bigint::BigInt;
+
 use crate::give_up::{Allowance, Attempt};
 use crate::model::choices::Span;
-use crate::model::number::Number;
+use crate::model::number::{Number, bytes_of};
 use crate::model::objective::Problem;
 use crate::model::program::{Constraint, Program};
 use crate::simplex::field::Real;
@@ -25,6 +27,9 @@ pub(super) const NONE: u32 = u32::MAX;
 pub(super) const ONE: u32 = 0;
 pub(super) const MINUS_ONE: u32 = 1;
 const FIRST_TERM: u32 = 2;
+/// The precision of `f64`. A table in it is scaled by at most 2 to the second of these.
+pub(super) const BITS: i32 = 53;
+const MOST_SHIFT: i32 = 60;
 
 #[derive(Clone, Copy)]
 pub(super) struct Group {
@@ -198,6 +203,24 @@ pub(super) struct Table<N> {
     /// The places of each player's terms, and last those of the forms, with the power of 2 that they have been
     /// multiplied by.
     pub parts: Vec<(Range<usize>, i32)>,
+}
+
+impl Table<f64> {
+    pub fn floats(problem: &Problem<'_, f64>) -> Self {
+        Self::new(problem).balanced(|&it| it, BITS, MOST_SHIFT)
+    }
+}
+
+impl Table<BigInt> {
+    /// About the memory of the table of `problem`.
+    pub fn bytes(problem: &Problem<'_, BigInt>) -> usize {
+        problem
+            .payoffs
+            .terms
+            .iter()
+            .map(|it| 4 * bytes_of(it.bits()))
+            .sum()
+    }
 }
 
 impl<N: Number> Table<N> {

@@ -29,8 +29,7 @@ pub(crate) struct Lagrangian<N> {
 
 impl Problem<'_, f64> {
     /// The bound that `lagrangian` proves, if its reduced costs have had at most so many `more` roundings
-    /// than the program counts. It
-    /// leaves the values of [`Graph::maximum`] among the reduced costs.
+    /// than the program counts. It leaves the values of [`Graph::maximum`] among the reduced costs.
     pub fn bound(&self, graph: &Graph, lagrangian: &mut Lagrangian<f64>, more: usize) -> f64 {
         let most = graph.maximum(&mut lagrangian.reduced_costs) + self.constant(&lagrangian.shares);
         let total: f64 = lagrangian.shares.iter().sum();

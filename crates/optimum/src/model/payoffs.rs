@@ -1,9 +1,8 @@
 //! A program's coefficients, in either arithmetic.
 
-use foldhash::{HashMap, HashMapExt};
-
 use std::rc::Rc;
 
+use foldhash::{HashMap, HashMapExt};
 use icfr_control::Control;
 use icfr_game::numbers::{Draw, Fractions, Given, nearest};
 use icfr_game::{Game, Node, NodeId};
@@ -102,7 +101,7 @@ fn along_paths<T: Clone>(
 
 /// The game's number for the leaf of each of `player`'s terms.
 fn paying_leaves(program: &Program, player: usize) -> impl Iterator<Item = usize> {
-    let terms = program.terms[program.terms_from(program.choices.roots[player]).range()].iter();
+    let terms = program.terms[program.terms_of_player(player)].iter();
     terms.map(|term| program.leaves[term.leaf as usize] as usize)
 }
 

@@ -15,6 +15,7 @@
 //! game that usually ends in a draw.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use icfr_control::Control;
 use icfr_game::numbers::Given;
@@ -310,6 +311,10 @@ impl Program {
     #[inline]
     pub fn terms_from(&self, sequence: u32) -> Span {
         self.terms_below[sequence as usize]
+    }
+
+    pub fn terms_of_player(&self, player: usize) -> Range<usize> {
+        self.terms_from(self.choices.roots[player]).range()
     }
 
     /// The terms at and below some neighbouring sequences.

@@ -167,19 +167,7 @@ impl<'a> Driver<'a> {
         let is_endless = control.time_left().is_none();
         let take_turn = || {
             let turn = turns.next().unwrap_or(0);
-            let mut busy: Vec<_> = live().filter(|it| it.has_begun.load(Relaxed)).collect();
-            busy.sort_by_key(|it| it.turns.load(Relaxed));
-            for (place, worker) in busy.iter().enumerate() {
-                let has_turn = place < control.threads();
-                worker.control.set_paused(!has_turn);
-                let cost = worker.turn_cost
-                    * if worker.is_minor.load(Relaxed) {
-                        MINOR_TURN
-                    } else {
-                        1
-                    };
-                worker.turns.fetch_add(u32::from(has_turn) * cost, Relaxed);
-            }
+            deal_turns(live(), control.threads());
             if turn % TURNS_A_REPORT == 0 {
                 report(Some(&incumbent));
             }
@@ -187,13 +175,15 @@ impl<'a> Driver<'a> {
             if is_endless && overtime.is_none() && incumbent.has_nearly_converged() {
                 overtime = Some(LEAST_OVERTIME.max(OVERTIME_FACTOR * began.elapsed()));
             }
-            let grace = match live().next().filter(|&it| {
-                search.exact && std::ptr::eq(it, &raw const workers[0]) && !any_will_do
-            }) {
-                None => Duration::ZERO,
-                Some(_) if model.game.leaves().len() <= TINY_LEAVES => Duration::MAX,
-                Some(first) if first.is_confirming.load(Relaxed) => CONFIRMING_TIME,
-                Some(_) => LEAST_GRACE,
+            let first = &workers[0];
+            let grace = if !search.exact || any_will_do || first.has_ended.load(Relaxed) {
+                Duration::ZERO
+            } else if model.game.leaves().len() <= TINY_LEAVES {
+                Duration::MAX
+            } else if first.is_confirming.load(Relaxed) {
+                CONFIRMING_TIME
+            } else {
+                LEAST_GRACE
             };
             go_on_unless(
                 incumbent.is_exact()
@@ -205,6 +195,23 @@ impl<'a> Driver<'a> {
         let works = works.map(|(index, method)| move || work(&mut **method, index));
         control.supervise_all(works, TURN, take_turn);
         incumbent.finish(&control)
+    }
+}
+
+/// Lets the workers whose turns have cost the least run, one a thread, and pauses the others.
+fn deal_turns<'a>(live: impl Iterator<Item = &'a Worker>, threads: usize) {
+    let mut busy: Vec<_> = live.filter(|it| it.has_begun.load(Relaxed)).collect();
+    busy.sort_by_key(|it| it.turns.load(Relaxed));
+    for (place, worker) in busy.iter().enumerate() {
+        let has_turn = place < threads;
+        worker.control.set_paused(!has_turn);
+        let cost = worker.turn_cost
+            * if worker.is_minor.load(Relaxed) {
+                MINOR_TURN
+            } else {
+                1
+            };
+        worker.turns.fetch_add(u32::from(has_turn) * cost, Relaxed);
     }
 }
 

@@ -106,6 +106,10 @@ pub(crate) trait Real: Number + Field {
     fn to_f64(&self) -> f64;
 }
 
+pub(crate) fn largest_exponent<R: Real>(values: &[R]) -> i32 {
+    values.iter().map(R::exponent).max().unwrap_or(0)
+}
+
 impl Ring for f64 {
     #[inline]
     fn times(&self, other: &Self) -> Self {

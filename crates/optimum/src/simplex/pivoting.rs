@@ -9,7 +9,7 @@ use fastrand::Rng;
 use icfr_control::Control;
 
 use super::basis::Basis;
-use super::field::Real;
+use super::field::{Real, largest_exponent};
 use super::matrix::Matrix;
 
 use super::scaling::{Scaling, multiply};
@@ -97,10 +97,6 @@ pub(crate) fn solve<R: Real>(
     multiply(&mut dual, &scaling.rows, bits);
     let work = simplex.work;
     Ok(Solution { primal, dual, work })
-}
-
-fn largest_exponent<R: Real>(values: &[R]) -> i32 {
-    values.iter().map(R::exponent).max().unwrap_or(0)
 }
 
 impl<R: Real> Simplex<'_, R> {

@@ -93,7 +93,7 @@ fn price_competition_has_its_known_welfare() {
 }
 
 #[test]
-fn an_all_pay_auction_needs_the_whole_program() {
+fn an_all_pay_auction_has_its_known_welfare() {
     let payoffs = |first: usize, second: usize| {
         let [one, two] = shares(first, second);
         [15.0 * one - first as f64, 15.0 * two - second as f64]

@@ -13,7 +13,7 @@ use fastrand::Rng;
 use foldhash::{HashMap, HashSet};
 use icfr_control::Control;
 
-use super::relaxation::Pairs;
+use super::relaxation::{Pairs, paired};
 use super::rows::{MINUS_ONE, NONE, ONE, Rows};
 use crate::give_up::Attempt;
 
@@ -57,13 +57,6 @@ pub(super) fn add_violated(
     let (choices, share) = (pairs.choices, |pair| {
         pairs.product(pair).map_or(0.0, |it| xi[it as usize])
     });
-    let paired = |player: usize, own: u32, other: u32| {
-        if player == 0 {
-            [own, other]
-        } else {
-            [other, own]
-        }
-    };
     let alone = |player: usize, own: u32| share(paired(player, own, choices.roots[1 - player]));
     let played = |player: usize, infoset: u32| {
         let actions = choices.infosets[infoset as usize].actions;

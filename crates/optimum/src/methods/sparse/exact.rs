@@ -46,12 +46,9 @@ pub(super) fn confirm(
         most_bits(&table.values),
         most_bits(&primal.numerators).max(most_bits(&dual.numerators)),
     ];
-    let words = bits.map(|it| 1 + it as usize / 64);
-    refuse_if(
-        (rows.entries.values.len() * words[0] + pool.map_or(graph, |it| it.0).size()) * words[1]
-            > MOST_PASS_WORK,
-    )?;
     let all = pool.map_or(graph, |it| it.0);
+    let words = bits.map(|it| 1 + it as usize / 64);
+    refuse_if((rows.entries.values.len() * words[0] + all.size()) * words[1] > MOST_PASS_WORK)?;
     let _room = control
         .reserve(((2 * all.places() + graph.edges()) * bytes_of(bits[0] + bits[1])) as u64)?;
 

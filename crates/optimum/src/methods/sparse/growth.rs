@@ -52,7 +52,7 @@ pub(super) struct Growth<'a, R> {
     table: &'a Table<R>,
     bits: i32,
     /// The exponent of the penalty on the excess, if there is an excess.
-    pub penalty: Option<i32>,
+    penalty: Option<i32>,
     /// Whether it may stop growing and take the whole program. That must have a solution.
     pub may_take_all: bool,
     /// Whether the next round starts from the guess of an interior-point method.

@@ -3,7 +3,7 @@
 use super::restricted::{Selection, Status, Whole};
 use super::rows::Table;
 use crate::model::number::sum_at;
-use crate::simplex::field::Real;
+use crate::simplex::field::{Real, largest_exponent};
 
 pub(super) struct Pricing<'a, R> {
     pub selection: &'a mut Selection,
@@ -61,7 +61,7 @@ impl<R: Real> Pricing<'_, R> {
     /// What rounding may do to a sum of the size of the largest of `values`.
     pub fn noise(&self, values: &[R]) -> R {
         R::power(
-            values.iter().map(R::exponent).max().unwrap_or(0).max(0) - self.bits * 5 / 6,
+            largest_exponent(values).max(0) - self.bits * 5 / 6,
             self.bits,
         )
     }

@@ -32,6 +32,15 @@ pub(crate) struct Relaxation {
     pub guide: Guide,
 }
 
+/// The pair in which `player` has the sequence `own`.
+pub(super) fn paired(player: usize, own: u32, other: u32) -> [u32; 2] {
+    if player == 0 {
+        [own, other]
+    } else {
+        [other, own]
+    }
+}
+
 /// The pairs of sequences that the relaxation has a product for.
 pub(super) struct Pairs<'a> {
     pub choices: &'a Choices,
@@ -122,13 +131,7 @@ impl<'a> Pairs<'a> {
             let infoset = self.choices.infosets[block[mover] as usize];
             let others = self.actions(block, 1 - mover);
             for other in others.start..others.end {
-                let pair = |own| {
-                    if mover == 0 {
-                        [own, other]
-                    } else {
-                        [other, own]
-                    }
-                };
+                let pair = |own| paired(mover, own, other);
                 for action in infoset.actions.start..infoset.actions.end {
                     graph.push_edge(action, links(&mut later, pair(action)));
                 }
@@ -183,10 +186,10 @@ impl Method for Relaxation {
     fn run(&mut self, task: &Task<'_>) -> Attempt {
         let (incumbent, control, model) = (task.incumbent, task.control, task.incumbent.model);
         refuse_if(model.game.players() != 2 || !model.game.has_chance())?;
-        let problem = model.problem(incumbent.goal, control)?;
         if if_it_fits(model.small_graph(control))?.is_some() {
             return Ok(());
         }
+        let problem = model.problem(incumbent.goal, control)?;
         let [mut room, mut for_rows] = [20; 2].map(|percent| model.allowance(percent, control));
         let pairs = Pairs::new(model, problem.program, &mut room)?;
         let (graph, alive) = presolve(&problem, &pairs.graph(&room)?, task)?;

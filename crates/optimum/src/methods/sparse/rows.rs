@@ -61,7 +61,7 @@ impl Rows {
         let mut next = place(program.terms.len());
         for form in &problem.forms {
             for &(player, _) in &form.weights {
-                for term in &program.terms[terms_of(program, player)] {
+                for term in &program.terms[program.terms_of_player(player)] {
                     if alive[term.leaf as usize] {
                         rows.entries.push(term.leaf as usize, next);
                     }
@@ -191,10 +191,6 @@ impl Rows {
     }
 }
 
-fn terms_of(program: &Program, player: usize) -> Range<usize> {
-    program.terms_from(program.choices.roots[player]).range()
-}
-
 /// The coefficients of some [`Rows`].
 pub(super) struct Table<N> {
     pub values: Vec<N>,
@@ -230,13 +226,13 @@ impl<N: Number> Table<N> {
         values.extend(terms.iter().flat_map(|term| [term.clone(), -term.clone()]));
         for (player, weight) in problem.forms.iter().flat_map(|form| &form.weights) {
             values.extend(
-                terms[terms_of(program, *player)]
+                terms[program.terms_of_player(*player)]
                     .iter()
                     .map(|term| -term.times(weight)),
             );
         }
         let own = |terms: Range<usize>| place(terms.start) as usize..place(terms.end) as usize;
-        let players = (0..program.players()).map(|player| own(terms_of(program, player)));
+        let players = (0..program.players()).map(|player| own(program.terms_of_player(player)));
         let parts = players.chain(std::iter::once(place(terms.len()) as usize..values.len()));
         Self {
             parts: parts.map(|part| (part, 0)).collect(),

@@ -39,10 +39,7 @@ impl Solver<'_> {
         );
         let is_exact_wanted = self.task.exact && self.reduced.fold.is_none();
         let is_done = || !is_exact_wanted && incumbent.has_converged();
-        let mut outcome = unless_unstable(self.grow(
-            Growth::new(selection, self.table, BITS, control),
-            self.table,
-        ))?;
+        let mut outcome = unless_unstable(self.grow(selection, self.table, BITS))?;
         if is_done() {
             return Ok(());
         }
@@ -74,8 +71,7 @@ impl Solver<'_> {
             };
             let _room = control.reserve((whole.values.len() * (64 + bits as usize / 8)) as u64)?;
             let table = whole.balanced(|it| Wide::new(it.clone(), 0, bits), bits, i32::MAX);
-            outcome =
-                unless_unstable(self.grow(Growth::new(selection, &table, bits, control), &table))?;
+            outcome = unless_unstable(self.grow(selection, &table, bits))?;
         }
         Err(GiveUp::Unstable)
     }
@@ -91,8 +87,11 @@ impl Solver<'_> {
     }
 
     /// Goes on to the optimum, and leaves a basis without the excess.
-    fn grow<R: Real>(&self, mut growth: Growth<'_, R>, table: &Table<R>) -> Attempt {
-        let is_wide = size_of::<R>() > size_of::<f64>();
+    fn grow<R: Real>(&self, selection: &mut Selection, table: &Table<R>, bits: i32) -> Attempt {
+        let (mut growth, is_wide) = (
+            Growth::new(selection, table, bits, self.task.control),
+            bits > BITS,
+        );
         let (mut prover, mut proved_at) = (Prover::new(self.problem, self.table), 0);
         let proof_work = self.reduced.rows.len() + self.reduced.graph.size();
         loop {
